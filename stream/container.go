@@ -1,0 +1,201 @@
+package stream
+
+import (
+	"archive/tar"
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"hash"
+	"hash/crc32"
+	"io"
+	"path"
+	"strings"
+
+	"github.com/klauspost/compress/flate"
+)
+
+// onlyFile reads the one file of a zip or tar archive, and fails at its end if
+// there is another.
+type onlyFile struct {
+	io.Reader
+	name string
+	// next moves to the archive's next entry, or returns io.EOF.
+	next   func() (name string, content io.Reader, err error)
+	advice string
+}
+
+func openOnlyFile(advice string, next func() (string, io.Reader, error)) (io.Reader, error) {
+	f := &onlyFile{next: next, advice: advice}
+	var err error
+	if f.name, f.Reader, err = f.nextFile(); err == io.EOF {
+		return nil, InputErrorf("the archive holds no file")
+	}
+	return f, err
+}
+
+// nextFile skips folders, and the companions that macOS adds to each file.
+func (f *onlyFile) nextFile() (string, io.Reader, error) {
+	for {
+		name, content, err := f.next()
+		switch base := path.Base(name); {
+		case err != nil:
+			return "", nil, err
+		case isOfficePart(name):
+			return "", nil, InputErrorf("this is a spreadsheet or other office document; save the sheet as CSV")
+		case !strings.HasSuffix(name, "/") && !strings.HasPrefix(base, "._") && base != ".DS_Store":
+			return name, content, nil
+		}
+		if _, err := io.Copy(io.Discard, content); err != nil {
+			return "", nil, err
+		}
+	}
+}
+
+func isOfficePart(name string) bool {
+	top, _, _ := strings.Cut(name, "/")
+	switch top {
+	case "[Content_Types].xml", "_rels", "xl", "docProps", "mimetype":
+		return true
+	}
+	return false
+}
+
+func (f *onlyFile) Read(p []byte) (int, error) {
+	n, err := f.Reader.Read(p)
+	if err == io.EOF {
+		var other string
+		if other, _, err = f.nextFile(); err == nil {
+			err = InputErrorf("the archive holds several files (%q, %q); pipe in the right one with %s", f.name, other, f.advice)
+		}
+	}
+	return n, err
+}
+
+func isTar(head []byte) bool {
+	return len(head) >= 265 && hasMagic("ustar\x0000", "ustar  \x00")(head[257:])
+}
+
+func openTar(src *bufio.Reader, _ *Lease) (io.Reader, error) {
+	archive := tar.NewReader(src)
+	return openOnlyFile("tar -xOf ARCHIVE FILE", func() (string, io.Reader, error) {
+		for {
+			h, err := archive.Next()
+			if err == io.EOF {
+				// Read on, so that a compression around the archive checks its sum.
+				if _, err := io.Copy(io.Discard, src); err != nil {
+					return "", nil, err
+				}
+			}
+			if err != nil {
+				return "", nil, err
+			}
+			if h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeGNUSparse {
+				return h.Name, archive, nil
+			}
+		}
+	})
+}
+
+// A zip file is read from the front, by its local headers, because a pipe
+// cannot seek to the directory at its end as archive/zip does.
+const (
+	zipEntryMagic      = "PK\x03\x04"
+	zipDescriptorMagic = "PK\x07\x08"
+)
+
+// zipHeader is a local file header (APPNOTE.TXT 4.3.7).
+type zipHeader struct {
+	Magic                       [4]byte
+	Version, Flags, Method      uint16
+	Modified, CRC, Packed, Size uint32
+	NameLength, ExtraLength     uint16
+}
+
+func openZip(src *bufio.Reader, _ *Lease) (io.Reader, error) {
+	return openOnlyFile("unzip -p ARCHIVE FILE", func() (string, io.Reader, error) { return nextZipEntry(src) })
+}
+
+func nextZipEntry(src *bufio.Reader) (string, io.Reader, error) {
+	const encrypted, sumsFollow, stored, deflated = 1, 8, 0, 8
+	switch magic, _ := src.Peek(4); {
+	case len(magic) < 4:
+		return "", nil, io.ErrUnexpectedEOF
+	case string(magic) == "PK\x01\x02", string(magic) == "PK\x05\x06":
+		return "", nil, io.EOF
+	case string(magic) != zipEntryMagic:
+		return "", nil, errors.New("no entry where one should start")
+	}
+	var h zipHeader
+	if binary.Read(src, binary.LittleEndian, &h) != nil {
+		return "", nil, io.ErrUnexpectedEOF
+	}
+	rest := make([]byte, int(h.NameLength)+int(h.ExtraLength))
+	if _, err := io.ReadFull(src, rest); err != nil {
+		return "", nil, io.ErrUnexpectedEOF
+	}
+	name := string(rest[:h.NameLength])
+	e := &zipEntry{src: src, sum: crc32.NewIEEE(), want: h.CRC, sumsFollow: h.Flags&sumsFollow != 0}
+	switch {
+	case h.Flags&encrypted == 0 && h.Method == deflated:
+		e.content = flate.NewReader(src)
+	case h.Flags&encrypted == 0 && h.Method == stored && (!e.sumsFollow || h.Packed != 0 || strings.HasSuffix(name, "/")):
+		e.content = io.LimitReader(src, zipSize(h.Packed, rest[h.NameLength:]))
+	default:
+		return "", nil, InputErrorf("zip entry %q is encrypted, or packed in a way that cannot be streamed; pipe it in with unzip -p", name)
+	}
+	return name, e, nil
+}
+
+// zipSize returns a stored entry's size, which zip64 moves to an extra field.
+func zipSize(size uint32, extra []byte) int64 {
+	const zip64 = 1
+	for size == 1<<32-1 && len(extra) >= 12 {
+		if binary.LittleEndian.Uint16(extra) == zip64 {
+			return int64(binary.LittleEndian.Uint64(extra[4:]))
+		}
+		extra = extra[min(len(extra), 4+int(binary.LittleEndian.Uint16(extra[2:]))):]
+	}
+	return int64(size)
+}
+
+type zipEntry struct {
+	src        *bufio.Reader
+	content    io.Reader
+	sum        hash.Hash32
+	want       uint32
+	sumsFollow bool
+}
+
+func (e *zipEntry) Read(p []byte) (int, error) {
+	n, err := e.content.Read(p)
+	e.sum.Write(p[:n])
+	if err == io.EOF && e.sumsFollow {
+		e.sumsFollow, err = false, e.readDescriptor()
+	}
+	if err == io.EOF && e.sum.Sum32() != e.want {
+		err = errors.New("wrong checksum")
+	}
+	return n, err
+}
+
+// readDescriptor takes the checksum from after the data, and returns io.EOF.
+// The descriptor's magic number is optional, and its two sizes have 4 or 8
+// bytes: the next header tells which.
+func (e *zipEntry) readDescriptor() error {
+	const longest = 4 + 4 + 16
+	all, _ := e.src.Peek(longest + 4)
+	if len(all) < longest+4 {
+		return io.ErrUnexpectedEOF
+	}
+	b := bytes.TrimPrefix(all, []byte(zipDescriptorMagic))
+	e.want = binary.LittleEndian.Uint32(b)
+	size := 4 + 16
+	if hasMagic(zipEntryMagic, "PK\x01\x02")(b[4+8:]) {
+		size = 4 + 8
+	}
+	if _, err := e.src.Discard(len(all) - len(b) + size); err != nil {
+		return err
+	}
+	return io.EOF
+}

@@ -1,0 +1,206 @@
+package stream
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+	"unsafe"
+)
+
+// Names maps node names to dense numbers and back. A name is any text: "7" and
+// "007" are two nodes. It is safe for concurrent use, except for Renumber.
+type Names struct {
+	mu    sync.RWMutex
+	table table
+	// Renumbering is a layer over the table, whose numbers the spool holds.
+	order []uint32 // the table's number of each node; nil until renumbered
+	rank  []uint32 // the inverse of order
+}
+
+// NewNames returns an empty table that grows in leased memory.
+func NewNames(lease *Lease) *Names { return &Names{table: table{lease: lease}} }
+
+// Len returns the number of nodes.
+func (n *Names) Len() int {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	return len(n.table.keys)
+}
+
+// Footprint returns about how many bytes the names take. Unlike the true
+// figure it does not depend on the order in which they came, so plans that are
+// based on it are repeatable.
+func (n *Names) Footprint() int64 {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	const keysAndOrder, hashSlots = 12 + 8, 64
+	nodes := int64(len(n.table.keys))
+	if n.table.largest < key(directPerNode/2*nodes) {
+		return keysAndOrder*nodes + 8*int64(n.table.largest)
+	}
+	return (keysAndOrder+hashSlots)*nodes + int64(len(n.table.text))*3/2
+}
+
+// Add returns the number of the named node, which is new if the name is.
+func (n *Names) Add(name string) (uint32, error) {
+	if len(name) > MaxNameLength {
+		return 0, errLongName
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	node, err := n.intern(keyOf(name), name)
+	if err == nil && n.rank != nil {
+		node = n.rank[node]
+	}
+	return node, err
+}
+
+// Lookup returns the number of the named node.
+func (n *Names) Lookup(name string) (node uint32, ok bool) {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	entry := n.table.find(keyOf(name), name)
+	switch {
+	case entry == 0:
+		return 0, false
+	case n.rank != nil:
+		return n.rank[entry-1], true
+	}
+	return entry - 1, true
+}
+
+// Name returns a node's name as it was written.
+func (n *Names) Name(node uint32) string {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	var buf [maxDigits]byte
+	return string(n.spell(n.key(node), buf[:0]))
+}
+
+// Hash returns a hash of a node's name that is the same in every run.
+func (n *Names) Hash(node uint32) uint32 {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	k := n.key(node)
+	h := uint64(k)
+	if k >= longKey {
+		h = 0
+		for _, c := range n.spell(k, nil) {
+			h = (h ^ uint64(c)) * 0x100000001b3
+		}
+	}
+	return uint32(mix(h + 1))
+}
+
+// Compare orders two nodes by name: whole numbers by value, then other text.
+func (n *Names) Compare(u, v uint32) int {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	return n.compare(n.key(u), n.key(v))
+}
+
+// Sorted returns the nodes in the order of Compare. It precedes Renumber.
+func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	t := &n.table
+	nodes, rest := Make[uint32](lease, len(t.keys))[:0], Make[slot](lease, t.hashed)[:0]
+	defer Free(lease, rest)
+	if err := lease.Err(); err != nil {
+		return nil, err
+	}
+	for _, entry := range t.direct {
+		if entry != 0 {
+			nodes = append(nodes, entry-1)
+		}
+	}
+	for _, s := range t.slots {
+		if s.entry != 0 {
+			rest = append(rest, slot{key: t.keys[s.entry-1], entry: s.entry})
+		}
+	}
+	slices.SortFunc(rest, func(a, b slot) int { return n.compare(a.key, b.key) })
+	for _, s := range rest {
+		nodes = append(nodes, s.entry-1)
+	}
+	return nodes, nil
+}
+
+// Renumber gives node order[i] the number i, and applies that to the given
+// edges. It is called once, after the first reading; no name is added later.
+func (n *Names) Renumber(order []uint32, lists ...[]Edge) error {
+	lease := n.table.lease
+	kept, rank := Make[uint32](lease, len(order)+1), Make[uint32](lease, len(order)+1) // never nil
+	if err := lease.Err(); err != nil {
+		return err
+	}
+	n.order, n.rank = kept[:copy(kept, order)], rank[:len(order)]
+	for i, v := range order {
+		rank[v] = uint32(i)
+	}
+	for _, edges := range lists {
+		n.translate(edges)
+	}
+	return nil
+}
+
+// translate turns the table's numbers into the nodes' own.
+func (n *Names) translate(edges []Edge) {
+	if rank := n.rank; rank != nil {
+		for i := range edges {
+			e := &edges[i]
+			e.U, e.V = rank[e.U], rank[e.V]
+		}
+	}
+}
+
+func (n *Names) key(node uint32) key {
+	if n.order != nil {
+		node = n.order[node]
+	}
+	return n.table.keys[node]
+}
+
+// spell returns the name of a stored key, in buf or in place.
+func (n *Names) spell(k key, buf []byte) []byte {
+	if k < longKey {
+		return k.appendTo(buf)
+	}
+	text := n.table.textAt(uint32(k))
+	return unsafe.Slice(unsafe.StringData(text), len(text))
+}
+
+func (n *Names) compare(a, b key) int {
+	if max(a, b) < longKey || min(a, b) < shortKey {
+		return cmp.Compare(a, b)
+	}
+	var bufA, bufB [maxShort]byte
+	return bytes.Compare(n.spell(a, bufA[:0]), n.spell(b, bufB[:0]))
+}
+
+// Checksum returns a sum over edges that depends neither on their order nor on
+// Renumber, so that the sums of a pass's batches add up to a fingerprint.
+func (n *Names) Checksum(edges []Edge) (sum uint64) {
+	for _, e := range edges {
+		if n.order != nil {
+			e.U, e.V = n.order[e.U], n.order[e.V]
+		}
+		ends := uint64(min(e.U, e.V))<<32 | uint64(max(e.U, e.V))
+		sum += mix(mix(ends+1) ^ math.Float64bits(e.Cost))
+	}
+	return sum
+}
+
+// Sort orders edges by the names of U and then of V, as Compare does.
+func (n *Names) Sort(edges []Edge) {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	slices.SortFunc(edges, func(a, b Edge) int {
+		if a.U != b.U {
+			return n.compare(n.key(a.U), n.key(b.U))
+		}
+		return n.compare(n.key(a.V), n.key(b.V))
+	})
+}
