@@ -1,0 +1,161 @@
+package passes
+
+import (
+	"math"
+	"slices"
+	"time"
+)
+
+// A Ledger is the account of a run. Times count from its start.
+type Ledger struct {
+	Duration   time.Duration
+	Edges      int64 // records in one pass, loops and repeats included
+	PeakBytes  int64 // the most that was leased at once
+	SpoolBytes int64
+	Routines   []Routine // in order of first use
+	Passes     []Pass
+	Timeline   []Span // the calls of routines that were long enough to draw
+	Memory     []MemorySample
+	Standings  []Standing
+}
+
+// A Routine sums up one named part of the algorithm.
+type Routine struct {
+	Name          string
+	Calls, Passes int
+	Duration      time.Duration
+	PeakBytes     int64
+}
+
+// A Span is a stretch of time spent in a routine.
+type Span struct {
+	Routine         string
+	Start, Duration time.Duration
+}
+
+// A Pass is one reading of the edges.
+type Pass struct {
+	Span
+	Phase int // counted from 1; 0 if all phases share the pass
+	Edges int64
+}
+
+// A Standing is the best cost and lower bound from one moment on.
+type Standing struct {
+	At     time.Duration
+	Passes int     // finished by then
+	Cost   float64 // +Inf until there is a forest
+	Bound  float64
+}
+
+// Progress is a snapshot of a run.
+type Progress struct {
+	Routine string
+	// Pass counts from 1, and Reading tells whether it is under way. Every
+	// pass is reported at its start and at its end.
+	Pass       int
+	Reading    bool
+	Edges      int64   // read in that pass
+	Fraction   float64 // of that pass, or 0 if its size is unknown
+	Memory     int64   // bytes leased
+	SpoolBytes int64
+	Cost       float64 // of the best forest, or +Inf
+	Bound      float64
+}
+
+// books is the state behind a manager's lock.
+type books struct {
+	ledger   Ledger
+	progress Progress
+	start    time.Time
+	held     []int64       // by routine
+	garbage  int64         // bytes given back since the last forced collection
+	interval time.Duration // of the memory history
+}
+
+func newBooks() books {
+	return books{start: time.Now(), interval: 50 * time.Microsecond, progress: Progress{Cost: math.Inf(1)}}
+}
+
+func (b *books) now() time.Duration { return time.Since(b.start) }
+
+func (b *books) indexOf(name string) int {
+	i := slices.IndexFunc(b.ledger.Routines, func(r Routine) bool { return r.Name == name })
+	if i < 0 {
+		i = len(b.ledger.Routines)
+		b.ledger.Routines = append(b.ledger.Routines, Routine{Name: name})
+	}
+	if i == len(b.held) {
+		b.held = append(b.held, 0)
+	}
+	return i
+}
+
+func (b *books) routine(name string) *Routine { return &b.ledger.Routines[b.indexOf(name)] }
+
+func (b *books) bookSpan(s Span) {
+	r := b.routine(s.Routine)
+	r.Calls++
+	r.Duration += s.Duration
+	timeline := b.ledger.Timeline
+	if n := len(timeline); n > 0 && timeline[n-1].Routine == s.Routine {
+		timeline[n-1].Duration = s.Start + s.Duration - timeline[n-1].Start
+	} else if s.Duration > s.Start/5000 {
+		b.ledger.Timeline = append(timeline, s)
+	}
+}
+
+func (l Ledger) clone() Ledger {
+	l.Routines, l.Passes, l.Timeline = slices.Clone(l.Routines), slices.Clone(l.Passes), slices.Clone(l.Timeline)
+	l.Memory, l.Standings = slices.Clone(l.Memory), slices.Clone(l.Standings)
+	return l
+}
+
+// Ledger returns a copy of the account so far.
+func (m *Manager) Ledger() Ledger {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.ledger.Duration = m.now()
+	return m.ledger.clone()
+}
+
+// Rewind returns the account to an earlier result of Ledger, so that each
+// problem solved on one scan is booked as if it were the only one.
+func (m *Manager) Rewind(to Ledger) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	later := m.ledger.Routines[len(to.Routines):]
+	m.ledger, m.start = to.clone(), time.Now().Add(-to.Duration)
+	for _, r := range later {
+		m.ledger.Routines = append(m.ledger.Routines, Routine{Name: r.Name}) // held is indexed alike
+	}
+	m.progress.Pass, m.progress.Cost, m.progress.Bound = len(to.Passes), math.Inf(1), 0
+}
+
+// SetStanding records the best cost and lower bound so far.
+func (m *Manager) SetStanding(cost, bound float64) {
+	m.mu.Lock()
+	if cost != m.progress.Cost || bound != m.progress.Bound {
+		m.progress.Cost, m.progress.Bound = cost, bound
+		m.ledger.Standings = append(m.ledger.Standings, Standing{m.now(), len(m.ledger.Passes), cost, bound})
+	}
+	m.mu.Unlock()
+	m.report(false)
+}
+
+// report calls Progress, but unless it must, at most 20 times a second.
+func (m *Manager) report(must bool) {
+	if m.config.Progress == nil {
+		return
+	}
+	m.reporting.Lock()
+	defer m.reporting.Unlock()
+	if !must && time.Since(m.lastReport) < 50*time.Millisecond {
+		return
+	}
+	m.lastReport = time.Now()
+	m.mu.Lock()
+	progress := m.progress
+	m.mu.Unlock()
+	m.config.Progress(progress)
+}

@@ -1,0 +1,191 @@
+// Package passes runs every pass over a graph's edges, leases memory to named
+// routines, and keeps the ledger of both.
+//
+// Nothing else reads a [stream.Source], and whatever grows with the graph is
+// leased before it is allocated, so the ledger is counted and not estimated.
+// Programs meet this package as the [Ledger] of a result and the [Progress] of
+// a run.
+package passes
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+var (
+	// ErrPassLimit reports that another pass was needed and not allowed.
+	ErrPassLimit = errors.New("too few passes allowed")
+	// ErrNotReplayable reports that a second pass is needed over a source that
+	// can be read only once, and that no spool is allowed.
+	ErrNotReplayable = stream.InputErrorf("the edges need a second pass, but can be read only once and may not be spooled")
+)
+
+// Config holds a manager's limits. Zero means none, except for Workers.
+type Config struct {
+	Workers   int            // goroutines in a pass; at least 1
+	Memory    int64          // bytes that may be leased at once
+	MaxPasses int            // the scan included
+	SpoolDir  string         // the system's temporary directory if empty
+	NoSpool   bool           // read the source again instead
+	Progress  func(Progress) // never called from two goroutines at once
+}
+
+// A Manager owns one source. Its leases are safe for concurrent use, and so is
+// Run; passes go one at a time.
+type Manager struct {
+	source   stream.Source
+	config   Config
+	names    *stream.Names
+	spool    *stream.Spool
+	costs    Costs
+	checksum uint64 // of the scan, if the source is to be read again
+	lasting  []*stream.Lease
+
+	mu sync.Mutex
+	books
+
+	reporting  sync.Mutex // held while Progress runs
+	lastReport time.Time
+}
+
+// New returns a manager that has not read source yet. The caller closes it.
+func New(source stream.Source, config Config) *Manager {
+	m := &Manager{source: source, config: config, books: newBooks()}
+	m.names = stream.NewNames(m.lastingLease("names"))
+	return m
+}
+
+func (m *Manager) lastingLease(routine string) *stream.Lease {
+	lease := m.Lease(routine)
+	m.lasting = append(m.lasting, lease)
+	return lease
+}
+
+// Close deletes the spool. The names stay usable.
+func (m *Manager) Close() error {
+	for _, lease := range m.lasting {
+		lease.Detach()
+	}
+	if m.spool == nil {
+		return nil
+	}
+	return m.spool.Close()
+}
+
+// Names returns the nodes that the scan has met.
+func (m *Manager) Names() *stream.Names { return m.names }
+
+// Workers returns how many goroutines a fold must expect.
+func (m *Manager) Workers() int { return m.config.Workers }
+
+// Run books the call and the time of work to a routine.
+func (m *Manager) Run(routine string, work func() error) error {
+	m.mu.Lock()
+	start, first := m.now(), m.routine(routine).Calls == 0
+	m.progress.Routine = routine
+	m.mu.Unlock()
+	m.report(first)
+	err := work()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.bookSpan(Span{routine, start, m.now() - start})
+	return err
+}
+
+// Pass reads the edges once more, on behalf of the routine that is running,
+// and gives fold at least those that cost less than below. Phase is 0 for a
+// pass that all phases share.
+func (m *Manager) Pass(ctx context.Context, phase int, below float64, fold stream.Fold) error {
+	if m.PassesLeft() == 0 {
+		return fmt.Errorf("%w: %d are not enough", ErrPassLimit, m.config.MaxPasses)
+	}
+	return m.pass(phase, func(read func(edges int, fraction float64)) error {
+		if m.spool != nil {
+			return m.spool.Replay(ctx, m.names, below, fold, func(edges int) { read(edges, 0) })
+		}
+		return m.reread(ctx, fold, read)
+	})
+}
+
+// PassesLeft returns how many more passes are allowed.
+func (m *Manager) PassesLeft() int {
+	if m.config.MaxPasses == 0 {
+		return math.MaxInt
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return max(0, m.config.MaxPasses-len(m.ledger.Passes))
+}
+
+// pass books one reading of the edges.
+func (m *Manager) pass(phase int, body func(read func(edges int, fraction float64)) error) error {
+	m.mu.Lock()
+	record := Pass{Span: Span{Routine: m.progress.Routine, Start: m.now()}, Phase: phase}
+	total := m.ledger.Edges
+	m.progress.Pass, m.progress.Reading = len(m.ledger.Passes)+1, true
+	m.progress.Edges, m.progress.Fraction = 0, 0
+	m.mu.Unlock()
+	m.report(true)
+
+	err := body(func(edges int, fraction float64) {
+		m.mu.Lock()
+		m.progress.Edges += int64(edges)
+		if total > 0 {
+			fraction = float64(m.progress.Edges) / float64(total)
+		}
+		m.progress.Fraction = fraction
+		m.mu.Unlock()
+		m.report(false)
+	})
+	if err != nil {
+		return err
+	}
+
+	m.mu.Lock()
+	record.Duration, record.Edges = m.now()-record.Start, m.progress.Edges
+	m.ledger.Passes = append(m.ledger.Passes, record)
+	m.ledger.Edges = record.Edges
+	m.routine(record.Routine).Passes++
+	m.progress.Reading, m.progress.Fraction = false, 1
+	m.mu.Unlock()
+	m.report(true)
+	return nil
+}
+
+// read runs the source once.
+func (m *Manager) read(ctx context.Context, fold stream.Fold, read func(edges int, fraction float64)) error {
+	lease := m.Lease("scan")
+	defer lease.Release()
+	var sink *stream.Sink
+	sink = stream.NewSink(ctx, m.names, lease, m.config.Workers, func(worker int, batch []stream.Edge) error {
+		read(len(batch), sink.Fraction())
+		return fold(worker, batch)
+	})
+	if err := m.source.Edges(ctx, sink); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// reread replays the source itself, and fails if its edges are not the scan's.
+func (m *Manager) reread(ctx context.Context, fold stream.Fold, read func(int, float64)) error {
+	if !m.source.Replayable() {
+		return ErrNotReplayable
+	}
+	var sum atomic.Uint64
+	err := m.read(ctx, func(worker int, batch []stream.Edge) error {
+		sum.Add(m.names.Checksum(batch))
+		return fold(worker, batch)
+	}, read)
+	if err == nil && sum.Load() != m.checksum {
+		return stream.ErrChanged
+	}
+	return err
+}

@@ -1,0 +1,94 @@
+package passes
+
+import (
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A MemoryError reports that a run cannot stay within its memory limit.
+type MemoryError struct {
+	Limit  int64
+	Needed int64
+	// AtLeast is set when the run stopped too early to know all that it needs.
+	AtLeast bool
+}
+
+func (e *MemoryError) Error() string {
+	howMuch := "about"
+	if e.AtLeast {
+		howMuch = "more than"
+	}
+	return fmt.Sprintf("%s of memory is too little: the run needs %s %s",
+		humanize.IBytes(uint64(e.Limit)), howMuch, humanize.IBytes(uint64(e.Needed)))
+}
+
+// Lease returns a lease that is booked to a routine. It refuses, with a
+// [*MemoryError], whatever would cross the limit.
+func (m *Manager) Lease(routine string) *stream.Lease {
+	return stream.NewLease(func(bytes int64) error { return m.charge(routine, bytes) })
+}
+
+func (m *Manager) charge(name string, bytes int64) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	limit, held := m.config.Memory, m.progress.Memory+bytes
+	switch {
+	case bytes <= 0:
+		m.garbage -= bytes
+	case limit == 0:
+	case held > limit:
+		return &MemoryError{Limit: limit, Needed: held, AtLeast: true}
+	case held+m.garbage > limit:
+		// What was given back may be resident until the collector has seen it.
+		debug.FreeOSMemory()
+		m.garbage = 0
+	}
+	i := m.indexOf(name)
+	m.held[i] += bytes
+	m.progress.Memory = held
+	routine := &m.ledger.Routines[i]
+	routine.PeakBytes = max(routine.PeakBytes, m.held[i])
+	m.ledger.PeakBytes = max(m.ledger.PeakBytes, held)
+	m.sample(MemorySample{At: m.now(), Bytes: append([]int64(nil), m.held...), total: held})
+	return nil
+}
+
+// A MemorySample tells what was leased from one moment on.
+type MemorySample struct {
+	At time.Duration
+	// Bytes follows the order of [Ledger.Routines], and may be shorter.
+	Bytes []int64
+	total int64
+}
+
+// sample keeps the highest and the last value of each interval, and doubles the
+// intervals as the run goes on, so that the history stays small.
+func (b *books) sample(s MemorySample) {
+	const most = 1024
+	b.ledger.Memory = appendThinned(b.ledger.Memory, s, b.interval)
+	for len(b.ledger.Memory) > most {
+		b.interval *= 2
+		all := b.ledger.Memory
+		b.ledger.Memory = nil
+		for _, s := range all {
+			b.ledger.Memory = appendThinned(b.ledger.Memory, s, b.interval)
+		}
+	}
+}
+
+func appendThinned(samples []MemorySample, s MemorySample, interval time.Duration) []MemorySample {
+	n := len(samples)
+	if n < 2 || samples[n-2].At/interval != s.At/interval {
+		return append(samples, s)
+	}
+	if samples[n-1].total > samples[n-2].total {
+		samples[n-2] = samples[n-1]
+	}
+	samples[n-1] = s
+	return samples
+}

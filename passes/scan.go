@@ -1,0 +1,157 @@
+package passes
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Costs describes the costs of a set of edges.
+type Costs struct {
+	LeastPositive float64 // 0 if there is none
+	Greatest      float64
+	Fractional    bool // some cost is not a whole number
+}
+
+// Include extends c to cover edges too.
+func (c *Costs) Include(edges []stream.Edge) {
+	// Costs sort as their bits do, and 0 wraps around to the top.
+	least, greatest := math.Float64bits(c.LeastPositive)-1, math.Float64bits(c.Greatest)
+	for _, e := range edges {
+		bits := math.Float64bits(e.Cost)
+		least, greatest = min(least, bits-1), max(greatest, bits)
+		if !c.Fractional && e.Cost != math.Floor(e.Cost) {
+			c.Fractional = true
+		}
+	}
+	c.LeastPositive, c.Greatest = math.Float64frombits(least+1), math.Float64frombits(greatest)
+}
+
+func (c *Costs) merge(other Costs) {
+	c.Include([]stream.Edge{{Cost: other.LeastPositive}, {Cost: other.Greatest}})
+	c.Fractional = c.Fractional || other.Fractional
+}
+
+// Costs describes all the edges of the scan.
+func (m *Manager) Costs() Costs { return m.costs }
+
+// ScanOnce is a first pass that no other will follow, so it writes no spool.
+func (m *Manager) ScanOnce(ctx context.Context, fold stream.Fold) error {
+	costs := make([]Costs, m.config.Workers)
+	err := m.pass(0, func(read func(int, float64)) error {
+		return m.read(ctx, func(worker int, batch []stream.Edge) error {
+			costs[worker].Include(batch)
+			return fold(worker, batch)
+		}, read)
+	})
+	for _, c := range costs {
+		m.costs.merge(c)
+	}
+	return err
+}
+
+// Scan is the first pass of several. It holds the edges in lease for as long
+// as fits approves of their number. If that is to the end, it returns them with
+// whole set, and has neither called fold nor written a spool. Otherwise every
+// edge has gone to fold, and Pass can replay them.
+func (m *Manager) Scan(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, fold stream.Fold) (held [][]stream.Edge, whole bool, err error) {
+	var sum atomic.Uint64
+	prepare := sync.OnceValue(m.prepareReplay)
+	spill := func(worker int, batch []stream.Edge) error {
+		if err := prepare(); err != nil {
+			return err
+		}
+		if m.spool == nil {
+			sum.Add(m.names.Checksum(batch))
+			return fold(worker, batch)
+		}
+		if err := m.spool.Write(worker, batch); err != nil {
+			return err
+		}
+		m.mu.Lock()
+		m.ledger.SpoolBytes = m.spool.Bytes()
+		m.progress.SpoolBytes = m.ledger.SpoolBytes
+		m.mu.Unlock()
+		return fold(worker, batch)
+	}
+	b := &backlog{lease: lease, fits: fits}
+	err = m.ScanOnce(ctx, func(worker int, batch []stream.Edge) error {
+		if b.hold(batch) {
+			return nil
+		}
+		if err := b.drain(ctx, worker, spill); err != nil {
+			return err
+		}
+		return spill(worker, batch)
+	})
+	m.checksum = sum.Load()
+	return b.chunks, !b.overflowed, err
+}
+
+func (m *Manager) prepareReplay() (err error) {
+	switch {
+	case !m.config.NoSpool:
+		m.spool, err = stream.NewSpool(m.config.SpoolDir, m.config.Workers, m.lastingLease("spool"))
+	case !m.source.Replayable():
+		err = ErrNotReplayable
+	}
+	return err
+}
+
+// backlog holds the edges of a scan while they may still be the whole graph.
+type backlog struct {
+	lease *stream.Lease
+	fits  func(edges int64) bool
+
+	mu         sync.Mutex
+	chunks     [][]stream.Edge
+	edges      int64
+	overflowed bool
+}
+
+// hold keeps a copy of batch, or reports that the backlog has overflowed.
+func (b *backlog) hold(batch []stream.Edge) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.edges += int64(len(batch))
+	if b.overflowed = b.overflowed || !b.fits(b.edges); b.overflowed {
+		return false
+	}
+	last := len(b.chunks) - 1
+	if last < 0 || len(b.chunks[last])+len(batch) > cap(b.chunks[last]) {
+		const largestChunk = 1 << 20
+		chunk := stream.Make[stream.Edge](b.lease, max(len(batch), int(min(b.edges/4, largestChunk))))
+		if b.overflowed = chunk == nil; b.overflowed {
+			return false
+		}
+		b.chunks, last = append(b.chunks, chunk[:0]), last+1
+	}
+	b.chunks[last] = append(b.chunks[last], batch...)
+	return true
+}
+
+// drain passes on what was held. All workers that come by share the job.
+func (b *backlog) drain(ctx context.Context, worker int, fold stream.Fold) error {
+	for chunk := b.pop(); chunk != nil && ctx.Err() == nil; chunk = b.pop() {
+		for batch := range slices.Chunk(chunk, stream.BatchSize) {
+			if err := fold(worker, batch); err != nil {
+				return err
+			}
+		}
+		stream.Free(b.lease, chunk)
+	}
+	return ctx.Err()
+}
+
+func (b *backlog) pop() (chunk []stream.Edge) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if last := len(b.chunks) - 1; last >= 0 {
+		chunk, b.chunks = b.chunks[last], b.chunks[:last]
+	}
+	return chunk
+}

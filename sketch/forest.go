@@ -1,0 +1,226 @@
+package sketch
+
+import (
+	"cmp"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A Forest is an exact minimum spanning forest of the edges added so far.
+//
+// Kruskal's algorithm would sort all edges. This one sorts a buffer of O(n),
+// merges it with the forest so far, and keeps what Kruskal picks from the two.
+// An edge enters the buffer only if the forest does not yet join its ends by
+// lighter edges, which in a random order holds for O(n log(m/n)) of them.
+type Forest struct {
+	names Nodes
+	parts []uint32 // if not nil, edges join these instead of their ends
+	lease *stream.Lease
+
+	mu     sync.RWMutex
+	hashes []uint32
+	unions []union // Kruskal's sets, never compressed, so they keep its history
+	links  []Link  // the forest, in order
+	buffer []Link
+}
+
+// A Link is an edge with the key by which it is ordered.
+type Link struct {
+	stream.Edge
+	Key float64
+	tie uint32
+}
+
+// union tells how a set joined its parent. Keys rise towards the root.
+type union struct {
+	key    float64
+	tie    uint32
+	parent int32 // a root has minus its size
+}
+
+// NewForest returns an empty forest. If parts is not nil, it gives each node a
+// number below the number of nodes, and nodes that share one count as joined.
+func NewForest(names Nodes, parts []uint32, lease *stream.Lease) *Forest {
+	return &Forest{names: names, parts: parts, lease: lease}
+}
+
+// Add is the [stream.Fold] that takes edges with their cost as key.
+func (f *Forest) Add(_ int, batch []stream.Edge) error {
+	var buffer [512]Link
+	for edges := range slices.Chunk(batch, len(buffer)) {
+		links := buffer[:0]
+		for _, e := range edges {
+			if f.parts == nil || f.parts[e.U] != f.parts[e.V] {
+				links = append(links, Link{Edge: e, Key: e.Cost})
+			}
+		}
+		if err := f.AddLinks(links); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// AddLinks takes edges with keys of their own. It overwrites links.
+func (f *Forest) AddLinks(links []Link) error {
+	if len(links) == 0 {
+		return nil
+	}
+	n := f.names.Len()
+	f.mu.RLock()
+	if n <= len(f.unions) {
+		links = f.useful(links)
+	}
+	f.mu.RUnlock()
+	if len(links) == 0 {
+		return nil
+	}
+
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if err := f.cover(n); err != nil {
+		return err
+	}
+	var err error
+	if f.buffer, err = stream.Grow(f.lease, f.buffer, len(links)); err != nil {
+		return err
+	}
+	for _, l := range links {
+		l.tie = Tie(f.hashes[l.U], f.hashes[l.V])
+		f.buffer = append(f.buffer, l)
+	}
+	if len(f.buffer) > max(len(f.unions)/2, stream.BatchSize) {
+		return f.compact()
+	}
+	return nil
+}
+
+func (f *Forest) cover(n int) (err error) {
+	if n <= len(f.unions) {
+		return nil
+	}
+	if f.hashes, err = extendHashes(f.hashes, f.names, n, f.lease); err != nil {
+		return err
+	}
+	f.unions, err = stream.Grow(f.lease, f.unions, n-len(f.unions))
+	for len(f.unions) < n && err == nil {
+		f.unions = append(f.unions, union{parent: -1})
+	}
+	return err
+}
+
+func (f *Forest) ends(l Link) (a, b int32) {
+	if f.parts != nil {
+		return int32(f.parts[l.U]), int32(f.parts[l.V])
+	}
+	return int32(l.U), int32(l.V)
+}
+
+// useful drops the links whose ends are joined by strictly lighter ones.
+func (f *Forest) useful(links []Link) []Link {
+	var warm int32 // starts the cache misses of the second loop early
+	for i := range links {
+		l := &links[i]
+		a, b := f.ends(*l)
+		l.tie = Tie(f.hashes[l.U], f.hashes[l.V])
+		warm += f.unions[a].parent + f.unions[b].parent
+	}
+	runtime.KeepAlive(warm)
+	return slices.DeleteFunc(links, func(l Link) bool {
+		a, b := f.ends(l)
+		return f.setBefore(a, l) == f.setBefore(b, l)
+	})
+}
+
+// setBefore returns the set that held x when Kruskal came to l.
+func (f *Forest) setBefore(x int32, l Link) int32 {
+	for {
+		u := &f.unions[x]
+		if u.parent < 0 || u.key > l.Key || u.key == l.Key && u.tie >= l.tie {
+			return x
+		}
+		x = u.parent
+	}
+}
+
+func (f *Forest) root(x int32) int32 {
+	for f.unions[x].parent >= 0 {
+		x = f.unions[x].parent
+	}
+	return x
+}
+
+func (f *Forest) compare(a, b Link) int {
+	switch {
+	case a.Key < b.Key:
+		return -1
+	case a.Key > b.Key:
+		return 1
+	case a.tie != b.tie:
+		return cmp.Compare(a.tie, b.tie)
+	}
+	a, b = f.oriented(a), f.oriented(b)
+	return cmp.Or(f.names.Compare(a.U, b.U), f.names.Compare(a.V, b.V), cmp.Compare(a.Cost, b.Cost))
+}
+
+func (f *Forest) oriented(l Link) Link {
+	if f.names.Compare(l.U, l.V) > 0 {
+		l.U, l.V = l.V, l.U
+	}
+	return l
+}
+
+// compact runs Kruskal's algorithm on the forest and the buffer.
+func (f *Forest) compact() error {
+	old, fresh := f.links, f.buffer
+	kept := stream.Make[Link](f.lease, min(len(f.unions), len(old)+len(fresh)))[:0]
+	if err := f.lease.Err(); err != nil {
+		return err
+	}
+	slices.SortFunc(fresh, f.compare)
+	for i := range f.unions {
+		f.unions[i] = union{parent: -1}
+	}
+	for len(old)+len(fresh) > 0 {
+		var l Link
+		if len(fresh) == 0 || len(old) > 0 && f.compare(old[0], fresh[0]) <= 0 {
+			l, old = old[0], old[1:]
+		} else {
+			l, fresh = fresh[0], fresh[1:]
+		}
+		if f.join(l) {
+			kept = append(kept, l)
+		}
+	}
+	stream.Free(f.lease, f.links)
+	f.links, f.buffer = kept, f.buffer[:0]
+	return nil
+}
+
+func (f *Forest) join(l Link) bool {
+	a, b := f.ends(l)
+	if a, b = f.root(a), f.root(b); a == b {
+		return false
+	}
+	if f.unions[a].parent > f.unions[b].parent {
+		a, b = b, a
+	}
+	f.unions[a].parent += f.unions[b].parent
+	f.unions[b] = union{l.Key, l.tie, a}
+	return true
+}
+
+// Links returns the forest by rising key, once the workers are done. The ends
+// of each link are in the order of their names.
+func (f *Forest) Links() ([]Link, error) {
+	if err := f.compact(); err != nil {
+		return nil, err
+	}
+	for i, l := range f.links {
+		f.links[i] = f.oriented(l)
+	}
+	return f.links, nil
+}

@@ -1,0 +1,61 @@
+// Package sketch holds summaries of an edge stream that take O(n) space for a
+// fixed number of edges a node, and know nothing of the problem to be solved.
+//
+// Each summary is filled by many workers at once, and its content depends only
+// on the set of edges offered, never on their order.
+package sketch
+
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Nodes gives a summary a repeatable way to break ties. A [*stream.Names] is one.
+type Nodes interface {
+	Len() int
+	Hash(v uint32) uint32
+	Compare(u, v uint32) int
+}
+
+// A Rank orders edges: by a score, to three significant digits, and then by a
+// hash. Lower is better. A negative score always ranks before any other.
+type Rank uint32
+
+const (
+	tieBits = 10
+	tieMask = 1<<tieBits - 1
+)
+
+// RankOf returns the rank of a score with the given tie-breaker.
+func RankOf(score float64, tie uint32) Rank {
+	bits := uint32(math.Float64bits(score) >> 32)
+	bits ^= uint32(int32(bits)>>31) | 1<<31 // now they sort as the numbers do
+	return Rank(bits&^tieMask | tie>>(32-tieBits))
+}
+
+// floor returns the least score of a rank that is not negative.
+func (r Rank) floor() float64 { return math.Float64frombits(uint64(r&^tieMask&^(1<<31)) << 32) }
+
+// Tie returns a hash of two values that does not depend on their order.
+func Tie(a, b uint32) uint32 {
+	x := (uint64(min(a, b))<<32 | uint64(max(a, b))) * 0x9e3779b97f4a7c15
+	return uint32((x ^ x>>32) * 0xbf58476d1ce4e5b9 >> 32)
+}
+
+// extendHashes returns hashes with the names' hash for each of n nodes. Ties
+// are broken by those because, during the scan, node numbers are not repeatable.
+func extendHashes(hashes []uint32, names Nodes, n int, lease *stream.Lease) ([]uint32, error) {
+	hashes, err := stream.Grow(lease, hashes, n-len(hashes))
+	for v := len(hashes); v < n && err == nil; v++ {
+		hashes = append(hashes, names.Hash(uint32(v)))
+	}
+	return hashes, err
+}
+
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
