@@ -1,0 +1,17 @@
+// Package cfp solves constrained forest problems on graphs that are read as a
+// stream of edges: Steiner tree and forest, point-to-point connection, facility
+// placement, and any other proper forest function.
+//
+// [Solve] returns a forest together with a lower bound on the optimum, such that
+//
+//	bound ≤ optimum ≤ cost ≤ (2+ε)·bound.
+//
+// It takes O(n log n) words of memory for n nodes, however many edges there
+// are. It usually reads them one to five times; that is measured, not proven.
+// The same edges, problem and options give the same result, in whatever order
+// the edges come and on any number of threads.
+//
+// [Scan] reads a graph once for many problems, and [Verify] checks an answer
+// without trusting it. Package formats supplies sources for files and readers,
+// and package stream for slices and functions.
+package cfp

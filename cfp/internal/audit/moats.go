@@ -1,0 +1,136 @@
+// Package audit works out what a certificate proves. It is kept plain, and shares
+// no code with the solver's moats, so that it can be checked by reading.
+//
+// The argument: a certificate's merges define nested sets, the moats. Give each
+// active moat S the value y(S), its lifetime, and let D be the sum of all y. A
+// feasible forest has an edge leaving each active moat, so its edges' loads sum
+// to at least D, where the load of an edge is the sum of y over the moats that
+// hold exactly one of its ends. Hence, whatever the merges and their times are,
+// the forest costs at least D/α, with α the largest ratio of load to cost; and at
+// least D less its edges' excesses of load over cost. A forest can give each edge
+// an end of its own, so those sum to at most the largest excess at each node.
+package audit
+
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Moats are disjoint sets, united by size and never compressed, so that the
+// path from a node to its root lists the moats that held it, in O(log n) steps.
+type Moats struct {
+	nodes  []node
+	merges uint32
+	now    float64
+	lease  *stream.Lease
+}
+
+type node struct {
+	y      float64 // summed over the moats of which the node was the root
+	before float64 // the parent's y when the node joined it
+	since  float64 // when the root's present moat was formed
+	parent uint32
+	joined uint32 // the number of that merge; never, for a root
+	size   uint32
+	active bool
+}
+
+const never = math.MaxUint32
+
+// NewMoats returns moats without nodes.
+func NewMoats(lease *stream.Lease) *Moats { return &Moats{lease: lease} }
+
+// Cover adds inactive singletons until there are n nodes.
+func (m *Moats) Cover(n int) (err error) {
+	m.nodes, err = stream.Grow(m.lease, m.nodes, n-len(m.nodes))
+	for len(m.nodes) < n && err == nil {
+		m.nodes = append(m.nodes, node{joined: never, size: 1})
+	}
+	return err
+}
+
+// Activate makes a node active from time 0. It has not merged yet.
+func (m *Moats) Activate(v uint32) { m.nodes[v].active = true }
+
+// Now returns the time of the last merge.
+func (m *Moats) Now() float64 { return m.now }
+
+func (m *Moats) root(v uint32) uint32 {
+	for m.nodes[v].joined != never {
+		v = m.nodes[v].parent
+	}
+	return v
+}
+
+// Merge unites the moats of u and v at a time not before Now. The result is
+// active if one of them was, unless it rests. Ok is false if they were one.
+func (m *Moats) Merge(u, v uint32, time float64, rests bool) (active, ok bool) {
+	u, v = m.root(u), m.root(v)
+	if u == v {
+		return false, false
+	}
+	if m.nodes[u].size < m.nodes[v].size {
+		u, v = v, u
+	}
+	root, child := &m.nodes[u], &m.nodes[v]
+	for _, moat := range [...]*node{root, child} {
+		if moat.active {
+			moat.y += time - moat.since
+		}
+	}
+	child.parent, child.joined, child.before = u, m.merges, root.y
+	root.size, root.since, root.active = root.size+child.size, time, !rests && (root.active || child.active)
+	m.merges, m.now = m.merges+1, time
+	return root.active, true
+}
+
+// Load returns the sum of y over the moats that hold exactly one of u and v.
+// Numbers beyond the covered nodes stand for nodes in no moat.
+func (m *Moats) Load(u, v uint32) (load float64) {
+	var fromU, fromV float64 // the part of each one's y from before the end joined it
+	for u != v {
+		if m.joined(v) < m.joined(u) {
+			u, v, fromU, fromV = v, u, fromV, fromU
+		}
+		if m.joined(u) == never {
+			return load + (m.y(u) - fromU) + (m.y(v) - fromV)
+		}
+		load += m.nodes[u].y - fromU
+		u, fromU = m.nodes[u].parent, m.nodes[u].before
+	}
+	return load + math.Abs(fromU-fromV)
+}
+
+func (m *Moats) joined(v uint32) uint32 {
+	if uint(v) >= uint(len(m.nodes)) {
+		return never
+	}
+	return m.nodes[v].joined
+}
+
+func (m *Moats) y(v uint32) float64 {
+	if uint(v) >= uint(len(m.nodes)) {
+		return 0
+	}
+	return m.nodes[v].y
+}
+
+// Bound returns the lower bound, given the largest ratio of load to cost and the
+// sum of each node's largest excess. It errs low by more than all roundings.
+func (m *Moats) Bound(ratio, excess float64) float64 {
+	var d graph.Sum
+	for i := range m.nodes {
+		d.Add(m.nodes[i].y)
+	}
+	const margin = 0x1p-45
+	bound := d.Value() * (1 - margin) / max(1, ratio)
+	if other := d.Value()*(1-margin) - excess*(1+margin); other > bound {
+		bound = other
+	}
+	if !(bound <= math.MaxFloat64) { // a sum overflowed
+		return 0
+	}
+	return bound
+}

@@ -1,0 +1,108 @@
+// Package demand describes what must be connected as a proper forest function:
+// f(S) is 1, and S is called active, while S still needs an edge leaving it.
+package demand
+
+import (
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A Demand is a proper forest function. Only terminals affect it.
+type Demand struct {
+	Terminals []uint32 // the nodes that are active on their own, rising
+	// NewStates returns the state of each terminal on its own.
+	NewStates func(lease *stream.Lease) (States, error)
+	// Charges is set if a set is active exactly when its terminals' charges do
+	// not sum to zero.
+	Charges []Charge
+	// Single is set if a set with terminals is active until it has them all.
+	Single bool
+}
+
+// States evaluates f on disjoint sets of terminals. Each set is known by the
+// index of one of its terminals.
+type States interface {
+	// Merge adds the set from to the set into.
+	Merge(into, from uint32)
+	Active(set uint32) bool
+}
+
+// A Charge is an integer modulo 2¹²⁸.
+type Charge struct{ Low, High uint64 }
+
+// Unit returns the charge of a whole number.
+func Unit(n int) Charge { return Charge{uint64(n), uint64(int64(n) >> 63)} }
+
+func (c Charge) plus(d Charge) Charge {
+	low, carry := bits.Add64(c.Low, d.Low, 0)
+	return Charge{low, c.High + d.High + carry}
+}
+
+func (c Charge) negated() Charge { return Charge{^c.Low, ^c.High}.plus(Unit(1)) }
+
+type chargeStates []Charge
+
+func (s chargeStates) Merge(into, from uint32) { s[into] = s[into].plus(s[from]) }
+func (s chargeStates) Active(set uint32) bool  { return s[set] != Charge{} }
+
+// A Charged is a node with a charge.
+type Charged struct {
+	Node uint32
+	Charge
+}
+
+// Balance returns the demand that every component's charges sum to zero. The
+// charges of a node that is listed twice add up. It reorders nodes.
+func Balance(nodes []Charged) *Demand {
+	slices.SortFunc(nodes, func(a, b Charged) int { return int(a.Node) - int(b.Node) })
+	d := &Demand{Terminals: make([]uint32, 0, len(nodes)), Charges: make([]Charge, 0, len(nodes))}
+	for len(nodes) > 0 {
+		node, sum := nodes[0].Node, Charge{}
+		for ; len(nodes) > 0 && nodes[0].Node == node; nodes = nodes[1:] {
+			sum = sum.plus(nodes[0].Charge)
+		}
+		if sum != (Charge{}) {
+			d.Terminals, d.Charges = append(d.Terminals, node), append(d.Charges, sum)
+		}
+	}
+	d.Single = len(d.Terminals) == 2
+	d.NewStates = func(lease *stream.Lease) (States, error) {
+		states := stream.Make[Charge](lease, len(d.Charges))
+		copy(states, d.Charges)
+		return chargeStates(states), lease.Err()
+	}
+	return d
+}
+
+// Connect returns the demand that nodes with the same group be connected. The
+// nodes are distinct and rising.
+//
+// The charges of each group are random and sum to zero, which is the paper's
+// randomized equality test. An active set has a sum of zero with probability
+// 2⁻¹²⁸. That could make a forest infeasible, but never a bound too high.
+func Connect(nodes []uint32, group func(node uint32) uint32) *Demand {
+	type member struct{ group, node uint32 }
+	members := make([]member, len(nodes))
+	for i, v := range nodes {
+		members[i] = member{group(v), v}
+	}
+	slices.SortStableFunc(members, func(a, b member) int { return int(a.group) - int(b.group) })
+
+	rng := rand.NewPCG(0x636670, 0x73747265616d)
+	charged, groups, sum := make([]Charged, 0, len(nodes)), 0, Charge{}
+	for i, m := range members {
+		charge := Charge{rng.Uint64(), rng.Uint64()}
+		if i+1 == len(members) || members[i+1].group != m.group {
+			if charge = sum.negated(); charge != (Charge{}) {
+				groups++
+			}
+		}
+		charged, sum = append(charged, Charged{m.node, charge}), sum.plus(charge)
+	}
+	d := Balance(charged)
+	d.Single = groups == 1
+	return d
+}

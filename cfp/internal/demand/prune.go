@@ -1,0 +1,79 @@
+package demand
+
+import (
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Prune drops, in place, each edge of a feasible forest on n nodes that has an
+// inactive set on one side.
+func (d *Demand) Prune(n int, forest []stream.Edge, lease *stream.Lease) ([]stream.Edge, error) {
+	// Leaves are peeled off one by one. A node's edges are kept as their count
+	// and the xor of their indices, which at a leaf is its only edge.
+	type node struct {
+		degree, edges uint32
+		set           uint32 // of the terminals peeled into the node, plus 1
+	}
+	nodes, needed := stream.Make[node](lease, n), stream.Make[bool](lease, len(forest))
+	states, err := d.NewStates(lease)
+	if err != nil {
+		return nil, err
+	}
+	for i, v := range d.Terminals {
+		nodes[v].set = uint32(i + 1)
+	}
+	for i, e := range forest {
+		for _, v := range [...]uint32{e.U, e.V} {
+			nodes[v].degree++
+			nodes[v].edges ^= uint32(i)
+		}
+	}
+	for _, start := range forest {
+		for _, v := range [...]uint32{start.U, start.V} {
+			for nodes[v].degree == 1 {
+				leaf := &nodes[v]
+				i := leaf.edges
+				v ^= forest[i].U ^ forest[i].V
+				parent := &nodes[v]
+				leaf.degree, parent.degree, parent.edges = 0, parent.degree-1, parent.edges^i
+				switch needed[i] = leaf.set != 0 && states.Active(leaf.set-1); {
+				case !needed[i]:
+				case parent.set == 0:
+					parent.set = leaf.set
+				default:
+					states.Merge(parent.set-1, leaf.set-1)
+				}
+			}
+		}
+	}
+	kept := forest[:0]
+	for i, e := range forest {
+		if needed[i] {
+			kept = append(kept, e)
+		}
+	}
+	return kept, nil
+}
+
+// Unmet returns a terminal whose component is active, or graph.None.
+func (d *Demand) Unmet(components graph.Sets, lease *stream.Lease) (uint32, error) {
+	first := stream.Make[uint32](lease, len(components)) // terminal of each component, plus 1
+	defer stream.Free(lease, first)
+	states, err := d.NewStates(lease)
+	if err != nil {
+		return graph.None, err
+	}
+	for i, v := range d.Terminals {
+		if set := &first[components.Find(v)]; *set == 0 {
+			*set = uint32(i + 1)
+		} else {
+			states.Merge(*set-1, uint32(i))
+		}
+	}
+	for _, v := range d.Terminals {
+		if states.Active(first[components.Find(v)] - 1) {
+			return v, nil
+		}
+	}
+	return graph.None, nil
+}

@@ -1,0 +1,144 @@
+// Package dual turns a growth of moats into a lower bound.
+//
+// Each active moat S gets the value y(S), its lifetime. The load of an edge is
+// the sum of y over the moats that hold exactly one of its ends. Every feasible
+// forest leaves every active moat, so if no load exceeds its edge's cost, the
+// sum D of all y is at most the optimum.
+package dual
+
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A Dual holds the values y in a form that gives any edge's load in O(1).
+//
+// Summing over the moats would take O(n) an edge. But the merges form a tree,
+// and the moats that hold both ends of an edge are the top part of a path to its
+// root. With d(v) the sum of y over all moats that hold v, the load is
+// d(u) + d(v) less twice the sum over that part.
+type Dual struct {
+	Value   float64 // D
+	Deepest float64 // the largest d(v)
+	nodes   []node
+	// With the terminals in the order of the tree's leaves, the sum over the
+	// moats that hold two of them is the least such sum for neighbours between.
+	shared rangeMin
+}
+
+type node struct {
+	depth  float64 // d(v)
+	leaf   uint32  // the place of the terminal that reached it
+	excess ceiling // filled by pricing
+}
+
+// moat is a node of the tree: the terminals first, then one for each merge.
+type moat struct {
+	born, died float64
+	top        float64 // the sum of y from here to the root
+	parent     uint32  // 0 at a root
+	leaves     uint32
+	firstLeaf  uint32
+	active     bool
+}
+
+// New returns the dual of a growth on n nodes that is not stuck.
+func New(n int, terminals []uint32, growth *shell.Growth, lease *stream.Lease) (*Dual, error) {
+	t := len(terminals)
+	d := &Dual{nodes: stream.Make[node](lease, n)}
+	tree := stream.Make[moat](lease, t+len(growth.Merges))
+	holder := stream.Make[uint32](lease, t) // the tree node of each set
+	gaps := stream.Make[float64](lease, t)
+	sets := graph.NewSets(t, lease)
+	defer stream.Free(lease, tree)
+	defer stream.Free(lease, holder)
+	defer stream.Free(lease, sets)
+	if err := lease.Err(); err != nil {
+		return nil, err
+	}
+
+	// Until the tree is whole, leaf holds a node's terminal, and excess the
+	// tree node that swallowed it.
+	for i, v := range terminals {
+		tree[i], holder[i], d.nodes[v].leaf = moat{leaves: 1, active: true}, uint32(i), uint32(i)
+	}
+	growth.Replay(func(a shell.Event) {
+		owner := d.nodes[a.U].leaf
+		d.nodes[a.V] = node{leaf: owner, excess: ceiling(holder[sets.Find(owner)])}
+	}, func(i int, m shell.Event) {
+		root, gone := sets.Union(d.nodes[m.U].leaf, d.nodes[m.V].leaf)
+		id, a, b := uint32(t+i), &tree[holder[root]], &tree[holder[gone]]
+		a.parent, a.died, b.parent, b.died = id, m.Time, id, m.Time
+		b.firstLeaf = a.leaves // relative to the parent's, for now
+		tree[id], holder[root] = moat{born: m.Time, leaves: a.leaves + b.leaves, active: growth.Active[i]}, id
+	})
+
+	d.Value = descend(tree, gaps)
+	for _, a := range growth.Arrivals {
+		v := &d.nodes[a.V]
+		swallower := &tree[v.excess]
+		*v = node{depth: swallower.above(tree, a.Time), leaf: tree[v.leaf].firstLeaf}
+	}
+	for i, v := range terminals {
+		d.nodes[v] = node{depth: tree[i].top, leaf: tree[i].firstLeaf}
+		d.Deepest = max(d.Deepest, tree[i].top)
+	}
+	var err error
+	d.shared, err = newRangeMin(gaps, lease)
+	return d, err
+}
+
+// above returns the sum of y from a time in the moat's life to the root.
+func (m *moat) above(tree []moat, time float64) float64 {
+	switch {
+	case m.parent == 0:
+		return 0
+	case m.active:
+		return tree[m.parent].top + (m.died - time)
+	}
+	return tree[m.parent].top
+}
+
+// descend fills in top and firstLeaf from the roots down, and returns D. It sets
+// gaps[i] to the sum of y over the moats that hold leaves i−1 and i.
+func descend(tree []moat, gaps []float64) float64 {
+	var value graph.Sum
+	placed := uint32(0)
+	for i := len(tree) - 1; i >= 0; i-- {
+		m := &tree[i]
+		if m.parent == 0 {
+			m.firstLeaf, placed = placed, placed+m.leaves
+			continue
+		}
+		parent := &tree[m.parent]
+		if m.firstLeaf > 0 {
+			gaps[parent.firstLeaf+m.firstLeaf] = parent.top
+		}
+		m.firstLeaf += parent.firstLeaf
+		m.top = m.above(tree, m.born)
+		value.Add(m.top - parent.top) // y as the loads see it, rounding and all
+	}
+	return value.Value()
+}
+
+// Depth returns the sum of y over the moats that hold v.
+func (d *Dual) Depth(v uint32) float64 { return d.nodes[v].depth }
+
+// Load returns the sum of y over the moats that hold exactly one of u and v.
+func (d *Dual) Load(u, v uint32) float64 {
+	a, b := &d.nodes[u], &d.nodes[v]
+	both := a.depth
+	if b.depth < both {
+		both = b.depth
+	}
+	if a.leaf != b.leaf && both > 0 {
+		both = d.shared.least(min(a.leaf, b.leaf)+1, max(a.leaf, b.leaf), both)
+	}
+	return (a.depth - both) + (b.depth - both)
+}
+
+// Reach returns a cost from which on no edge is overloaded.
+func (d *Dual) Reach() float64 { return math.Nextafter(2*d.Deepest, math.Inf(1)) }

@@ -1,0 +1,87 @@
+package improve
+
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// instance is a problem on a graph whose arcs are sorted by cost.
+type instance struct {
+	graph     *graph.Graph
+	terminals []uint32
+	terminal  []bool // by node
+	single    bool
+	charges   []uint64 // by terminal; nil if single
+
+	// Of the graph that this one was cut from: the node there of each node
+	// here, and the reverse.
+	outer, inner []uint32
+}
+
+// restrict returns the instance on the marked nodes, which include the terminals.
+func (in *instance) restrict(marks []bool, lease *stream.Lease) (*instance, error) {
+	count := 0
+	for _, marked := range marks {
+		if marked {
+			count++
+		}
+	}
+	sub := &instance{
+		single: in.single, charges: in.charges,
+		terminals: stream.Make[uint32](lease, len(in.terminals)),
+		terminal:  stream.Make[bool](lease, count),
+		outer:     stream.Make[uint32](lease, count)[:0],
+	}
+	if err := lease.Err(); err != nil {
+		return nil, err
+	}
+	for v, marked := range marks {
+		if marked {
+			sub.outer = append(sub.outer, uint32(v))
+		}
+	}
+	var err error
+	if sub.graph, sub.inner, err = in.graph.Subgraph(sub.outer, lease); err != nil {
+		return nil, err
+	}
+	for i, v := range in.terminals {
+		sub.terminals[i], sub.terminal[sub.inner[v]] = sub.inner[v], true
+	}
+	return sub, nil
+}
+
+// floors returns for each node a cost that all its edges beyond the instance
+// reach or exceed, given those of the outer graph. They may be nil, for none.
+func (in *instance) floors(outer *graph.Graph, outerFloors []float64, lease *stream.Lease) ([]float64, error) {
+	floors := stream.Make[float64](lease, len(in.outer))
+	for i := range floors {
+		v, floor := in.outer[i], math.Inf(1)
+		if int(v) < len(outerFloors) {
+			floor = outerFloors[v]
+		}
+		for _, a := range outer.From(v) {
+			if in.inner[a.To] == none {
+				floor = min(floor, a.Cost())
+			}
+		}
+		floors[i] = floor
+	}
+	return floors, lease.Err()
+}
+
+// renamed returns, in out, the edges with each node v as to[v].
+func renamed(out, edges []stream.Edge, to []uint32) []stream.Edge {
+	out = out[:len(edges)]
+	for i, e := range edges {
+		out[i] = stream.Edge{U: to[e.U], V: to[e.V], Cost: e.Cost}
+	}
+	return out
+}
+
+func mark(marks []bool, edges []stream.Edge) {
+	for _, e := range edges {
+		marks[e.U], marks[e.V] = true, true
+	}
+}

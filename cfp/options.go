@@ -1,0 +1,124 @@
+package cfp
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"time"
+
+	"github.com/cfpstream/cfpstream/passes"
+)
+
+// ErrOptions is matched by the error for an option that is out of range.
+var ErrOptions = errors.New("invalid option")
+
+// Effort is how hard to improve on the shell decomposition's forest and bound.
+type Effort string
+
+// The efforts. More never gives a worse forest or a weaker bound than none.
+const (
+	EffortNone   Effort = "none"   // the paper's forest, pruned
+	EffortNormal Effort = "normal" // construction, local search and dual ascent
+	EffortHigh   Effort = "high"   // also restarts and recombination, on all cores
+)
+
+// Schedule is how the phases get at the edges.
+type Schedule string
+
+// The schedules.
+const (
+	// ScheduleShared runs all phases on a sketch of the graph, and repairs the
+	// sketch with passes that they share.
+	ScheduleShared Schedule = "shared"
+	// SchedulePhase keeps no sketch, and spends a few passes on each phase.
+	SchedulePhase Schedule = "phase"
+)
+
+// SketchAll, as [Options.Sketch], keeps the whole graph in memory.
+const SketchAll = math.MaxInt32
+
+// Options tunes a run. The zero value is the default.
+type Options struct {
+	// Epsilon is the ε of the guarantee: 0.1 if nil. With new(0.0) the run is
+	// Goemans and Williamson's algorithm.
+	Epsilon  *float64
+	Effort   Effort   // EffortNormal if empty
+	Schedule Schedule // ScheduleShared if empty
+
+	// TimeLimit bounds the time spent improving, and with EffortHigh is all
+	// used. It makes a run unrepeatable.
+	TimeLimit time.Duration
+	// StopImproving, once closed, ends the improving; the run then succeeds with
+	// the best forest so far.
+	StopImproving <-chan struct{}
+
+	// Sketch is the most edges kept in memory for each node, on average: at least
+	// 3, or SketchAll. If 0 it is 8, but no fewer than 2²¹ edges in all, and may
+	// rise to log₂ n when passes stop gaining.
+	Sketch int
+	// Memory is the most bytes that the run may lease, or 0 for no limit. Near it
+	// the run keeps fewer edges and takes more passes.
+	Memory int64
+	// MaxPasses, if not 0, ends the run with the best forest so far, which may
+	// not be certified; or with [passes.ErrPassLimit] if there is none yet.
+	MaxPasses int
+	Threads   int // all cores if 0
+
+	// SpoolDir is where edges are kept between passes, if they do not fit the
+	// sketch; the system's temporary directory if empty.
+	SpoolDir string
+	NoSpool  bool // read the source again instead
+
+	// SkipUnknown leaves out required nodes that the graph lacks, where otherwise
+	// they are an [*UnknownNodesError].
+	SkipUnknown bool
+	Certificate bool // fill in [Result.Certificate]
+
+	// Progress is called at the start and end of each pass and some times a
+	// second between, from any goroutine but never from two at once.
+	Progress func(passes.Progress)
+}
+
+// settled returns the options with the defaults filled in.
+func (o Options) settled() (Options, error) {
+	epsilon := 0.1
+	if o.Epsilon != nil {
+		epsilon = *o.Epsilon
+	}
+	o.Epsilon = &epsilon
+	o.Effort, o.Schedule = cmp.Or(o.Effort, EffortNormal), cmp.Or(o.Schedule, ScheduleShared)
+	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
+
+	var wrong string
+	switch {
+	case !(epsilon >= 0) || math.IsInf(epsilon, 1):
+		wrong = fmt.Sprintf("epsilon is %v, but must be finite and not negative", epsilon)
+	case o.Effort != EffortNone && o.Effort != EffortNormal && o.Effort != EffortHigh:
+		wrong = fmt.Sprintf("effort is %q, but must be none, normal or high", o.Effort)
+	case o.Schedule != ScheduleShared && o.Schedule != SchedulePhase:
+		wrong = fmt.Sprintf("schedule is %q, but must be shared or phase", o.Schedule)
+	case o.Sketch != 0 && o.Sketch < leastSketch:
+		wrong = fmt.Sprintf("sketch is %d, but must be at least %d", o.Sketch, leastSketch)
+	case o.TimeLimit < 0 || o.Memory < 0 || o.MaxPasses < 0 || o.Threads < 0:
+		wrong = "a limit on time, memory, passes or threads is negative"
+	default:
+		return o, nil
+	}
+	return o, fmt.Errorf("%w: %s", ErrOptions, wrong)
+}
+
+// delta is the δ by which phases grow. The forest costs at most 2(1+δ)·D, and
+// pricing may lose another factor 1+δ of D, which together stay within 2+ε.
+func (o Options) delta() float64 { return min(*o.Epsilon/5, 0.5) }
+
+// certifies reports whether a bound proves the guarantee for a cost, up to rounding.
+func (o Options) certifies(cost, bound float64) bool { return cost <= (2+*o.Epsilon)*bound*(1+1e-12) }
+
+func (o Options) manager() passes.Config {
+	return passes.Config{
+		Workers: o.workers(), Memory: o.Memory, MaxPasses: o.MaxPasses,
+		SpoolDir: o.SpoolDir, NoSpool: o.NoSpool, Progress: o.Progress,
+	}
+}

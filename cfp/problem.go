@@ -1,0 +1,184 @@
+package cfp
+
+import (
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A Problem says what must be connected, in terms of node names. Its
+// constructors keep their arguments, which must not change while it is in use.
+type Problem struct {
+	kind     string
+	names    int // listed, repeats included
+	bind     func(*binder) (*requirement, error)
+	deferred func(has func(name string) bool) (Problem, error)
+}
+
+const spanningKind = "spanning-forest"
+
+// SteinerTree asks that all terminals be connected.
+func SteinerTree(terminals ...string) Problem {
+	p := SteinerForest(terminals)
+	p.kind = "steiner-tree"
+	return p
+}
+
+// SteinerForest asks that the nodes of each group be connected. Groups may
+// overlap, so a request to connect two nodes is a group of two.
+func SteinerForest(groups ...[]string) Problem {
+	p := Problem{kind: "steiner-forest"}
+	for _, group := range groups {
+		p.names += len(group)
+	}
+	p.bind = func(b *binder) (*requirement, error) {
+		joined := graph.NewSets(b.nodes, b.lease)
+		if err := b.lease.Err(); err != nil {
+			return nil, err
+		}
+		defer stream.Free(b.lease, joined)
+		members := make([]uint32, 0, p.names)
+		for _, group := range groups {
+			nodes := b.find(group)
+			for _, v := range nodes {
+				joined.Union(nodes[0], v)
+			}
+			members = append(members, nodes...)
+		}
+		return b.connect(distinct(members), joined.Find), nil
+	}
+	return p
+}
+
+// PointToPoint asks that each component hold as many sources as targets. The
+// two sets are of equal size.
+func PointToPoint(sources, targets []string) Problem {
+	return Problem{kind: "point-to-point", names: len(sources) + len(targets), bind: func(b *binder) (*requirement, error) {
+		from, to := distinct(b.find(sources)), distinct(b.find(targets))
+		if len(from) != len(to) {
+			return nil, stream.InputErrorf("there are %d sources and %d targets, but they must be equally many", len(from), len(to))
+		}
+		charged := make([]demand.Charged, 0, 2*len(from))
+		for i := range from {
+			charged = append(charged, demand.Charged{Node: from[i], Charge: demand.Unit(1)},
+				demand.Charged{Node: to[i], Charge: demand.Unit(-1)})
+		}
+		return &requirement{
+			demand: demand.Balance(charged),
+			listed: len(distinct(slices.Concat(from, to))),
+			check:  func(parts graph.Sets) error { return b.checkBalance(parts, from, to) },
+		}, nil
+	}}
+}
+
+// A Facility is a node that can be opened at a cost.
+type Facility struct {
+	Node string
+	Cost float64
+}
+
+// FacilityPlacement asks that each client be connected to an opened facility,
+// at the least cost of edges and openings together. A client that is itself a
+// facility needs no edge, and need not even be in the graph. Of two costs for
+// one facility the lower counts.
+func FacilityPlacement(clients []string, facilities []Facility) Problem {
+	return Problem{kind: "facility-placement", names: len(clients) + len(facilities), bind: func(b *binder) (*requirement, error) {
+		costs := make(map[string]float64, len(facilities))
+		for _, f := range facilities {
+			if !(f.Cost >= 0) || math.IsInf(f.Cost, 1) {
+				return nil, stream.InputErrorf("facility %q costs %v, but a cost must be finite and not negative", f.Node, f.Cost)
+			}
+			if cost, seen := costs[f.Node]; !seen || f.Cost < cost {
+				costs[f.Node] = math.Abs(f.Cost)
+			}
+		}
+		alone := map[string]float64{}
+		inGraph := slices.DeleteFunc(slices.Clone(clients), func(client string) bool {
+			cost, opens := costs[client]
+			if opens = opens && !b.has(client); opens {
+				alone[client] = cost
+			}
+			return opens
+		})
+		served, virtual := distinct(b.find(inGraph)), uint32(b.nodes)
+
+		// It is a Steiner tree with one more node, joined to each facility at its cost.
+		r := b.connect(append(served, virtual), func(uint32) uint32 { return 0 })
+		r.listed, r.virtual = len(served)+len(alone), true
+		r.check = func(parts graph.Sets) error { return b.checkServed(parts, served, virtual) }
+		for _, name := range slices.Sorted(maps.Keys(costs)) {
+			if _, isolated := alone[name]; isolated {
+				r.alone = append(r.alone, Facility{name, costs[name]})
+			} else if v := b.find([]string{name}); len(v) == 1 {
+				r.openings = append(r.openings, stream.Edge{U: v[0], V: virtual, Cost: costs[name]})
+			}
+		}
+		return r, nil
+	}}
+}
+
+// SpanningForest asks for the minimum spanning forest. It is exact, and [Solve]
+// finds it in one pass with no spool, on a disconnected graph too.
+func SpanningForest() Problem { return Problem{kind: spanningKind} }
+
+// Custom asks for a forest in which no component is active, by a forest
+// function of the caller's own.
+//
+// Each terminal has a state. A set's state is its terminals' states merged, in
+// any order, and active tells whether the set still needs an edge leaving it.
+// Merge must not change its arguments. The function must be proper: the set of
+// all nodes is inactive, a set is active exactly if its complement is, and two
+// disjoint inactive sets have an inactive union. Otherwise nothing is guaranteed.
+func Custom[State any](terminals map[string]State, merge func(a, b State) State, active func(State) bool) Problem {
+	return Problem{kind: "custom", names: len(terminals), bind: func(b *binder) (*requirement, error) {
+		byNode := map[uint32]State{}
+		for _, name := range slices.Sorted(maps.Keys(terminals)) {
+			// An inactive node makes no difference to any set that it joins.
+			if v := b.find([]string{name}); len(v) == 1 && active(terminals[name]) {
+				byNode[v[0]] = terminals[name]
+			}
+		}
+		d := &demand.Demand{Terminals: slices.Sorted(maps.Keys(byNode))}
+		d.NewStates = func(lease *stream.Lease) (demand.States, error) {
+			if err := lease.Reserve(int64(len(byNode)) * int64(reflect.TypeFor[State]().Size())); err != nil {
+				return nil, err
+			}
+			s := customStates[State]{make([]State, len(byNode)), merge, active}
+			for i, v := range d.Terminals {
+				s.states[i] = byNode[v]
+			}
+			return s, nil
+		}
+		check := func(parts graph.Sets) error { return b.checkInactive(parts, d) }
+		return &requirement{demand: d, listed: len(d.Terminals), check: check}, nil
+	}}
+}
+
+type customStates[State any] struct {
+	states []State
+	merge  func(a, b State) State
+	active func(State) bool
+}
+
+func (s customStates[State]) Active(set uint32) bool { return s.active(s.states[set]) }
+
+func (s customStates[State]) Merge(into, from uint32) {
+	s.states[into] = s.merge(s.states[into], s.states[from])
+}
+
+// Deferred is a problem that can be stated only after the edges have been read,
+// such as one whose terminals follow them in the same file. State is called
+// then, with a test of whether the graph has a node.
+func Deferred(state func(has func(name string) bool) (Problem, error)) Problem {
+	return Problem{deferred: state}
+}
+
+func distinct(nodes []uint32) []uint32 {
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
+}

@@ -1,0 +1,130 @@
+package cfp
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A requirement is a problem in terms of one graph's node numbers.
+type requirement struct {
+	demand *demand.Demand
+	listed int // required nodes
+	// check tells, exactly, whether components meet the requirement. If not it
+	// returns an *InfeasibleError.
+	check   func(parts graph.Sets) error
+	skipped []string
+
+	// Facility placement has a virtual node, numbered after all others.
+	virtual  bool
+	openings []stream.Edge // from each facility to the virtual node
+	alone    []Facility    // clients outside the graph, which can only open themselves
+}
+
+// A binder looks up the names of a problem.
+type binder struct {
+	names   *stream.Names
+	nodes   int
+	lease   *stream.Lease
+	found   int
+	unknown []string
+}
+
+// settle returns the problem itself, in place of one that is deferred.
+func (p Problem) settle(has func(name string) bool) (Problem, error) {
+	for p.deferred != nil {
+		var err error
+		if p, err = p.deferred(has); err != nil {
+			return p, err
+		}
+	}
+	if p.kind == "" {
+		return p, stream.InputErrorf("no problem was given")
+	}
+	return p, nil
+}
+
+func newBinder(names *stream.Names, lease *stream.Lease) *binder {
+	return &binder{names: names, nodes: names.Len(), lease: lease}
+}
+
+// bytesPerName covers a listed name, and the lists that binding makes for it.
+const bytesPerName = 96
+
+func (b *binder) bind(p Problem, skipUnknown bool) (*requirement, error) {
+	if err := b.lease.Reserve(bytesPerName * int64(p.names)); err != nil {
+		return nil, err
+	}
+	r, err := p.bind(b)
+	seen := map[string]bool{}
+	b.unknown = slices.DeleteFunc(b.unknown, func(name string) bool {
+		repeated := seen[name]
+		seen[name] = true
+		return repeated
+	})
+	// If no name at all is known, the list is surely meant for another graph.
+	if len(b.unknown) > 0 && (!skipUnknown || b.found == 0) {
+		return nil, &UnknownNodesError{Nodes: b.unknown, Known: b.found, Near: b.nearMatches()}
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.skipped = b.unknown
+	return r, nil
+}
+
+func (b *binder) has(name string) bool {
+	_, ok := b.names.Lookup(name)
+	return ok
+}
+
+// find returns the nodes of those names that the graph has, and notes the others.
+func (b *binder) find(names []string) []uint32 {
+	nodes := make([]uint32, 0, len(names))
+	for _, name := range names {
+		if v, ok := b.names.Lookup(name); ok {
+			nodes = append(nodes, v)
+		} else {
+			b.unknown = append(b.unknown, name)
+		}
+	}
+	b.found += len(nodes)
+	return nodes
+}
+
+// nearMatches finds nodes whose names differ from unknown ones only by case,
+// blanks or a trailing ".0".
+func (b *binder) nearMatches() map[string]string {
+	loose := func(name string) string {
+		return strings.TrimSuffix(strings.ToLower(strings.Join(strings.Fields(name), "")), ".0")
+	}
+	wanted, near := map[string][]string{}, map[string]string{}
+	for _, name := range b.unknown {
+		wanted[loose(name)] = append(wanted[loose(name)], name)
+	}
+	for v := range uint32(b.nodes) {
+		name := b.names.Name(v)
+		for _, unknown := range wanted[loose(name)] {
+			if earlier, ok := near[unknown]; !ok || name < earlier {
+				near[unknown] = name
+			}
+		}
+	}
+	return near
+}
+
+// connect requires that members of the same group be connected.
+func (b *binder) connect(members []uint32, groupOf func(uint32) uint32) *requirement {
+	groups := make([]uint32, len(members))
+	for i, v := range members {
+		groups[i] = groupOf(v)
+	}
+	return &requirement{
+		demand: demand.Connect(members, groupOf),
+		listed: len(members),
+		check:  func(parts graph.Sets) error { return b.checkGroups(parts, members, groups) },
+	}
+}

@@ -1,0 +1,96 @@
+package cfp
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/cfp/internal/improve"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A Result is a forest, a proof of its quality, and the account of the run.
+type Result struct {
+	// Forest is sorted by its ends' names: whole numbers by value, then text.
+	Forest []stream.NamedEdge
+	Opened []Facility // the facilities to open
+
+	Cost        float64 // of the edges and the openings
+	OpeningCost float64
+	LowerBound  float64 // no feasible forest costs less
+	Certified   bool    // Cost ≤ (2+ε)·LowerBound; false only through MaxPasses
+	Optimal     bool    // Cost meets LowerBound
+
+	// ShellCost and ShellBound are Cost and LowerBound before improvement.
+	ShellCost, ShellBound float64
+	// Certificate proves ShellBound to [Verify]; for a spanning forest, just over
+	// half of it. It is nil unless [Options.Certificate] is set.
+	Certificate iter.Seq2[Step, error]
+
+	Problem   string   // its kind, such as "steiner-tree"
+	Schedule  Schedule // the one that finished the run
+	Epsilon   float64
+	Nodes     int
+	Terminals int      // required nodes, without those skipped
+	Skipped   []string // see [Options.SkipUnknown]
+
+	PeakSketchEdges int
+	Phases          []Phase // of the last shell decomposition
+	Ledger          passes.Ledger
+}
+
+// A Phase is one phase of shell decomposition in which moats met. If there are
+// more than 10,000, the last stands for all the rest.
+type Phase struct {
+	End     float64 // the time at which it ended
+	Growing int     // moats that grow on after it
+	Merges  int
+	Reached int // nodes in moats
+}
+
+// bytesPerNamedEdge covers an edge of a result and two short names.
+const bytesPerNamedEdge = 40 + 2*8
+
+// setForest fills in the forest and its cost. It reorders edges.
+func (r *Result) setForest(edges []stream.Edge, alone []Facility, names *stream.Names, lease *stream.Lease) error {
+	if err := lease.Reserve(bytesPerNamedEdge * int64(len(edges))); err != nil {
+		return err
+	}
+	virtual := uint32(r.Nodes)
+	for i, e := range edges {
+		switch {
+		case max(e.U, e.V) == virtual:
+			edges[i].U, edges[i].V = min(e.U, e.V), min(e.U, e.V)
+		case names.Compare(e.U, e.V) > 0:
+			edges[i].U, edges[i].V = e.V, e.U
+		}
+	}
+	names.Sort(edges)
+
+	var total, opening graph.Sum
+	r.Forest = make([]stream.NamedEdge, 0, len(edges))
+	for _, e := range edges {
+		if e.U == e.V {
+			r.Opened = append(r.Opened, Facility{names.Name(e.U), e.Cost})
+			continue
+		}
+		r.Forest = append(r.Forest, stream.NamedEdge{U: names.Name(e.U), V: names.Name(e.V), Cost: e.Cost})
+		total.Add(e.Cost)
+	}
+	r.Opened = slices.Concat(r.Opened, alone)
+	for _, f := range r.Opened {
+		total.Add(f.Cost)
+		opening.Add(f.Cost)
+	}
+	r.Cost, r.OpeningCost = total.Value(), opening.Value()
+	return nil
+}
+
+// setBounds fills in the rest of the figures, once the cost is known.
+func (r *Result) setBounds(o Options, bound, shellCost, shellBound float64) {
+	r.LowerBound, r.ShellCost, r.ShellBound = min(bound, r.Cost), max(shellCost, r.Cost), min(shellBound, r.Cost)
+	r.Certified, r.Optimal = o.certifies(r.Cost, r.LowerBound), improve.Meets(r.Cost, r.LowerBound)
+	r.Epsilon, r.Schedule = *o.Epsilon, cmp.Or(r.Schedule, o.Schedule)
+}

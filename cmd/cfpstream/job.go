@@ -1,0 +1,90 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/units"
+	"github.com/cfpstream/cfpstream/formats"
+)
+
+// A job is what solve and verify have in common: a graph, a problem and limits.
+type job struct {
+	command
+	problemFlags
+	inputFlags
+	displayFlags
+	epsilon    float64
+	threads    int
+	memoryFlag string
+
+	input   *formats.Input
+	inputs  []string // the paths of all files that are read
+	memory  *memory
+	problem cfp.Problem
+}
+
+func (j *job) registerEpsilon(g *pflag.FlagSet) {
+	g.Float64VarP(&j.epsilon, "epsilon", "e", 0.1, "the cost is at most 2+`EPS` times the lower bound")
+}
+
+func (j *job) registerLimits(g *pflag.FlagSet) {
+	g.StringVar(&j.memoryFlag, "memory", "", "a ceiling of `SIZE`, such as 2GiB, on resident memory (default: the machine's or its cgroup's)")
+	g.IntVar(&j.threads, "threads", 0, "use `N` threads, which never changes the answer (default: all cores)")
+}
+
+// start checks the command line. More are the job's other input files.
+func (j *job) start(paths []string, more ...string) (err error) {
+	if err := j.problemFlags.check(); err != nil {
+		return err
+	}
+	if j.quiet && j.verbose {
+		return usagef("--quiet and --verbose contradict each other")
+	}
+	if j.memory, err = newMemory(j.memoryFlag); err != nil {
+		return err
+	}
+	if j.input, paths, err = j.open(&j.command, paths); err != nil {
+		return err
+	}
+	j.inputs = slices.Concat(paths, j.paths(), given(more...))
+	return checkInputs(j.inputs)
+}
+
+// options loads the requirements, and returns the options that all jobs have.
+func (j *job) options(ctx context.Context) (o cfp.Options, err error) {
+	j.problem, err = j.load(ctx, j.input, j.memory.lease)
+	return cfp.Options{Epsilon: &j.epsilon, Threads: j.threads, SkipUnknown: j.skipUnknown, Memory: j.memory.remaining()}, err
+}
+
+// explain puts an error of the library in terms of files and flags.
+func (j *job) explain(err error) error {
+	if err == nil || j.memory == nil {
+		return err
+	}
+	return withAdvice(j.memory.explain(j.locate(err, j.input)))
+}
+
+func (j *job) notes() []string { return append(j.input.Notes(), j.problemFlags.notes()...) }
+
+func (j *job) warnings(skipped []string) []string {
+	warnings := j.input.Warnings()
+	if len(skipped) > 0 {
+		const most = 50
+		var names []string
+		for _, name := range skipped[:min(most, len(skipped))] {
+			names = append(names, strconv.Quote(name))
+		}
+		if len(skipped) > most {
+			names = append(names, "and more, which --report lists")
+		}
+		warnings = append(warnings, fmt.Sprintf("left out %s that the graph lacks: %s", units.Count(len(skipped), "node"), strings.Join(names, ", ")))
+	}
+	return warnings
+}

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"encoding/json"
+	"io"
+	"math"
+
+	"github.com/cfpstream/cfpstream/cfp"
+)
+
+const reportVersion = 1
+
+// A report is a run as JSON. Its keys are documented in docs/command.md.
+type report struct {
+	FormatVersion int          `json:"format_version"`
+	Problem       string       `json:"problem"`
+	Schedule      cfp.Schedule `json:"schedule"`
+	Epsilon       float64      `json:"epsilon"`
+	Effort        cfp.Effort   `json:"effort"`
+
+	Nodes     int      `json:"nodes"`
+	Edges     int64    `json:"edges"`
+	Terminals int      `json:"terminals"`
+	Skipped   []string `json:"skipped_nodes"`
+	Read      []string `json:"read"`
+	Warnings  []string `json:"warnings"`
+
+	Cost        float64   `json:"cost"`
+	EdgeCost    float64   `json:"edge_cost"`
+	OpeningCost float64   `json:"opening_cost"`
+	Opened      []opening `json:"opened_facilities"`
+	ForestEdges int       `json:"forest_edges"`
+	LowerBound  float64   `json:"lower_bound"`
+	Ratio       *float64  `json:"ratio"`
+	Certified   bool      `json:"certified"`
+	Optimal     bool      `json:"optimal"`
+	ShellCost   float64   `json:"shell_cost"`
+	ShellBound  float64   `json:"shell_lower_bound"`
+
+	Passes          int     `json:"passes"`
+	Phases          int     `json:"phases"`
+	Seconds         float64 `json:"seconds"`
+	PeakSketchEdges int     `json:"peak_sketch_edges"`
+	PeakStateBytes  int64   `json:"peak_state_bytes"`
+	PeakRSSBytes    int64   `json:"peak_rss_bytes"`
+	SpoolBytes      int64   `json:"spool_bytes"`
+
+	Routines map[string]routineRecord `json:"routines"`
+	PassLog  []passRecord             `json:"pass_log"`
+	PhaseLog []phaseRecord            `json:"phase_log"`
+}
+
+type opening struct {
+	Node string  `json:"node"`
+	Cost float64 `json:"cost"`
+}
+
+type routineRecord struct {
+	Calls     int     `json:"calls"`
+	Passes    int     `json:"passes"`
+	Seconds   float64 `json:"seconds"`
+	PeakBytes int64   `json:"peak_bytes"`
+}
+
+type passRecord struct {
+	Pass       int      `json:"pass"`
+	Routine    string   `json:"routine"`
+	Phase      int      `json:"phase"`
+	Edges      int64    `json:"edges"`
+	Start      float64  `json:"start_seconds"`
+	Seconds    float64  `json:"seconds"`
+	Cost       *float64 `json:"cost"`
+	LowerBound float64  `json:"lower_bound"`
+}
+
+type phaseRecord struct {
+	Phase   int     `json:"phase"`
+	End     float64 `json:"end_time"`
+	Growing int     `json:"growing_moats"`
+	Merges  int     `json:"merges"`
+	Reached int     `json:"reached_nodes"`
+}
+
+// finite returns nil, which is null in JSON, for an infinity.
+func finite(x float64) *float64 {
+	if math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+func writeReport(w io.Writer, r *cfp.Result, effort cfp.Effort, notes, warnings []string) error {
+	ledger := r.Ledger
+	out := report{
+		FormatVersion: reportVersion, Problem: r.Problem, Schedule: r.Schedule, Epsilon: r.Epsilon, Effort: effort,
+		Nodes: r.Nodes, Edges: ledger.Edges, Terminals: r.Terminals,
+		Skipped: append([]string{}, r.Skipped...), Read: notes, Warnings: append([]string{}, warnings...),
+		Cost: r.Cost, EdgeCost: edgeCost(r), OpeningCost: r.OpeningCost, Opened: []opening{}, ForestEdges: len(r.Forest),
+		LowerBound: r.LowerBound, Ratio: new(1.0), Certified: r.Certified, Optimal: r.Optimal,
+		ShellCost: r.ShellCost, ShellBound: r.ShellBound,
+		Passes: len(ledger.Passes), Phases: len(r.Phases), Seconds: ledger.Duration.Seconds(),
+		PeakSketchEdges: r.PeakSketchEdges, PeakStateBytes: ledger.PeakBytes, PeakRSSBytes: peakResident(), SpoolBytes: ledger.SpoolBytes,
+		Routines: map[string]routineRecord{"scan": {}, "aSSSP": {}, "MST": {}, "RPS": {}, "FFE": {}, "pricing": {}},
+		PhaseLog: []phaseRecord{},
+	}
+	if r.Cost > 0 {
+		out.Ratio = finite(r.Cost / r.LowerBound)
+	}
+	for _, f := range r.Opened {
+		out.Opened = append(out.Opened, opening(f))
+	}
+	for _, routine := range ledger.Routines {
+		out.Routines[routine.Name] = routineRecord{routine.Calls, routine.Passes, routine.Duration.Seconds(), routine.PeakBytes}
+	}
+	standings, cost, bound := ledger.Standings, math.Inf(1), 0.0
+	for i, p := range ledger.Passes {
+		for ; len(standings) > 0 && standings[0].Passes <= i+1; standings = standings[1:] {
+			cost, bound = standings[0].Cost, standings[0].Bound
+		}
+		out.PassLog = append(out.PassLog, passRecord{i + 1, p.Routine, p.Phase, p.Edges, p.Start.Seconds(), p.Duration.Seconds(), finite(cost), bound})
+	}
+	for i, p := range r.Phases {
+		out.PhaseLog = append(out.PhaseLog, phaseRecord{i + 1, p.End, p.Growing, p.Merges, p.Reached})
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(out)
+}

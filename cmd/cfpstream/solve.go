@@ -1,0 +1,232 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
+	"github.com/cfpstream/cfpstream/formats"
+	"github.com/cfpstream/cfpstream/passes"
+)
+
+const solveIntro = `Examples:
+  zstd -dc graph.txt.zst | cfpstream solve -t terminals.txt > tree.tsv
+  cfpstream solve --pairs requests.csv --weight length roads.csv -o forest.csv
+  cfpstream solve --effort high --time-limit 1m --profile run.html instance.stp
+
+Usage: cfpstream solve [flags] [EDGES...]
+
+Prints a cheap forest, and on standard error its cost, a proven lower bound, and
+the passes and memory used. Several files are shards of one graph; with none, or
+with "-", the edges come from standard input.
+`
+
+type solveJob struct {
+	job
+	tuning                                   cfp.Options
+	sketch                                   string
+	output, outputFormat, coordinates        string
+	reportPath, profilePath, certificatePath string
+	cpuProfile, memProfile                   string
+}
+
+func newSolveJob() *solveJob {
+	j := &solveJob{}
+	j.command = command{name: "solve", intro: solveIntro}
+	j.problemFlags.register(&j.command)
+
+	g := j.group("Quality")
+	j.registerEpsilon(g)
+	g.StringVar((*string)(&j.tuning.Effort), "effort", "normal", "how hard to improve: `LEVEL` none, normal or high")
+	g.DurationVar(&j.tuning.TimeLimit, "time-limit", 0, "improve for at most `TIME`, such as 30s; makes a run unrepeatable")
+
+	g = j.group("Passes and memory")
+	g.StringVar((*string)(&j.tuning.Schedule), "schedule", "shared", "`NAME` shared (few passes) or phase (the paper's; no sketch)")
+	g.StringVar(&j.sketch, "sketch", "", "keep `N` edges a node, at least 3, or all (default: 8, but 2^21 edges at least)")
+	j.registerLimits(g)
+	g.IntVar(&j.tuning.MaxPasses, "max-passes", 0, "stop after `N` passes, with the best forest so far")
+	g.StringVar(&j.tuning.SpoolDir, "spool-dir", "", "keep edges between passes in `DIR` (default: the temporary directory)")
+	g.BoolVar(&j.tuning.NoSpool, "no-spool", false, "read the files again instead")
+
+	j.inputFlags.register(&j.command)
+
+	g = j.group("Output (a name that ends in .gz or .zst is compressed)")
+	g.StringVarP(&j.output, "output", "o", "", "write the forest to `FILE`")
+	g.StringVar(&j.outputFormat, "output-format", "", "`FORMAT` tsv, csv, json, pace, dot or geojson (default: by the extension, or tsv)")
+	g.StringVar(&j.coordinates, "coordinates", "", "read lines \"node x y\" from `FILE`, for geojson and the profile")
+	g.StringVar(&j.certificatePath, "certificate", "", "write the proof of the guarantee to `FILE`")
+	g.StringVar(&j.reportPath, "report", "", "write the run as JSON to `FILE`")
+	g.StringVar(&j.profilePath, "profile", "", "write the run as a web page to `FILE`")
+	j.displayFlags.register(g)
+	g.StringVar(&j.cpuProfile, "cpuprofile", "", "write a CPU profile for go tool pprof to `FILE`")
+	g.StringVar(&j.memProfile, "memprofile", "", "write an allocation profile for go tool pprof to `FILE`")
+	return j
+}
+
+func (a *app) solve(ctx context.Context, args []string) error {
+	j := newSolveJob()
+	paths, err := j.parse(args)
+	if err != nil {
+		return err
+	}
+	if err := j.check(); err != nil {
+		return err
+	}
+	if err := j.start(paths, j.coordinates); err != nil {
+		return err
+	}
+	outputs := given(cmp.Or(j.output, stdoutPath), j.certificatePath, j.reportPath, j.profilePath, j.cpuProfile, j.memProfile)
+	if err := checkOutputs(outputs, j.inputs); err != nil {
+		return err
+	}
+	return j.explain(j.run(ctx, a))
+}
+
+var outputFormats = map[string]formats.OutputFormat{
+	"tsv": formats.TSV, "csv": formats.CSV, "json": formats.JSON, "pace": formats.PACE, "ost": formats.PACE,
+	"dot": formats.DOT, "gv": formats.DOT, "geojson": formats.GeoJSON,
+}
+
+func (j *solveJob) format() formats.OutputFormat {
+	extension := strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(j.output), compressionOf(j.output))), ".")
+	return cmp.Or(outputFormats[j.outputFormat], outputFormats[extension], formats.TSV)
+}
+
+func (j *solveJob) check() error {
+	t := &j.tuning
+	switch edges, err := strconv.Atoi(j.sketch); {
+	case j.sketch == "all":
+		t.Sketch = cfp.SketchAll
+	case j.sketch != "" && (err != nil || edges < 3):
+		return usagef("--sketch is %q, but must be a number from 3, or all", j.sketch)
+	default:
+		t.Sketch = edges
+	}
+	if t.SpoolDir != "" {
+		if info, err := os.Stat(t.SpoolDir); err != nil || !info.IsDir() {
+			return usagef("--spool-dir %s is not a directory", t.SpoolDir)
+		}
+	}
+	if t.SpoolDir != "" && t.NoSpool {
+		return usagef("--spool-dir and --no-spool contradict each other")
+	}
+	t.Certificate = j.certificatePath != ""
+	j.Coordinates = j.coordinates == "" && (j.format() == formats.GeoJSON || j.profilePath != "")
+	return cmp.Or(
+		checkChoice("effort", string(t.Effort), "none", "normal", "high"),
+		checkChoice("schedule", string(t.Schedule), "shared", "phase"),
+		checkChoice("output-format", j.outputFormat, "tsv", "csv", "json", "pace", "dot", "geojson"))
+}
+
+func (j *solveJob) run(ctx context.Context, a *app) error {
+	cpu, err := startCPUProfile(j.cpuProfile != "")
+	if err != nil {
+		return err
+	}
+	options, err := j.options(ctx)
+	if err != nil {
+		return err
+	}
+	if info, err := os.Stat(j.coordinates); err == nil && info.Mode().IsRegular() {
+		if _, err := formats.ReadCoordinates(ctx, j.coordinates, func(string) bool { return false }); err != nil {
+			return err // rather now than after the long work
+		}
+	}
+	t := j.tuning
+	t.Epsilon, t.Threads, t.SkipUnknown, t.Memory, t.StopImproving = options.Epsilon, options.Threads, options.SkipUnknown, options.Memory, a.enough
+
+	var warnings []string
+	warn := func(message string) {
+		warnings = append(warnings, message)
+		a.console.warn(message)
+	}
+	show, spoolInRAM := a.console.watch(&j.displayFlags), isInRAM(cmp.Or(t.SpoolDir, os.TempDir()))
+	t.Progress = func(p passes.Progress) {
+		a.improving.Store(t.Effort == cfp.EffortHigh && p.Routine == "improvement")
+		if p.SpoolBytes > 0 && spoolInRAM {
+			spoolInRAM = false
+			warn("the spool is on a file system in RAM, and takes memory beyond --memory; choose a disk with --spool-dir")
+		}
+		show(p)
+	}
+	resident := watchResident(j.profilePath != "")
+	result, err := cfp.Solve(ctx, j.input, j.problem, t)
+	a.improving.Store(false)
+	a.console.hideProgress()
+	samples := resident()
+	if err != nil {
+		return err
+	}
+	for _, message := range append(j.warnings(result.Skipped), j.shortfalls(result)...) {
+		warn(message)
+	}
+	points, err := j.points(ctx, result)
+	if err != nil {
+		return err
+	}
+
+	err = a.staged.publish(
+		output{j.certificatePath, func(w io.Writer) error { return formats.WriteCertificate(w, result.Certificate) }},
+		output{cmp.Or(j.output, stdoutPath), func(w io.Writer) error { return formats.WriteForest(w, j.format(), result, points) }},
+		output{j.profilePath, func(w io.Writer) error {
+			return page.Write(w, page.Run{
+				Result: result, Facts: j.summary(result), Warnings: warnings, Points: points,
+				Resident: samples, PeakResident: peakResident(), Ceiling: j.memory.ceiling,
+			})
+		}},
+		output{j.cpuProfile, cpu},
+		output{j.memProfile, writeMemProfile},
+		output{j.reportPath, func(w io.Writer) error { return writeReport(w, result, t.Effort, j.notes(), warnings) }},
+	)
+	if err == nil && !j.quiet {
+		a.console.printFacts(j.summary(result))
+		if j.verbose {
+			a.console.printLedger(result.Ledger)
+		}
+	}
+	return err
+}
+
+// shortfalls says where the limits kept a run from being what it usually is.
+func (j *solveJob) shortfalls(r *cfp.Result) (warnings []string) {
+	if !r.Certified {
+		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the guarantee was proven", j.tuning.MaxPasses))
+	} else if r.Certificate != nil && r.Cost > (2+r.Epsilon)*r.ShellBound*(1+1e-9) {
+		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the certificate proved the guarantee", j.tuning.MaxPasses))
+	}
+	if r.Schedule != j.tuning.Schedule {
+		warnings = append(warnings, "the sketch was too small, so the run changed to the phase schedule; more --memory or --sketch saves passes")
+	}
+	return warnings
+}
+
+// points returns where the forest's nodes lie, if that is needed and known.
+func (j *solveJob) points(ctx context.Context, r *cfp.Result) (map[string]formats.Point, error) {
+	if j.format() != formats.GeoJSON && j.profilePath == "" {
+		return nil, nil
+	}
+	// The solver's memory is free again, so this has the whole ceiling.
+	const bytesPerPoint = 160
+	if err := j.memory.lease.Reserve(bytesPerPoint * int64(len(r.Forest)+len(r.Opened))); err != nil {
+		return nil, err
+	}
+	wanted := map[string]bool{}
+	for _, e := range r.Forest {
+		wanted[e.U], wanted[e.V] = true, true
+	}
+	for _, f := range r.Opened {
+		wanted[f.Node] = true
+	}
+	isWanted := func(name string) bool { return wanted[name] }
+	if j.coordinates == "" {
+		return j.input.Coordinates(isWanted), nil
+	}
+	return formats.ReadCoordinates(ctx, j.coordinates, isWanted)
+}

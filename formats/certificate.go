@@ -1,0 +1,114 @@
+package formats
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"iter"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/cfpstream/cfpstream/cfp"
+)
+
+// A certificate is a first line with the version, and then one line of
+// tab-separated fields for each [cfp.Step]:
+//
+//	T  node
+//	M  u  v  time
+//	R  u  v  time
+//
+// A name that starts with a quote, holds a control character or is not UTF-8 is
+// written as a Go string literal. There is no end marker, as a certificate that
+// is cut off only proves less.
+const (
+	certificateMagic   = "cfpstream-certificate"
+	certificateVersion = "1"
+)
+
+// WriteCertificate writes the steps of [cfp.Result.Certificate].
+func WriteCertificate(w io.Writer, steps iter.Seq2[cfp.Step, error]) error {
+	out := bufio.NewWriterSize(w, 64<<10)
+	line := []byte(certificateMagic + " " + certificateVersion)
+	for step, err := range steps {
+		if err == nil {
+			_, err = out.Write(append(line, '\n'))
+		}
+		if err != nil {
+			return err
+		}
+		if line = appendName(append(line[:0], byte(step.Kind)), step.U); step.Kind != cfp.StepTerminal {
+			line = appendNumber(append(appendName(line, step.V), '\t'), step.Time)
+		}
+	}
+	if _, err := out.Write(append(line, '\n')); err != nil {
+		return err
+	}
+	return out.Flush()
+}
+
+func appendName(line []byte, name string) []byte {
+	if strings.HasPrefix(name, `"`) || strings.ContainsFunc(name, func(r rune) bool { return r < ' ' || r == utf8.RuneError }) {
+		return strconv.AppendQuote(append(line, '\t'), name)
+	}
+	return append(append(line, '\t'), name...)
+}
+
+// ReadCertificate returns the steps in a file, which it reads as they are asked
+// for. An error is the last thing yielded.
+func ReadCertificate(ctx context.Context, path string) iter.Seq2[cfp.Step, error] {
+	return func(yield func(cfp.Step, error) bool) {
+		if err := fileAt(path).readAlone(ctx, nil, func(t *text) error { return readSteps(t, yield) }); err != nil {
+			yield(cfp.Step{}, err)
+		}
+	}
+}
+
+func readSteps(t *text, yield func(cfp.Step, error) bool) error {
+	lines, err := t.peek()
+	if err != nil {
+		return err
+	}
+	first, _ := cutLine(lines)
+	switch magic, version, _ := strings.Cut(first, " "); {
+	case magic != certificateMagic:
+		return t.errorAt(1, "this is not a certificate; solve writes one with --certificate")
+	case version != certificateVersion:
+		return t.errorAt(1, "certificate version %s needs a later release of cfpstream", quote(version))
+	}
+	t.skip(1)
+	return t.eachLine(func(line string) error {
+		if line == "" {
+			return nil
+		}
+		step, ok := parseStep(strings.Clone(line))
+		if !ok {
+			return t.errorf("expected \"T node\", \"M u v time\" or \"R u v time\", but found %s", quote(line))
+		}
+		if !yield(step, nil) {
+			return errStop
+		}
+		return nil
+	})
+}
+
+func parseStep(line string) (step cfp.Step, ok bool) {
+	fields := strings.Split(line, "\t")
+	for i, field := range fields {
+		if strings.HasPrefix(field, `"`) {
+			var err error
+			if fields[i], err = strconv.Unquote(field); err != nil {
+				return step, false
+			}
+		}
+	}
+	switch kind := fields[0]; {
+	case kind == string(cfp.StepTerminal) && len(fields) == 2:
+		return cfp.Step{Kind: cfp.StepTerminal, U: fields[1]}, true
+	case (kind == string(cfp.StepMerge) || kind == string(cfp.StepRest)) && len(fields) == 4:
+		time, err := strconv.ParseFloat(fields[3], 64)
+		return cfp.Step{Kind: cfp.StepKind(kind[0]), U: fields[1], V: fields[2], Time: time}, err == nil
+	}
+	return step, false
+}

@@ -1,0 +1,196 @@
+package formats
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// ReadForest reads a forest for [cfp.Verify]: in any [OutputFormat], or as another
+// tool's lines "u v" or "u v cost".
+// If lease is not nil, the forest's memory is reserved in it.
+func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Claim, error) {
+	l, err := loadList(ctx, path, lease, 8)
+	if err != nil {
+		return cfp.Claim{}, err
+	}
+	r := &forestReader{List: l}
+	first, _ := cutLine(l.text)
+	switch head := l.text[:min(len(l.text), 1024)]; {
+	case isOwnTSV(l.text):
+		err = r.eachLine(r.tsvLine)
+	case jsonStart.MatchString(head):
+		err = r.readJSON()
+	case dotStart.MatchString(head):
+		err = r.eachLine(r.dotLine)
+	case paceValue.MatchString(first):
+		err = r.eachLine(r.paceLine)
+	default:
+		err = r.readTable(first == csvHeader)
+	}
+	return r.claim, err
+}
+
+type forestReader struct {
+	*List
+	claim cfp.Claim
+}
+
+// add takes an edge whose cost is empty if it is not stated.
+func (r *forestReader) add(line int64, u, v, cost string) error {
+	value := math.NaN()
+	if cost != "" {
+		var err error
+		if value, err = parseFloat(cost); err != nil {
+			return r.errorAt(line, "cost %s %v", quote(cost), err)
+		}
+	}
+	if u == v {
+		r.claim.Opened = append(r.claim.Opened, cfp.Facility{Node: u, Cost: value})
+	} else {
+		r.claim.Forest = append(r.claim.Forest, stream.NamedEdge{U: u, V: v, Cost: value})
+	}
+	return nil
+}
+
+func (r *forestReader) eachLine(handle func(number int64, line string) error) error {
+	for text, number := r.text, int64(1); text != ""; number++ {
+		var line string
+		if line, text = cutLine(text); line != "" {
+			if err := handle(number, line); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// isOwnTSV reports whether every line is "u<TAB>v<TAB>number". Such a file has no
+// quotes and no comments: names stand as they were written.
+func isOwnTSV(text string) bool {
+	for text != "" {
+		var line string
+		line, text = cutLine(text)
+		if _, err := parseFloat(line[strings.LastIndexByte(line, '\t')+1:]); line != "" && (err != nil || strings.Count(line, "\t") != 2) {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *forestReader) tsvLine(number int64, line string) error {
+	fields := strings.Split(line, "\t")
+	return r.add(number, fields[0], fields[1], fields[2])
+}
+
+var paceValue = regexp.MustCompile(`^(?i:VALUE)\s+([-+.eE\d]+)\s*$`)
+
+func (r *forestReader) paceLine(number int64, line string) error {
+	switch fields := strings.FieldsFunc(line, func(c rune) bool { return c == ' ' || c == '\t' }); {
+	case len(fields) == 0:
+		return nil
+	case len(fields) != 2:
+		return r.errorAt(number, "expected two nodes, but found %s", quote(line))
+	case number > 1:
+		return r.add(number, fields[0], fields[1], "")
+	default:
+		cost, err := parseFloat(fields[1])
+		if r.claim.Cost = &cost; err != nil {
+			return r.errorAt(number, "value %s %v", quote(fields[1]), err)
+		}
+		return nil
+	}
+}
+
+var (
+	dotEdge      = regexp.MustCompile(`^\s*"((?:[^"\\]|\\.)*)" -- "((?:[^"\\]|\\.)*)" \[label="([^"]*)"\];$`)
+	dotOther     = regexp.MustCompile(`^(graph forest \{|\}|\s*"(?:[^"\\]|\\.)*" \[label="(?:[^"\\]|\\.)*"\];)$`)
+	dotUnescapes = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\n`, "\n", `\r`, "\r")
+)
+
+func (r *forestReader) dotLine(number int64, line string) error {
+	if m := dotEdge.FindStringSubmatch(line); m != nil {
+		return r.add(number, dotUnescapes.Replace(m[1]), dotUnescapes.Replace(m[2]), m[3])
+	}
+	if dotOther.MatchString(line) || line == "// cfpstream forest "+strconv.Itoa(forestVersion) {
+		return nil
+	}
+	return r.errorAt(number, "only DOT as this release of cfpstream writes it can be read, not %s", quote(line))
+}
+
+func (r *forestReader) readJSON() error {
+	type item struct {
+		Source, Target, Node *string
+		Cost                 json.Number
+	}
+	var file struct {
+		Version       int `json:"format_version"`
+		Cost          *float64
+		Edges, Opened []item
+		Features      []struct{ Properties item }
+	}
+	if err := json.Unmarshal([]byte(r.text), &file); err != nil {
+		return r.errorAt(0, "%v", err)
+	}
+	if file.Version > forestVersion {
+		return r.errorAt(0, "format version %d needs a later release of cfpstream", file.Version)
+	}
+	if file.Edges == nil && file.Features == nil {
+		return r.errorAt(0, `this JSON has neither "edges" nor "features"`)
+	}
+	items := slices.Concat(file.Edges, file.Opened)
+	for _, f := range file.Features {
+		items = append(items, f.Properties)
+	}
+	r.claim.Cost = file.Cost
+	for i, it := range items {
+		if it.Node != nil {
+			it.Source, it.Target = it.Node, it.Node
+		}
+		if it.Source == nil || it.Target == nil {
+			return r.errorAt(0, `item %d has neither "source" and "target" nor "node"`, i+1)
+		}
+		if err := r.add(0, *it.Source, *it.Target, it.Cost.String()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readTable reads CSV, whose apostrophes it takes off if it is ours, and other
+// tools' edge lists.
+func (r *forestReader) readTable(own bool) error {
+	if own {
+		r.delimiter = ','
+	}
+	rows, heading := firstRows(r.text, r.delimiter), row{}
+	if at := findHeader(rows, Options{}); at >= 0 {
+		heading, rows = rows[at], rows[at+1:]
+		own = slices.Equal(heading.fields, strings.Split(csvHeader, ","))
+	}
+	if len(rows) == 0 {
+		return nil
+	}
+	from, to, ok := findEnds(heading.fields)
+	if !ok {
+		from, to = -1, -1
+	}
+	cost := append(findCosts(heading.fields, (&columns{width: len(heading.fields)}).others()), -1)[0]
+	width, wanted := layout(heading, rows, 3, from, to, cost)
+	return r.eachRow(heading, width, wanted, func(at row, fields []string) error {
+		if own {
+			fields[0], fields[1] = strings.TrimPrefix(fields[0], "'"), strings.TrimPrefix(fields[1], "'")
+		}
+		if strings.HasPrefix(fields[2], "{") {
+			fields[2], _ = attribute(fields[2], "weight")
+		}
+		return r.add(at.line, fields[0], fields[1], fields[2])
+	}, 2)
+}

@@ -1,0 +1,91 @@
+package formats
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// dimacsTags gives the first letter of an edge's line, for each kind of problem
+// line "p KIND NODES EDGES": the 9th DIMACS challenge's shortest paths, the 2nd's
+// cliques and colourings, and PACE's bare pairs.
+var dimacsTags = map[string]string{"sp": "a", "edge": "e", "edges": "e", "col": "e", "tw": "", "td": "", "tdp": "", "ds": "", "cep": ""}
+
+func isProblemLine(fields []string) bool {
+	if len(fields) != 4 || fields[0] != "p" || isNumber(fields[1]) {
+		return false
+	}
+	_, ok := parseCounts(fields[2:])
+	return ok
+}
+
+func isDIMACS(sample string) bool {
+	arcs := 0
+	for fields := range sampleLines(sample) {
+		switch {
+		case fields[0] == "c":
+		case arcs == 0 && isProblemLine(fields):
+			return true
+		case len(fields) == 4 && fields[0] == "a" && !slices.ContainsFunc(fields[1:], func(f string) bool { return !isNumber(f) }):
+			arcs++
+		default:
+			return false
+		}
+	}
+	return arcs > 0
+}
+
+func (s *shard) readDIMACS(ctx context.Context) error {
+	kind, counts, hasValue := "", []uint64(nil), true
+	var fields []string
+	err := s.eachLine(func(line string) error {
+		switch fields = words(fields, line); {
+		case len(fields) == 0 || fields[0] == "c" || isComment(line):
+			return nil
+		case fields[0] != "p" || kind != "":
+			hasValue = kind == "sp" || len(fields) == 4
+			return errStop
+		case !isProblemLine(fields):
+			return s.errorf("expected \"p KIND NODES EDGES\", but found %s", quote(line))
+		}
+		kind = strings.ToLower(strings.Clone(fields[1]))
+		counts, _ = parseCounts(fields[2:])
+		if _, known := dimacsTags[kind]; !known {
+			return s.errorf("this is a DIMACS %s problem; only sp, edge and tw are graphs with plain costs", quote(kind))
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+
+	n, tag := s.newNumbered(1e18-1, hasValue), "a"
+	if n.least = 0; kind != "" {
+		n.least, n.most, tag = 1, counts[0], dimacsTags[kind]
+	}
+	s.description = strings.TrimSpace("DIMACS " + kind)
+	if tag == "a" {
+		s.description += ", each arc taken as an undirected edge"
+	}
+	err = s.parseEdges(ctx, cutAtLines, n.shape((tag + "\x00")[0]), n.parser(func(fields []string) ([]string, error) {
+		switch {
+		case fields[0] == "c":
+			return nil, nil
+		case tag == "":
+			return fields, nil
+		case fields[0] == tag:
+			return fields[1:], nil
+		case fields[0] == "n":
+			return nil, fmt.Errorf("node-weighted graphs are not supported: %s", quote(strings.Join(fields, " ")))
+		}
+		return nil, fmt.Errorf("expected a line that starts with %q, but found %s", tag, quote(strings.Join(fields, " ")))
+	}))
+	if err != nil || kind == "" {
+		return err
+	}
+	if err := s.checkCount(counts[1], false); err != nil {
+		return err
+	}
+	return s.addIsolated(ctx, counts[0])
+}

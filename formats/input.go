@@ -1,0 +1,300 @@
+package formats
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Stdin is the path that stands for standard input.
+const Stdin = "-"
+
+// An Input is a [stream.Source] of edges in any of the supported formats. Its
+// other methods tell what reading it found.
+type Input struct {
+	options Options
+	files   []file
+	found   []content
+	used    bool
+}
+
+// A file is a path, or a reader with a name.
+type file struct {
+	name   string
+	reader io.Reader // nil for a path
+}
+
+func fileAt(path string) file {
+	if path == Stdin {
+		return file{"<stdin>", os.Stdin}
+	}
+	return file{name: path}
+}
+
+// Files returns the graph whose edges are in the named files, each with its own
+// format, compression and header. They may be named pipes, or [Stdin].
+func Files(options Options, paths ...string) *Input {
+	in := &Input{options: options}
+	for _, path := range paths {
+		in.files = append(in.files, fileAt(path))
+	}
+	return in
+}
+
+// Reader returns the graph whose edges r supplies once. Messages call it name.
+// Unless r is an [*os.File], a cancelled run waits for a blocked Read to return.
+func Reader(options Options, name string, r io.Reader) *Input {
+	return &Input{options: options, files: []file{{name, r}}}
+}
+
+// size returns the length of a regular file, which alone can be read twice.
+func (f file) size() (size int64, regular bool) {
+	if f.reader != nil {
+		return 0, false
+	}
+	info, err := os.Stat(f.name)
+	if err != nil || !info.Mode().IsRegular() {
+		return 0, false
+	}
+	return info.Size(), true
+}
+
+// Replayable implements [stream.Source].
+func (in *Input) Replayable() bool {
+	return !slices.ContainsFunc(in.files, func(f file) bool { _, regular := f.size(); return !regular })
+}
+
+// Edges implements [stream.Source].
+func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
+	if err := in.options.check(); err != nil {
+		return err
+	}
+	if in.used && !in.Replayable() {
+		return stream.InputErrorf("the input has been read, and cannot be read again")
+	}
+	in.used = true
+	var total int64
+	var read atomic.Int64
+	for _, f := range in.files {
+		size, _ := f.size()
+		total += size
+	}
+	count := func(n int) { sink.SetFraction(min(1, float64(read.Add(int64(n)))/float64(total))) }
+	if !in.Replayable() {
+		count = func(int) {}
+	}
+
+	// Each lane reads one file at a time, with its share of the workers. Lanes
+	// take the files in order, so one process can feed several pipes in turn.
+	const maxLanes = 8 // each has a decoder's window
+	lanes := min(len(in.files), sink.Workers(), maxLanes)
+	found, errs := make([]content, len(in.files)), make([]error, len(in.files))
+	shardCtx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	var next atomic.Int64
+	var group sync.WaitGroup
+	for lane := range lanes {
+		group.Go(func() {
+			writers := make([]*stream.Writer, (sink.Workers()+lane)/lanes)
+			for i := int(next.Add(1) - 1); i < len(in.files) && shardCtx.Err() == nil; i = int(next.Add(1) - 1) {
+				if found[i], errs[i] = in.readShard(shardCtx, in.files[i], sink, writers, count); errs[i] != nil {
+					cancel()
+				}
+			}
+		})
+	}
+	group.Wait()
+	for _, err := range errs {
+		if err != nil && !errors.Is(err, context.Canceled) {
+			return cmp.Or(ctx.Err(), err)
+		}
+	}
+	in.found = found
+	return cmp.Or(ctx.Err(), cmp.Or(errs...), in.checkAlike())
+}
+
+func (in *Input) readShard(ctx context.Context, f file, sink *stream.Sink, writers []*stream.Writer, count func(int)) (_ content, err error) {
+	for i := range writers {
+		if writers[i] == nil {
+			if writers[i], err = sink.NewWriter(); err != nil {
+				return content{}, err
+			}
+		}
+	}
+	lease := sink.NewLease()
+	defer lease.Release()
+	s := &shard{options: in.options, writers: writers}
+	err = f.read(ctx, lease, count, func(t *text, abort func()) error {
+		s.text, s.abort = t, abort
+		return s.read(ctx)
+	})
+	for _, w := range writers {
+		if err == nil {
+			err = w.Flush()
+		}
+	}
+	if err != nil {
+		return content{}, err
+	}
+	s.description = strings.Join(append([]string{s.description}, s.wrapped...), "; ")
+	s.coordinates = slices.Clone(s.coordinates) // out of the lease
+	return s.content, nil
+}
+
+// read opens a file as text, and calls use. Abort stops all waiting for a pipe.
+func (f file) read(ctx context.Context, lease *stream.Lease, count func(int), use func(t *text, abort func()) error) error {
+	r := f.reader
+	if r == nil {
+		opened, err := open(ctx, f.name)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = opened.Close() }() // it was only read
+		r = opened
+	}
+	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
+	t, err := newText(f.name, source, lease)
+	if err != nil {
+		return err
+	}
+	return t.explain(use(t, func() { source.aborted.Store(true) }))
+}
+
+// source reads for as long as its context lasts.
+type source struct {
+	ctx     context.Context
+	r       io.Reader
+	count   func(int)
+	ready   func() bool // waits briefly for data
+	aborted atomic.Bool
+}
+
+func (s *source) Read(p []byte) (int, error) {
+	for !s.ready() && s.ctx.Err() == nil {
+		if s.aborted.Load() {
+			return 0, context.Canceled
+		}
+	}
+	if err := s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := s.r.Read(p)
+	s.count(n)
+	return n, err
+}
+
+var (
+	jsonStart = regexp.MustCompile(`^\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])`)
+	dotStart  = regexp.MustCompile(`^\s*(//.*\s*)*(strict\s+)?(di)?graph(\s+\S+)?\s*\{`)
+)
+
+func (s *shard) read(ctx context.Context) error {
+	sample, err := s.peek()
+	if err != nil {
+		return err
+	}
+	format, head := s.options.Format, sample[:min(len(sample), 1024)]
+	switch {
+	case format != "":
+	case jsonStart.MatchString(head):
+		return s.errorAt(0, "this is JSON, perhaps an error from a download; export the edges as CSV")
+	case dotStart.MatchString(head):
+		return s.errorAt(0, "this is Graphviz DOT; export the edges as CSV")
+	case isSTP(sample):
+		format = "stp"
+	case isDIMACS(sample) && s.options.From == "":
+		format = "dimacs"
+	case isMatrixMarket(sample):
+		format = "mtx"
+	case !s.options.describesTable() && isMETIS(sample, s.ended, s.name):
+		format = "metis"
+	}
+	read, ok := map[string]func(context.Context) error{
+		"stp": s.readSTP, "dimacs": s.readDIMACS, "mtx": s.readMatrixMarket, "metis": s.readMETIS,
+	}[format]
+	if !ok {
+		err = s.readTable(ctx)
+	} else if s.options.describesTable() {
+		return s.errorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", format)
+	} else if err = read(ctx); !s.weighted {
+		s.description += ", every cost 1"
+	}
+	if s.weighted && s.options.WeightMap != "" {
+		s.description += ", mapped by " + s.options.WeightMap
+	}
+	return err
+}
+
+// checkAlike fails if shards were read in ways that cannot both be meant.
+func (in *Input) checkAlike() error {
+	first := slices.IndexFunc(in.found, func(c content) bool { return c.edges > 0 })
+	for i, c := range in.found {
+		if c.edges == 0 {
+			continue
+		}
+		a, b := in.found[first].columns, c.columns
+		differ := a != nil && b != nil && (a.header == nil) != (b.header == nil) && (a.from != b.from || a.to != b.to || a.weight != b.weight)
+		if differ || c.weighted != in.found[first].weighted {
+			return &Error{File: in.files[i].name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); give --from, --to and --weight as numbers",
+				c.description, in.files[first].name, in.found[first].description)}
+		}
+	}
+	return nil
+}
+
+// Notes says how the input was read: what was taken for what.
+func (in *Input) Notes() (notes []string) {
+	for i, c := range in.found {
+		alike := func(other content) bool { return other.description == c.description }
+		if slices.ContainsFunc(in.found[:i], alike) {
+			continue
+		}
+		name := in.files[i].name
+		if more := len(in.found) - len(slices.DeleteFunc(slices.Clone(in.found), alike)) - 1; more > 0 {
+			name += fmt.Sprintf(" and %d more", more)
+		}
+		notes = append(notes, name+": "+c.description)
+	}
+	return notes
+}
+
+// Warnings lists what was read as well as could be, but may not be what was meant.
+func (in *Input) Warnings() (warnings []string) {
+	for _, c := range in.found {
+		warnings = append(warnings, c.warnings...)
+	}
+	return warnings
+}
+
+// ErrNoProblem reports that an input states no terminals. It matches [stream.ErrInput].
+var ErrNoProblem = stream.InputErrorf("the input does not say what to connect")
+
+// Problem returns the problem that the input itself states: the terminals or
+// pairs of an STP file. Solving it fails with [ErrNoProblem] if there are none.
+func (in *Input) Problem() cfp.Problem {
+	return cfp.Deferred(func(func(string) bool) (cfp.Problem, error) {
+		var terminals []string
+		var pairs [][]string
+		for _, c := range in.found {
+			terminals, pairs = append(terminals, c.terminals...), append(pairs, c.pairs...)
+		}
+		switch {
+		case len(pairs) > 0:
+			return cfp.SteinerForest(append(pairs, terminals)...), nil
+		case len(terminals) > 0:
+			return cfp.SteinerTree(terminals...), nil
+		}
+		return cfp.Problem{}, ErrNoProblem
+	})
+}

@@ -1,0 +1,157 @@
+package formats
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/maphash"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// METIS (its manual, section 4.1.1): a header "n m [fmt [ncon]]", and then a line
+// of neighbours for each node, empty if it has none. Each edge is listed at both
+// its ends. The digits of fmt announce node sizes, node weights and edge weights.
+type metisHeader struct {
+	nodes, edges uint64
+	skip         int // numbers before a line's neighbours
+	step         int // numbers for each neighbour
+}
+
+func parseMetisHeader(fields []string) (h metisHeader, ok bool) {
+	counts, ok := parseCounts(fields)
+	if !ok || len(counts) < 2 || len(counts) > 4 {
+		return h, false
+	}
+	counts = append(counts, 0, 0)
+	code, weights := counts[2], counts[3]
+	if code > 111 || code%10 > 1 || code/10%10 > 1 || weights > 1<<16 || weights > 0 && code/10%10 == 0 {
+		return h, false
+	}
+	skip := code/100 + code/10%10*max(1, weights)
+	return metisHeader{counts[0], counts[1], int(skip), int(1 + code%10)}, true
+}
+
+// neighbours calls visit for each neighbour on a node's line, with its weight if any.
+func (h metisHeader) neighbours(fields []string, visit func(v uint64, weight string) error) error {
+	if len(fields) < h.skip || (len(fields)-h.skip)%h.step != 0 {
+		return errors.New("the line's numbers do not fit the header's fmt code")
+	}
+	for i := h.skip; i < len(fields); i += h.step {
+		v, ok := parseCount(fields[i])
+		if !ok || v < 1 || v > h.nodes {
+			return fmt.Errorf("neighbour %s is not a number from 1 to %d", quote(fields[i]), h.nodes)
+		}
+		if err := visit(v, fields[i+h.step-1]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// isMETIS looks for what an edge table hardly shows by chance: lines that list
+// each other. If the sample is a regular table too, the file's name must agree.
+func isMETIS(sample string, whole bool, name string) bool {
+	var h metisHeader
+	var fields []string
+	unanswered, widths := map[[2]uint64]int{}, map[int]bool{}
+	node, answered, started := uint64(0), 0, false
+	for sample != "" {
+		var line string
+		line, sample = cutLine(sample)
+		if fields = words(fields, line); isComment(line) || len(fields) == 0 && (!started || node == h.nodes) {
+			continue
+		}
+		if widths[len(fields)] = true; !started {
+			if h, started = parseMetisHeader(fields); !started {
+				return false
+			}
+			continue
+		}
+		node++
+		err := h.neighbours(fields, func(v uint64, _ string) error {
+			if v > node {
+				unanswered[[2]uint64{node, v}]++
+			} else if unanswered[[2]uint64{v, node}]--; unanswered[[2]uint64{v, node}] < 0 {
+				return errStop
+			} else {
+				answered++
+			}
+			return nil
+		})
+		if err != nil || node > h.nodes {
+			return false
+		}
+	}
+	for ends, open := range unanswered {
+		if open > 0 && ends[1] <= node {
+			return false
+		}
+	}
+	if strings.Contains(name, ".graph") || strings.Contains(name, ".metis") {
+		return node > 0 && (answered > 0 || len(widths) > 1)
+	}
+	return len(widths) > 1 && (answered > 0 || !whole && len(widths) > 3)
+}
+
+func (s *shard) readMETIS(ctx context.Context) error {
+	var h metisHeader
+	var n numbered
+	var fields []string
+	var node, balance uint64 // balance is 0 if both ends list each edge alike
+	started, seed := false, maphash.MakeSeed()
+	err := s.eachLine(func(line string) error {
+		switch fields = words(fields, line); {
+		case isComment(line), len(fields) == 0 && (!started || node == h.nodes):
+			return nil
+		case !started:
+			if h, started = parseMetisHeader(fields); !started {
+				return s.errorf("expected a METIS header \"n m [fmt [ncon]]\", but found %s", quote(line))
+			}
+			n = s.newNumbered(h.nodes, h.step == 2)
+			return nil
+		case node == h.nodes:
+			return s.errorf("the header declares %d nodes, but there are more lines", h.nodes)
+		}
+		node++
+		var failure error
+		err := h.neighbours(fields, func(v uint64, weight string) (err error) {
+			e := stream.IntEdge{U: min(node, v), V: max(node, v), Cost: 1}
+			if n.useValue {
+				if e.Cost, err = n.costs.parse(weight); err != nil {
+					return err
+				}
+			}
+			if v < node {
+				balance -= maphash.Comparable(seed, e)
+				return nil
+			}
+			if v > node {
+				balance += maphash.Comparable(seed, e)
+			}
+			failure = s.addEdge(e)
+			return failure
+		})
+		if err != nil && failure == nil {
+			return s.errorf("%v", err)
+		}
+		return err
+	})
+	s.description = "METIS"
+	if h.skip > 0 {
+		s.description += ", node weights ignored"
+	}
+	switch {
+	case err != nil:
+		return err
+	case node < h.nodes && (s.edges != h.edges || balance != 0): // else only empty lines are missing
+		return s.errorf("the header declares %d nodes, but there are lines for %d; the file seems to be cut off", h.nodes, node)
+	case balance != 0:
+		return s.errorAt(0, "some edge is not listed at both its ends with the same weight, as METIS requires")
+	}
+	if err := s.checkCount(h.edges, false); err != nil {
+		return err
+	}
+	return s.addIsolated(ctx, h.nodes)
+}

@@ -1,0 +1,29 @@
+package formats
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+)
+
+// open opens a file for reading. A wrong path is the user's fault, not the system's.
+func open(ctx context.Context, path string) (*os.File, error) {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, missingError{&Error{File: path, Message: "no such file"}}
+	case err != nil:
+		return nil, err
+	case info.IsDir():
+		return nil, &Error{File: path, Message: "is a directory; name the files in it"}
+	case info.Mode()&fs.ModeNamedPipe != 0:
+		return openPipe(ctx, path)
+	}
+	return os.Open(path)
+}
+
+// missingError also matches [fs.ErrNotExist].
+type missingError struct{ error }
+
+func (e missingError) Unwrap() []error { return []error{e.error, fs.ErrNotExist} }

@@ -1,0 +1,13 @@
+//go:build !unix
+
+package formats
+
+import (
+	"context"
+	"io"
+	"os"
+)
+
+func openPipe(_ context.Context, path string) (*os.File, error) { return os.Open(path) }
+
+func readiness(io.Reader) func() bool { return func() bool { return true } }

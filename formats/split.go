@@ -1,0 +1,207 @@
+package formats
+
+import (
+	"errors"
+	"strings"
+)
+
+// blanks, as a delimiter, is any run of spaces and tabs.
+const blanks = ' '
+
+var errOpenQuote = errors.New("a quote opens here and never closes")
+
+// A splitter cuts records into fields, by RFC 4180 with two liberties: blanks
+// around a field do not count, and a quote that does not wrap a whole field is
+// an ordinary character. It does not allocate, unless a field holds a quote.
+type splitter struct {
+	delimiter byte
+	fields    []string
+}
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' }
+
+// trim drops what surrounds a field unseen.
+func trim(text string) string {
+	if text == "" || text[0] > ' ' && text[0] < 0x80 && text[len(text)-1] > ' ' && text[len(text)-1] < 0x80 {
+		return text
+	}
+	return strings.TrimFunc(text, func(r rune) bool {
+		return r == ' ' || r == '\t' || r == '\u00a0' || r == '\u200b' || r == '\ufeff' || r == '\x1a'
+	})
+}
+
+func isComment(line string) bool {
+	line = trim(line)
+	return line != "" && (line[0] == '#' || line[0] == '%')
+}
+
+// record splits the first record of text, which a quoted field can make several
+// lines long. An empty row or a comment has no fields. They are valid until the
+// next call.
+func (s *splitter) record(text string) (fields []string, rest string, lines int64, err error) {
+	line, rest := cutLine(text)
+	if isComment(line) {
+		return nil, rest, 1, nil
+	}
+	for lines = 1; !s.split(line); lines++ {
+		if s.delimiter == blanks {
+			return nil, rest, lines, errOpenQuote
+		}
+		// Only a line with a quote can close the field.
+		for {
+			if rest == "" {
+				return nil, rest, lines, errOpenQuote
+			}
+			more, after := cutLine(rest)
+			if line, rest = text[:len(text)-len(rest)+len(more)], after; strings.Count(more, `"`)%2 == 1 {
+				break
+			}
+			lines++
+		}
+	}
+	if s.delimiter == '\t' && len(s.fields) == 1 && line[:min(1, len(line))] != `"` && strings.Contains(s.fields[0], " ") {
+		s.delimiter = blanks // a row typed with spaces, in a file of tabs
+		s.split(line)
+		s.delimiter = '\t'
+	}
+	filled, last := 0, ""
+	for _, field := range s.fields {
+		if field != "" {
+			filled, last = filled+1, field
+		}
+	}
+	if filled == 0 || filled == 1 && len(s.fields) > 1 && isComment(last) { // as a spreadsheet saves one
+		return nil, rest, lines, nil
+	}
+	return s.fields, rest, lines, nil
+}
+
+// split fills fields, and reports false if line ends inside a quoted one.
+func (s *splitter) split(line string) bool {
+	s.fields = s.fields[:0]
+	for more := true; more; {
+		line = s.skipBlanks(line)
+		if line == "" && s.delimiter == blanks {
+			break
+		}
+		field, end := "", -1
+		switch {
+		case line == "":
+		case line[0] == '"':
+			var closed bool
+			if field, end, closed = s.quoted(line); !closed {
+				return false
+			}
+		case line[0] == '{' && len(s.fields) == 2 && strings.HasSuffix(trim(line), "}"):
+			field, end = trim(line), len(line) // the attributes of NetworkX
+		}
+		if end < 0 {
+			end = s.fieldEnd(line)
+			field = trim(line[:end])
+		}
+		s.fields = append(s.fields, field)
+		line, more = line[min(end+1, len(line)):], end < len(line)
+	}
+	return true
+}
+
+func (s *splitter) skipBlanks(text string) string {
+	for text != "" && isBlank(text[0]) && (text[0] != s.delimiter || s.delimiter == blanks) {
+		text = text[1:]
+	}
+	return text
+}
+
+func (s *splitter) fieldEnd(line string) int {
+	for i := range len(line) {
+		if c := line[i]; c == s.delimiter || c == '\t' && s.delimiter == blanks {
+			return i
+		}
+	}
+	return len(line)
+}
+
+// quoted returns the quoted field that starts line, and where its delimiter is;
+// or an end of −1 if more text follows the closing quote.
+func (s *splitter) quoted(line string) (field string, end int, closed bool) {
+	closing := closingQuote(line, 0)
+	if closing < 0 {
+		return "", 0, false
+	}
+	after := line[closing+1:]
+	if s.delimiter != blanks {
+		after = s.skipBlanks(after)
+	}
+	if s.fieldEnd(after) != 0 {
+		return "", -1, true
+	}
+	return strings.ReplaceAll(line[1:closing], `""`, `"`), len(line) - len(after), true
+}
+
+// closingQuote returns the place of the quote that closes the one at open, or −1.
+func closingQuote(text string, open int) int {
+	for at := open + 1; ; at += 2 {
+		next := strings.IndexByte(text[at:], '"')
+		if next < 0 {
+			return -1
+		}
+		if at += next; at+1 == len(text) || text[at+1] != '"' {
+			return at
+		}
+	}
+}
+
+// cutAtRecords returns a cutter that does not part the lines of a quoted field.
+func cutAtRecords(delimiter byte) cutter {
+	if delimiter == blanks {
+		return cutAtLines
+	}
+	return func(lines string, ended bool) (int, bool) {
+		start := 0 // of the record that is being looked at
+		for at := 0; !ended; {
+			next := strings.IndexByte(lines[at:], '"')
+			if next < 0 {
+				break
+			}
+			open := at + next
+			if end := lastLineEnd(lines[at:open]); end >= 0 {
+				start = at + end + 1
+			}
+			before := open
+			for before > start && isBlank(lines[before-1]) && lines[before-1] != delimiter {
+				before--
+			}
+			if at = open + 1; before > start && lines[before-1] != delimiter || isComment(lines[start:open+1]) {
+				continue
+			}
+			if at = closingQuote(lines, open) + 1; at == 0 {
+				return start, false
+			}
+		}
+		return len(lines), false
+	}
+}
+
+func lastLineEnd(text string) int {
+	i := len(text) - 1
+	for i >= 0 && text[i] != '\n' && text[i] != '\r' {
+		i--
+	}
+	return i
+}
+
+// words splits a line at blanks, without regard to quotes.
+func words(buffer []string, line string) []string {
+	buffer = buffer[:0]
+	for start := 0; start < len(line); {
+		end := start
+		for end < len(line) && line[end] > ' ' {
+			end++
+		}
+		if end > start {
+			buffer = append(buffer, line[start:end])
+		}
+		start = end + 1
+	}
+	return buffer
+}

@@ -1,0 +1,272 @@
+package formats
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// STP is SteinLib's format, of which PACE 2018 uses a subset. Keywords come in
+// any case, and the magic line, END and EOF may be missing.
+
+func isSTP(sample string) bool {
+	for fields := range sampleLines(sample) {
+		first := strings.ToLower(fields[0])
+		return first == "33d32945" && len(fields) > 1 && strings.EqualFold(fields[1], "stp") ||
+			first == "section" && len(fields) == 2 && stpSections[strings.ToLower(fields[1])]
+	}
+	return false
+}
+
+var stpSections = map[string]bool{"comment": true, "comments": true, "graph": true, "terminals": true}
+
+// otherProblems names the problem that a section or keyword belongs to.
+var otherProblems = map[string]string{
+	"arcs": "directed", "rootp": "prize-collecting", "nodeweights": "node-weighted", "nw": "node-weighted",
+	"maximumdegrees": "degree-constrained", "hoplimit": "hop-constrained", "obstacles": "obstacle-avoiding",
+	"g": "group", "groups": "group", "tr": "budgeted", "budget": "budgeted",
+}
+
+func notOurs(kind string) error {
+	return fmt.Errorf("this is a %s Steiner problem, which cfpstream does not solve", kind)
+}
+
+// stpReader is the state between the lines of an STP file.
+type stpReader struct {
+	*shard
+	numbered
+	section string
+	seen    map[string]bool
+
+	declaredEdges, declaredTerminals *uint64
+	listed                           uint64 // T lines
+	declaredNodes                    uint64
+	firstPair                        int64 // the line of the first TP
+	atEdges                          bool
+}
+
+func (s *shard) readSTP(ctx context.Context) error {
+	s.description = "STP"
+	r := &stpReader{shard: s, seen: map[string]bool{}}
+	var fields []string
+	for {
+		err := s.eachLine(func(line string) error {
+			if fields = words(fields, line); len(fields) == 0 || isComment(line) {
+				return nil
+			}
+			err := r.handle(fields)
+			if err != nil && !errors.Is(err, errStop) && !errors.As(err, new(*Error)) && s.lease.Err() == nil {
+				return s.errorf("%v", err)
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if !r.atEdges {
+			break
+		}
+		r.atEdges = false
+		if err := s.parseEdges(ctx, cutAtSectionEnd, r.shape('E'), r.parser(stpOperands)); err != nil {
+			return err
+		}
+	}
+	if err := r.closeSection(false); err != nil {
+		return err
+	}
+	if !r.seen["graph"] {
+		return s.errorf("there is no Graph section, and so no edges")
+	}
+	return r.addNodes(ctx)
+}
+
+func (r *stpReader) handle(fields []string) error {
+	keyword := strings.ToLower(fields[0])
+	switch {
+	case keyword == "end" && len(fields) == 1, keyword == "eof" && len(fields) == 1:
+		return r.closeSection(true)
+	case keyword == "section" && len(fields) > 1:
+		return r.openSection(strings.ToLower(strings.Clone(fields[1])))
+	case r.section == "graph":
+		return r.graphLine(keyword, fields)
+	case r.section == "terminals":
+		return r.terminalLine(keyword, fields)
+	case r.section == "coordinates" && r.options.Coordinates && len(fields) >= 4 && strings.Trim(keyword, "d") == "":
+		return r.place(fields[1:])
+	case r.section == "" && (keyword == "e" || keyword == "t"):
+		return fmt.Errorf("%s is outside any section", quote(strings.Join(fields, " ")))
+	}
+	return nil
+}
+
+func (r *stpReader) openSection(name string) error {
+	if err := r.closeSection(true); err != nil {
+		return err
+	}
+	switch kind, other := otherProblems[name]; {
+	case other:
+		return notOurs(kind)
+	case !r.seen[name]:
+		r.section = name
+	case r.seen["presolve"] || name != "graph" && name != "terminals":
+		r.section = "repeated" // after Presolve it describes the unreduced instance
+	default:
+		return fmt.Errorf("a second %s section; give each instance a file of its own", name)
+	}
+	r.seen[name] = true
+	return nil
+}
+
+// closeSection checks a section's count. Marked tells that an end was marked.
+func (r *stpReader) closeSection(marked bool) error {
+	section := r.section
+	r.section = ""
+	if section == "graph" && r.declaredEdges != nil {
+		return r.checkCount(*r.declaredEdges, marked)
+	}
+	if section != "terminals" || r.declaredTerminals == nil && len(r.pairs) == 0 {
+		return nil
+	}
+	pairs := uint64(len(r.pairs))
+	found := r.listed + 2*pairs
+	switch {
+	case r.declaredTerminals == nil:
+		return r.errorAt(r.firstPair, "without a Terminals count, TP could be a pair or a node with a prize")
+	case *r.declaredTerminals == found:
+		return nil
+	case pairs > 0 && *r.declaredTerminals == r.listed+pairs:
+		return r.errorAt(r.firstPair, "%v", notOurs("prize-collecting"))
+	case pairs > 0 || *r.declaredTerminals > found && !marked:
+		return r.errorf("the section declares %d terminals, but lists %d; the file seems to be cut off", *r.declaredTerminals, found)
+	}
+	r.warn(fmt.Sprintf("the section declares %d terminals, but lists %d", *r.declaredTerminals, found))
+	return nil
+}
+
+func (r *stpReader) graphLine(keyword string, fields []string) error {
+	if kind, other := otherProblems[keyword]; other {
+		return notOurs(kind)
+	}
+	if keyword == "e" || keyword == "a" {
+		r.numbered, r.atEdges = r.newNumbered(cmp.Or(r.most, 1e18-1), len(fields) > 3), true
+		return errStop
+	}
+	count, ok := parseCount(fields[len(fields)-1])
+	switch {
+	case len(fields) == 2 && keyword == "nodes" && ok:
+		r.most, r.declaredNodes = count, count
+	case len(fields) == 2 && keyword == "edges" && ok:
+		r.declaredEdges = &count
+	case len(fields) != 2 || len(keyword) < 3 || keyword == "nodes" || keyword == "edges" || isNumber(keyword):
+		return fmt.Errorf("expected an edge \"E u v cost\", but found %s", quote(strings.Join(fields, " ")))
+	}
+	return nil
+}
+
+// stpOperands takes an arc with the same cost both ways for an edge.
+func stpOperands(fields []string) ([]string, error) {
+	switch keyword := fields[0]; {
+	case keyword == "E" || keyword == "e":
+		return fields[1:], nil
+	case keyword != "A" && keyword != "a":
+		return nil, fmt.Errorf("expected an edge \"E u v cost\", but found %s", quote(strings.Join(fields, " ")))
+	case len(fields) == 5 && fields[3] == fields[4]:
+		return fields[1:4], nil
+	}
+	return nil, notOurs("directed")
+}
+
+// cutAtSectionEnd stops at END, EOF or SECTION. Each has a letter that no edge
+// has, and searching for those is much quicker than looking at every line.
+func cutAtSectionEnd(lines string, _ bool) (size int, last bool) {
+	size = len(lines)
+	for _, letter := range []byte("NnFf") {
+		for at := 0; at < size; {
+			next := strings.IndexByte(lines[at:size], letter)
+			if next < 0 {
+				break
+			}
+			start := lastLineEnd(lines[:at+next]) + 1
+			line, rest := cutLine(lines[start:])
+			if word := strings.ToLower(strings.Fields(line)[0]); word == "end" || word == "eof" || word == "section" {
+				size, last = start, true
+			}
+			at = len(lines) - len(rest)
+		}
+	}
+	return size, last
+}
+
+func (r *stpReader) terminalLine(keyword string, fields []string) error {
+	if kind, other := otherProblems[keyword]; other {
+		return notOurs(kind)
+	}
+	const bytesPerTerminal = 80
+	if err := r.lease.Reserve(bytesPerTerminal); err != nil {
+		return err
+	}
+	switch {
+	case keyword == "terminals" && len(fields) == 2:
+		if count, ok := parseCount(fields[1]); ok {
+			r.declaredTerminals = &count
+			return nil
+		}
+	case keyword == "t" && len(fields) == 3:
+		return notOurs("node-weighted")
+	case keyword == "tp" && len(fields) == 3:
+		// Whether the second is a node or a prize shows only at the section's end.
+		r.pairs, r.firstPair = append(r.pairs, []string{strings.Clone(fields[1]), strings.Clone(fields[2])}), cmp.Or(r.firstPair, r.line)
+		return nil
+	case (keyword == "t" || keyword == "root") && len(fields) == 2:
+		if keyword == "t" {
+			r.listed++
+		}
+		name, err := r.nodeName(fields[1])
+		r.terminals = append(r.terminals, name)
+		return err
+	}
+	return fmt.Errorf("expected a terminal \"T v\" or a pair \"TP u v\", but found %s", quote(strings.Join(fields, " ")))
+}
+
+func (r *stpReader) nodeName(field string) (string, error) {
+	id, err := (&numbered{least: 1, most: cmp.Or(r.most, 1e18-1)}).node(field)
+	return strconv.FormatUint(id, 10), err
+}
+
+func (r *stpReader) place(fields []string) (err error) {
+	id, ok := parseCount(fields[0])
+	x, errX := parseFloat(fields[1])
+	y, errY := parseFloat(fields[2])
+	if !ok || errX != nil || errY != nil {
+		return fmt.Errorf("expected a node and its coordinates, but found %s", quote(strings.Join(fields, " ")))
+	}
+	if r.coordinates, err = stream.Grow(r.lease, r.coordinates, 1); err == nil {
+		r.coordinates = append(r.coordinates, placed{id, Point{x, y}})
+	}
+	return err
+}
+
+// addNodes makes sure of the terminals, since one without edges is infeasible
+// rather than unknown, and adds the other isolated nodes.
+func (r *stpReader) addNodes(ctx context.Context) (err error) {
+	for _, pair := range r.pairs {
+		for i := range pair {
+			if pair[i], err = r.nodeName(pair[i]); err != nil {
+				return r.errorAt(r.firstPair, "among the pairs from here on, %v", err)
+			}
+		}
+	}
+	for _, names := range append([][]string{r.terminals}, r.pairs...) {
+		for _, name := range names {
+			if err := r.writers[0].AddNode(name); err != nil {
+				return err
+			}
+		}
+	}
+	return r.addIsolated(ctx, r.declaredNodes)
+}
