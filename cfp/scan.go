@@ -122,7 +122,7 @@ func (g *Graph) collect(ctx context.Context, count int64, lease *stream.Lease) (
 		return nil, err
 	}
 	var mu sync.Mutex
-	err := g.manager.Pass(ctx, 0, math.Inf(1), func(_ int, batch []stream.Edge) error {
+	err := g.manager.Pass(ctx, 0, stream.All(), func(_ int, batch []stream.Edge) error {
 		mu.Lock()
 		defer mu.Unlock()
 		if len(edges)+len(batch) > cap(edges) {

@@ -31,7 +31,9 @@ import (
 // at last the phase schedule takes over, so the guarantee is unconditional.
 
 const (
-	// From this pass on, a proven guarantee is enough once a round gains little.
+	// A proven guarantee ends the repair once the bound is this share of D; or,
+	// from patientPasses on, once a round gains little.
+	converged     = 0.94
 	patientPasses = 6
 	littleGain    = 0.005
 	// stallRounds in a row without such a gain call for a way out.
@@ -58,8 +60,7 @@ func (s *solver) solveShared(ctx context.Context, p plan) (proven bool, err erro
 		if os.Getenv("DBG") != "" {
 			fmt.Fprintf(os.Stderr, "round cost %g D %g bound %g | best %g %g extra %d base %d\n", r.cost, r.value, r.bound, s.cost, s.bound, len(s.extra), len(s.base))
 		}
-		converged := r.bound*(1+s.options.delta()+1e-9) >= r.value
-		if proven && (converged || !gained && len(s.manager.Ledger().Passes) >= patientPasses) {
+		if proven && (r.bound >= converged*r.value || !gained && len(s.manager.Ledger().Passes) >= patientPasses) {
 			return true, nil
 		}
 		if stalled++; gained {
@@ -97,7 +98,7 @@ func (s *solver) bridge(ctx context.Context) error {
 		return err
 	}
 	tree := sketch.NewForest(s.manager.Names(), parts, lease)
-	if err := s.manager.Pass(ctx, 0, math.Inf(1), tree.Add); err != nil {
+	if err := s.manager.Pass(ctx, 0, stream.All(), tree.Add); err != nil {
 		return err
 	}
 	bridges, err := edgesOf(tree, lease)
@@ -132,7 +133,7 @@ func (s *solver) repairRound(ctx context.Context, room int) (*round, error) {
 	s.result.PeakSketchEdges = max(s.result.PeakSketchEdges, len(s.base)+len(s.extra))
 	lease := s.manager.Lease("repair")
 	defer lease.Release()
-	var near []float32
+	var near []uint8
 	r, err := s.growOnSketch(ctx, func(g *graph.Graph) (err error) {
 		near, err = s.nearness(g, lease)
 		return err
@@ -141,11 +142,10 @@ func (s *solver) repairRound(ctx context.Context, room int) (*round, error) {
 		return nil, err
 	}
 	return r, s.price(r, func(pricing *dual.Pricing) error {
-		found, err := s.survey(ctx, pricing, near, room)
+		found, err := s.survey(ctx, pricing, near, room, lease)
 		if err != nil {
 			return err
 		}
-		defer found.lease.Release()
 		return s.refill(r.growth, pricing.Dual, found, room)
 	})
 }

@@ -86,6 +86,7 @@ type solver struct {
 
 	extra       []stream.Edge // the sketch beyond the base; canonical
 	sketchLease *stream.Lease
+	ties        ties
 
 	// The best so far, each from any round.
 	forest      []stream.Edge
@@ -205,7 +206,7 @@ func (s *solver) solveInPhases(ctx context.Context) error {
 	}
 	s.result.Schedule = SchedulePhase
 	return s.price(r, func(pricing *dual.Pricing) error {
-		return s.manager.Pass(ctx, 0, pricing.Reach(), func(worker int, batch []stream.Edge) error {
+		return s.manager.Pass(ctx, 0, stream.Sieve{Below: pricing.Reach()}, func(worker int, batch []stream.Edge) error {
 			pricing.Price(worker, batch, nil)
 			return nil
 		})
@@ -280,7 +281,10 @@ func (s *solver) price(r *round, priceEdges func(*dual.Pricing) error) error {
 		if err != nil {
 			return err
 		}
-		pricing := d.NewPricing(s.manager.Workers())
+		pricing, err := d.NewPricing(s.manager.Workers(), lease)
+		if err != nil {
+			return err
+		}
 		pricing.Price(0, s.openings, nil)
 		if err := priceEdges(pricing); err != nil {
 			return err

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
@@ -33,7 +32,7 @@ func (g *Graph) spanning(ctx context.Context) (*Result, error) {
 		if g.whole {
 			return fold(0, g.base)
 		}
-		return g.manager.Pass(ctx, 0, math.Inf(1), fold)
+		return g.manager.Pass(ctx, 0, stream.All(), fold)
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -87,7 +88,7 @@ type verifier struct {
 }
 
 type auditedNode struct {
-	excess  float64
+	excess  audit.Excess
 	claimed uint32 // its number in the claim, or graph.None
 }
 

@@ -105,7 +105,8 @@ func (v *verifier) price(a, b *auditedNode, cost float64) {
 		v.mu.Lock()
 		defer v.mu.Unlock()
 		v.overload = max(v.overload, load/cost)
-		a.excess, b.excess = max(a.excess, load-cost), max(b.excess, load-cost)
+		a.excess.Note(load, cost)
+		b.excess.Note(load, cost)
 	}
 }
 
@@ -120,12 +121,11 @@ func (v *verifier) provenBound(r *requirement) (float64, error) {
 	for _, e := range r.openings {
 		v.price(&v.nodes[e.U], &virtual, e.Cost)
 	}
-	var excess graph.Sum
-	excess.Add(virtual.excess)
-	for _, node := range v.nodes {
-		excess.Add(node.excess)
-	}
-	bound := v.proof.moats.Bound(v.overload, excess.Value())
+	bound := v.proof.moats.Bound(v.overload, func(yield func(audit.Excess) bool) {
+		for more, i := yield(virtual.excess), 0; more && i < len(v.nodes); i++ {
+			more = yield(v.nodes[i].excess)
+		}
+	})
 	if !costs.Fractional {
 		bound = math.Ceil(bound)
 	}

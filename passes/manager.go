@@ -100,15 +100,15 @@ func (m *Manager) Run(routine string, work func() error) error {
 }
 
 // Pass reads the edges once more, on behalf of the routine that is running,
-// and gives fold at least those that cost less than below. Phase is 0 for a
+// and gives fold at least those that pass the sieve. Phase is 0 for a
 // pass that all phases share.
-func (m *Manager) Pass(ctx context.Context, phase int, below float64, fold stream.Fold) error {
+func (m *Manager) Pass(ctx context.Context, phase int, sieve stream.Sieve, fold stream.Fold) error {
 	if m.PassesLeft() == 0 {
 		return fmt.Errorf("%w: %d are not enough", ErrPassLimit, m.config.MaxPasses)
 	}
 	return m.pass(phase, func(read func(edges int, fraction float64)) error {
 		if m.spool != nil {
-			return m.spool.Replay(ctx, m.names, below, fold, func(edges int) { read(edges, 0) })
+			return m.spool.Replay(ctx, m.names, sieve, fold, func(edges int) { read(edges, 0) })
 		}
 		return m.reread(ctx, fold, read)
 	})

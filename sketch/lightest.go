@@ -2,7 +2,6 @@ package sketch
 
 import (
 	"math"
-	"sync"
 
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -10,28 +9,15 @@ import (
 // Lightest keeps the k lightest edges of each node, as a [Rank] tells them
 // apart, while the scan is still meeting new nodes.
 type Lightest struct {
-	names   Nodes
-	growing sync.RWMutex
-	lists   *Shortlist
-	hashes  []uint32
-	scratch [][]contender // by worker
-}
-
-// contender is an edge that may pass the bar at one of its ends.
-type contender struct {
-	stream.Edge
-	barU, barV uint32
+	names  Nodes
+	lists  *Shortlist
+	hashes []uint32 // guarded like the lists' layout
 }
 
 // NewLightest returns an empty summary.
 func NewLightest(names Nodes, k, workers int, lease *stream.Lease) (*Lightest, error) {
-	l := &Lightest{names: names}
-	for range workers {
-		l.scratch = append(l.scratch, stream.Make[contender](lease, stream.BatchSize))
-	}
-	var err error
-	l.lists, err = NewShortlist(0, k, workers, names.Compare, lease)
-	return l, err
+	lists, err := NewShortlist(0, k, workers, names.Compare, lease)
+	return &Lightest{names: names, lists: lists}, err
 }
 
 // Add is the [stream.Fold] that fills the summary.
@@ -39,43 +25,50 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	if err := l.cover(l.names.Len()); err != nil {
 		return err
 	}
-	l.growing.RLock()
-	defer l.growing.RUnlock()
+	s := l.lists
+	s.layout.RLock()
+	w := s.workers[worker]
 
-	// Neither loop branches on what it loads, so cache misses overlap.
-	bars, contenders, n := l.lists.bars, l.scratch[worker], 0
-	for _, e := range batch {
-		barU, barV := bars[e.U].Load(), bars[e.V].Load()
-		contenders[n] = contender{e, barU, barV}
-		n += oneIf(^uint32(RankOf(e.Cost, 0)) >= min(barU, barV))
+	// Loops that miss the cache do nothing else, so that many misses overlap.
+	barsU, barsV, posted := w.bars[0][:len(batch)], w.bars[1][:len(batch)], s.posted
+	for i := range batch {
+		barsU[i], barsV[i] = posted[batch[i].U], posted[batch[i].V]
 	}
-	var merits [stream.BatchSize]uint32
-	for i, c := range contenders[:n] {
-		merits[i] = ^uint32(RankOf(c.Cost, Tie(l.hashes[c.U], l.hashes[c.V])))
+	var contenders [stream.BatchSize]uint16 // edges that a good tie-breaker would get past a bar
+	n := 0
+	for i := range batch {
+		contenders[n] = uint16(i)
+		n += oneIf(^uint32(RankOf(batch[i].Cost, 0)) >= min(barsU[i], barsV[i]))
 	}
-	for i, c := range contenders[:n] {
-		if c.U == c.V {
-			continue
+	var hashes [stream.BatchSize][2]uint32
+	for j, i := range contenders[:n] {
+		hashes[j][0], hashes[j][1] = l.hashes[batch[i].U], l.hashes[batch[i].V]
+	}
+	for j, i := range contenders[:n] {
+		e := &batch[i]
+		merit := ^uint32(RankOf(e.Cost, Tie(hashes[j][0], hashes[j][1])))
+		if merit >= barsU[i] && e.U != e.V {
+			s.queue(w, e.U, e.V, e.Cost, merit)
 		}
-		if merits[i] >= c.barU {
-			l.lists.queue(worker, offer{entry{merits[i], c.V, c.Cost}, c.U})
-		}
-		if merits[i] >= c.barV {
-			l.lists.queue(worker, offer{entry{merits[i], c.U, c.Cost}, c.V})
+		if merit >= barsV[i] && e.U != e.V {
+			s.queue(w, e.V, e.U, e.Cost, merit)
 		}
 	}
+	s.layout.RUnlock()
+	s.publish()
 	return nil
 }
 
 func (l *Lightest) cover(n int) (err error) {
-	l.growing.RLock()
+	layout := &l.lists.layout
+	layout.RLock()
 	covered := n <= len(l.hashes)
-	l.growing.RUnlock()
+	layout.RUnlock()
 	if covered {
 		return nil
 	}
-	l.growing.Lock()
-	defer l.growing.Unlock()
+	layout.Lock()
+	defer layout.Unlock()
 	if n <= len(l.hashes) {
 		return nil
 	}

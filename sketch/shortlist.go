@@ -15,15 +15,25 @@ import (
 // A heap and a lock for each node would cost every edge two cache misses. Here
 // a compact array of bars turns most offers away. The rest wait in the worker's
 // own trays, and each tray is filed under one lock, its misses overlapping.
+// Workers read a copy of the bars that lags a little, so that filing does not
+// keep taking its cache lines from them.
 type Shortlist struct {
 	k       int
 	compare func(u, v uint32) int // decides between equal ranks
 	lease   *stream.Lease
 
-	bars    []atomic.Uint32 // the merit of each node's k-th entry
-	pages   [][]entry       // k entries a node, best first
-	stripes []sync.Mutex    // each guards the nodes of one tray
-	trays   [][][]offer     // by worker, then stripe
+	layout  sync.RWMutex // held for writing to extend or to publish
+	posted  []uint32     // the copy of bars that workers read
+	filed   atomic.Int64 // offers since it was made, less the number that renews it
+	bars    []uint32     // the merit of each node's k-th entry
+	pages   [][]entry    // k entries a node, best first
+	stripes []sync.Mutex // each guards the nodes of one tray
+	workers []*worker
+}
+
+type worker struct {
+	trays [][]offer // by stripe
+	bars  [2][stream.BatchSize]uint32
 }
 
 type entry struct {
@@ -47,13 +57,13 @@ func NewShortlist(n, k, workers int, compare func(u, v uint32) int, lease *strea
 	s := &Shortlist{k: k, compare: compare, lease: lease}
 	s.stripes = make([]sync.Mutex, min(32, 2<<bits.Len(uint(workers))))
 	for range workers {
-		trays := make([][]offer, len(s.stripes))
-		for i := range trays {
-			trays[i] = stream.Make[offer](lease, traySize)[:0]
+		w := &worker{trays: make([][]offer, len(s.stripes))}
+		for i := range w.trays {
+			w.trays[i] = stream.Make[offer](lease, traySize)[:0]
 		}
-		s.trays = append(s.trays, trays)
+		s.workers = append(s.workers, w)
 	}
-	s.bars = stream.Make[atomic.Uint32](lease, n)
+	s.bars, s.posted = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
 	for from := 0; from < n; from += pageNodes {
 		s.pages = append(s.pages, stream.Make[entry](lease, k*min(pageNodes, n-from)))
 	}
@@ -69,27 +79,56 @@ func (s *Shortlist) extend(n int) (err error) {
 		}
 		s.pages = append(s.pages, page)
 	}
-	if s.bars, err = stream.Grow(s.lease, s.bars, n-len(s.bars)); err == nil {
-		s.bars = s.bars[:n]
+	for _, bars := range []*[]uint32{&s.bars, &s.posted} {
+		if *bars, err = stream.Grow(s.lease, *bars, n-len(*bars)); err != nil {
+			return err
+		}
+		*bars = (*bars)[:n]
 	}
-	return err
+	return nil
 }
 
 func (s *Shortlist) list(node uint32) []entry {
 	return s.pages[node/pageNodes][int(node%pageNodes)*s.k:][:s.k]
 }
 
-// Offer proposes the edge e to its end e.U.
-func (s *Shortlist) Offer(worker int, e stream.Edge, rank Rank) {
-	if merit := ^uint32(rank); merit >= s.bars[e.U].Load() {
-		s.queue(worker, offer{entry{merit, e.V, e.Cost}, e.U})
+// Offer proposes each of at most a batch of edges to its end U, at its rank.
+func (s *Shortlist) Offer(worker int, edges []stream.Edge, ranks []Rank) {
+	s.layout.RLock()
+	w := s.workers[worker]
+	bars := w.bars[0][:len(edges)]
+	for i := range edges {
+		bars[i] = s.posted[edges[i].U]
+	}
+	for i := range edges {
+		if e, merit := &edges[i], ^uint32(ranks[i]); merit >= bars[i] {
+			s.queue(w, e.U, e.V, e.Cost, merit)
+		}
+	}
+	s.layout.RUnlock()
+	s.publish()
+}
+
+// publish renews the workers' copy of the bars, if it has fallen behind.
+func (s *Shortlist) publish() {
+	if s.filed.Load() < 0 {
+		return
+	}
+	s.layout.Lock()
+	defer s.layout.Unlock()
+	if s.filed.Load() >= 0 {
+		copy(s.posted, s.bars)
+		s.filed.Store(-int64(len(s.bars)/4 + traySize))
 	}
 }
 
-func (s *Shortlist) queue(worker int, o offer) {
-	stripe := int(o.node>>4) & (len(s.stripes) - 1) // the bars of a cache line share a stripe
-	tray := &s.trays[worker][stripe]
-	if *tray = append(*tray, o); len(*tray) == traySize {
+func (s *Shortlist) queue(w *worker, node, other uint32, cost float64, merit uint32) {
+	stripe := int(node>>4) & (len(s.stripes) - 1) // the bars of a cache line share a stripe
+	tray := &w.trays[stripe]
+	*tray = (*tray)[:len(*tray)+1]
+	o := &(*tray)[len(*tray)-1]
+	o.merit, o.other, o.cost, o.node = merit, other, cost, node
+	if len(*tray) == traySize {
 		s.file(stripe, tray)
 	}
 }
@@ -97,23 +136,19 @@ func (s *Shortlist) queue(worker int, o offer) {
 func (s *Shortlist) file(stripe int, tray *[]offer) {
 	s.stripes[stripe].Lock()
 	defer s.stripes[stripe].Unlock()
-	var warm uint32
-	for _, o := range *tray {
-		list := s.list(o.node)
-		warm += list[0].merit + list[len(list)-1].merit
+	offers, warm := *tray, uint32(0)
+	for i := range offers {
+		warm += s.list(offers[i].node)[s.k-1].merit
 	}
 	runtime.KeepAlive(warm)
-	var bars [traySize]uint32
-	for i, o := range *tray {
-		bars[i] = s.insert(s.list(o.node), o.entry)
-	}
-	// Apart from the loop above, because an atomic store waits for all before it.
-	for i, o := range *tray {
-		if bar := &s.bars[o.node]; bars[i] > bar.Load() {
-			bar.Store(bars[i])
+	for i := range offers {
+		o := &offers[i]
+		if list := s.list(o.node); o.merit >= list[s.k-1].merit {
+			s.bars[o.node] = s.insert(list, o.entry)
 		}
 	}
-	*tray = (*tray)[:0]
+	s.filed.Add(int64(len(offers)))
+	*tray = offers[:0]
 }
 
 // insert puts e in its place, and returns the list's new bar.
@@ -153,9 +188,9 @@ func (s *Shortlist) beforeInTie(a, b entry) bool {
 func (s *Shortlist) Edges(lease *stream.Lease) ([]stream.Edge, error) { return s.first(s.k, lease) }
 
 func (s *Shortlist) first(k int, lease *stream.Lease) ([]stream.Edge, error) {
-	for _, trays := range s.trays {
-		for stripe := range trays {
-			s.file(stripe, &trays[stripe])
+	for _, w := range s.workers {
+		for stripe := range w.trays {
+			s.file(stripe, &w.trays[stripe])
 		}
 	}
 	count := 0

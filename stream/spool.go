@@ -84,20 +84,32 @@ func (s *Spool) Write(worker int, batch []Edge) error {
 // Bytes returns the spool's size.
 func (s *Spool) Bytes() int64 { return s.bytes.Load() }
 
-// Replay passes the edges that cost less than below to fold, on all workers,
-// numbered as names has them now. It tells read how many edges each block held.
-func (s *Spool) Replay(ctx context.Context, names *Names, below float64, fold Fold, read func(edges int)) error {
+// Replay passes the edges to fold, on all workers, numbered as names has them
+// now. It tells read how many edges each block held before the sieve.
+func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold, read func(edges int)) error {
+	lease := NewLease(s.lease.Reserve)
+	defer lease.Release()
+	var codes []uint32 // by the numbers that the spool holds
+	if sieve.Keep != nil {
+		codes = Make[uint32](lease, names.Len())
+		for v := range codes {
+			codes[names.order[v]] = sieve.Code(uint32(v))
+		}
+	}
+	workspaces := make([]*workspace, len(s.buffers))
+	for i := range workspaces {
+		workspaces[i] = &workspace{batch: Make[Edge](lease, BatchSize)}
+	}
+	if err := lease.Err(); err != nil {
+		return err
+	}
 	for _, file := range s.files {
 		file.next = 0
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	for worker, buffer := range s.buffers {
 		group.Go(func() error {
-			batch := Make[Edge](s.lease, BatchSize)
-			if batch == nil {
-				return s.lease.Err()
-			}
-			defer Free(s.lease, batch)
+			w := workspaces[worker]
 			for i := 0; i < len(s.files) && ctx.Err() == nil; {
 				head, body, err := s.files[(worker+i)%len(s.files)].nextBlock(buffer)
 				if err != nil {
@@ -107,7 +119,10 @@ func (s *Spool) Replay(ctx context.Context, names *Names, below float64, fold Fo
 					i++
 					continue
 				}
-				edges := head.decode(body, below, batch)
+				edges := head.decode(body, sieve.Below, w.batch)
+				if sieve.Keep != nil {
+					edges = sieve.apply(edges, codes, w)
+				}
 				names.translate(edges)
 				if err := fold(worker, edges); err != nil {
 					return err

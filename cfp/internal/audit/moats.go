@@ -9,9 +9,11 @@
 // the forest costs at least D/α, with α the largest ratio of load to cost; and at
 // least D less its edges' excesses of load over cost. A forest can give each edge
 // an end of its own, so those sum to at most the largest excess at each node.
+// All this also holds after multiplying every y by the same factor.
 package audit
 
 import (
+	"iter"
 	"math"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
@@ -117,17 +119,37 @@ func (m *Moats) y(v uint32) float64 {
 	return m.nodes[v].y
 }
 
-// Bound returns the lower bound, given the largest ratio of load to cost and the
-// sum of each node's largest excess. It errs low by more than all roundings.
-func (m *Moats) Bound(ratio, excess float64) float64 {
-	var d graph.Sum
-	for i := range m.nodes {
-		d.Add(m.nodes[i].y)
+// scales are the factors that Bound tries.
+var scales = [...]float64{1, 63.0 / 64}
+
+// An Excess is the most by which an edge at one node is overloaded, at each scale.
+type Excess [len(scales)]float64
+
+// Note takes an edge at the node into account.
+func (e *Excess) Note(load, cost float64) {
+	for i, scale := range scales {
+		e[i] = max(e[i], scale*load-cost)
 	}
+}
+
+// Bound returns the lower bound, given the largest ratio of load to cost and the
+// excess of every node. It errs low by more than all roundings.
+func (m *Moats) Bound(ratio float64, excesses iter.Seq[Excess]) float64 {
 	const margin = 0x1p-45
-	bound := d.Value() * (1 - margin) / max(1, ratio)
-	if other := d.Value()*(1-margin) - excess*(1+margin); other > bound {
-		bound = other
+	var sum graph.Sum
+	for i := range m.nodes {
+		sum.Add(m.nodes[i].y)
+	}
+	d := sum.Value() * (1 - margin)
+	bound := d / max(1, ratio)
+	for i, scale := range scales {
+		var excess graph.Sum
+		for e := range excesses {
+			excess.Add(e[i])
+		}
+		if other := scale*d - excess.Value()*(1+margin); other > bound {
+			bound = other
+		}
 	}
 	if !(bound <= math.MaxFloat64) { // a sum overflowed
 		return 0

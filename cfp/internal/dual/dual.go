@@ -30,9 +30,9 @@ type Dual struct {
 }
 
 type node struct {
-	depth  float64 // d(v)
-	leaf   uint32  // the place of the terminal that reached it
-	excess ceiling // filled by pricing
+	depth     float64 // d(v)
+	leaf      uint32  // the place of the terminal that reached it
+	swallower uint32  // the node of the tree that first held it
 }
 
 // moat is a node of the tree: the terminals first, then one for each merge.
@@ -60,14 +60,13 @@ func New(n int, terminals []uint32, growth *shell.Growth, lease *stream.Lease) (
 		return nil, err
 	}
 
-	// Until the tree is whole, leaf holds a node's terminal, and excess the
-	// tree node that swallowed it.
+	// Until the tree is whole, leaf holds a node's terminal.
 	for i, v := range terminals {
 		tree[i], holder[i], d.nodes[v].leaf = moat{leaves: 1, active: true}, uint32(i), uint32(i)
 	}
 	growth.Replay(func(a shell.Event) {
 		owner := d.nodes[a.U].leaf
-		d.nodes[a.V] = node{leaf: owner, excess: ceiling(holder[sets.Find(owner)])}
+		d.nodes[a.V] = node{leaf: owner, swallower: holder[sets.Find(owner)]}
 	}, func(i int, m shell.Event) {
 		root, gone := sets.Union(d.nodes[m.U].leaf, d.nodes[m.V].leaf)
 		id, a, b := uint32(t+i), &tree[holder[root]], &tree[holder[gone]]
@@ -79,8 +78,7 @@ func New(n int, terminals []uint32, growth *shell.Growth, lease *stream.Lease) (
 	d.Value = descend(tree, gaps)
 	for _, a := range growth.Arrivals {
 		v := &d.nodes[a.V]
-		swallower := &tree[v.excess]
-		*v = node{depth: swallower.above(tree, a.Time), leaf: tree[v.leaf].firstLeaf}
+		v.depth, v.leaf = tree[v.swallower].above(tree, a.Time), tree[v.leaf].firstLeaf
 	}
 	for i, v := range terminals {
 		d.nodes[v] = node{depth: tree[i].top, leaf: tree[i].firstLeaf}
@@ -128,13 +126,11 @@ func descend(tree []moat, gaps []float64) float64 {
 func (d *Dual) Depth(v uint32) float64 { return d.nodes[v].depth }
 
 // Load returns the sum of y over the moats that hold exactly one of u and v.
-func (d *Dual) Load(u, v uint32) float64 {
-	a, b := &d.nodes[u], &d.nodes[v]
-	both := a.depth
-	if b.depth < both {
-		both = b.depth
-	}
-	if a.leaf != b.leaf && both > 0 {
+func (d *Dual) Load(u, v uint32) float64 { return d.load(&d.nodes[u], &d.nodes[v]) }
+
+func (d *Dual) load(a, b *node) float64 {
+	both := lesser(a.depth, b.depth)
+	if a.leaf != b.leaf {
 		both = d.shared.least(min(a.leaf, b.leaf)+1, max(a.leaf, b.leaf), both)
 	}
 	return (a.depth - both) + (b.depth - both)

@@ -2,90 +2,136 @@ package dual
 
 import (
 	"math"
-	"slices"
+	"runtime"
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// ceiling is the upper half of a float64 that was rounded up to fit.
-type ceiling uint32
+// scales are the factors by which Bound tries shrinking all y. The verifier has
+// the same.
+var scales = [...]float64{1, 63.0 / 64}
 
-func (c *ceiling) raise(x float64) {
-	want := uint32((math.Float64bits(x) + math.MaxUint32) >> 32)
-	for {
-		have := atomic.LoadUint32((*uint32)(c))
-		if have >= want || atomic.CompareAndSwapUint32((*uint32)(c), have, want) {
-			return
-		}
-	}
-}
-
-func (c ceiling) value() float64 { return math.Float64frombits(uint64(c) << 32) }
-
-// A Pricing compares every edge's load with its cost. It can be done once.
+// A Pricing compares every edge's load with its cost.
 type Pricing struct {
 	*Dual
-	worst []float64 // by worker: the largest load/cost
+	workers []pricer
+	// For each of scales: each node's largest scale·load − cost, as the upper half
+	// of a float64, rounded up.
+	excess [len(scales)][]atomic.Uint32
+}
+
+type pricer struct {
+	worst  float64 // the largest load/cost
+	found  [Stride]stream.Edge
+	slacks [Stride]float64
 }
 
 // NewPricing returns a pricing that has seen no edge yet.
-func (d *Dual) NewPricing(workers int) *Pricing {
-	return &Pricing{d, slices.Repeat([]float64{1}, workers)}
+func (d *Dual) NewPricing(workers int, lease *stream.Lease) (*Pricing, error) {
+	p := &Pricing{Dual: d, workers: stream.Make[pricer](lease, workers)}
+	for i := range p.excess {
+		p.excess[i] = stream.Make[atomic.Uint32](lease, len(d.nodes))
+	}
+	return p, lease.Err()
 }
 
-// Price takes a batch of edges. If overloaded is not nil, it is called for each
-// edge whose slack, cost − load, is negative, with the end reached later as U.
-func (p *Pricing) Price(worker int, batch []stream.Edge, overloaded func(e stream.Edge, slack float64)) {
-	var suspects [512]stream.Edge
-	worst := p.worst[worker]
-	for edges := range slices.Chunk(batch, len(suspects)) {
-		// This loop does not branch on what it loads, so its cache misses overlap.
-		count := 0
-		for _, e := range edges {
-			suspects[count] = e
-			one := 0
-			if p.nodes[e.U].depth+p.nodes[e.V].depth > e.Cost {
-				one = 1
-			}
-			count += one
+// Stride is how many edges are priced at a time.
+const Stride = 512
+
+// Price takes any number of edges. If tight is not nil, it is called with up to
+// Stride of those whose slack, cost − load, is not positive, each with the end
+// that was reached later as U.
+func (p *Pricing) Price(worker int, edges []stream.Edge, tight func(edges []stream.Edge, slacks []float64)) {
+	found, slacks := &p.workers[worker].found, &p.workers[worker].slacks
+	for len(edges) > 0 {
+		part := edges[:min(Stride, len(edges))]
+		edges = edges[len(part):]
+		n := p.findTight(part, found, slacks)
+		p.workers[worker].worst = max(p.workers[worker].worst, p.noteExcess(found[:n], slacks[:n]))
+		if tight != nil && n > 0 {
+			tight(found[:n], slacks[:n])
 		}
-		for _, e := range suspects[:count] {
-			load := p.Load(e.U, e.V)
-			if load <= e.Cost {
-				continue
-			}
-			if ratio := load / e.Cost; ratio > worst {
-				worst = ratio
-			}
-			u, v := &p.nodes[e.U], &p.nodes[e.V]
-			u.excess.raise(load - e.Cost)
-			v.excess.raise(load - e.Cost)
-			if u.depth > v.depth || u.depth == v.depth && e.U < e.V {
-				e.U, e.V = e.V, e.U
-			}
-			if overloaded != nil {
-				overloaded(e, e.Cost-load)
+	}
+}
+
+func (p *Pricing) findTight(edges []stream.Edge, found *[Stride]stream.Edge, slacks *[Stride]float64) (n int) {
+	// This loop does nothing but miss the cache, so that many misses overlap.
+	var ends [Stride][2]node
+	for i := range edges {
+		ends[i][0], ends[i][1] = p.nodes[edges[i].U], p.nodes[edges[i].V]
+	}
+	for i := range edges {
+		e, a, b := &edges[i], &ends[i][0], &ends[i][1]
+		slack := e.Cost - p.load(a, b)
+		if slack > 0 || e.U == e.V {
+			continue
+		}
+		u, v := min(e.U, e.V), max(e.U, e.V)
+		if a.depth == b.depth || (a.depth < b.depth) != (u == e.U) {
+			u, v = v, u
+		}
+		f := &found[n]
+		f.U, f.V, f.Cost, slacks[n] = u, v, e.Cost, slack
+		n++
+	}
+	return n
+}
+
+// noteExcess returns the largest load/cost.
+func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float64) {
+	var warm uint32
+	for i := range edges {
+		for _, excess := range p.excess {
+			warm += excess[edges[i].U].Load() + excess[edges[i].V].Load()
+		}
+	}
+	runtime.KeepAlive(warm)
+	for i, slack := range slacks {
+		e := &edges[i]
+		if ratio := 1 - slack/e.Cost; ratio > worst {
+			worst = ratio
+		}
+		for k, scale := range scales {
+			if excess := scale*(e.Cost-slack) - e.Cost; excess > 0 {
+				bits := uint32((math.Float64bits(excess) + math.MaxUint32) >> 32)
+				raise(&p.excess[k][e.U], bits)
+				raise(&p.excess[k][e.V], bits)
 			}
 		}
 	}
-	p.worst[worker] = worst
+	return worst
+}
+
+func raise(a *atomic.Uint32, to uint32) {
+	for have := a.Load(); have < to && !a.CompareAndSwap(have, to); {
+		have = a.Load()
+	}
 }
 
 // Bound returns a lower bound on the optimum, once all edges are priced.
 //
-// If some loads are too high, two bounds still hold: D scaled down until none
-// is; and D less each node's largest excess, as a forest can charge each of its
-// edges to a node of its own. If all costs are whole, so is the optimum.
+// If some loads are too high, D can be scaled down until none is. Or each node's
+// largest excess can be taken off, as a forest can charge each of its edges to a
+// node of its own. A little of the first before the second deals best with what
+// repair leaves: many slight overloads, and a few gross ones. If all costs are
+// whole, so is the optimum.
 func (p *Pricing) Bound(wholeCosts bool) float64 {
-	var excess graph.Sum
-	for i := range p.nodes {
-		excess.Add(p.nodes[i].excess.value())
-	}
 	// Each of D, a load and an excess is within a few roundings of its true value.
 	const margin = 0x1p-48
-	bound := max(p.Value/slices.Max(p.worst)*(1-margin), p.Value*(1-margin)-excess.Value()*(1+margin))
+	worst := 1.0
+	for i := range p.workers {
+		worst = max(worst, p.workers[i].worst)
+	}
+	bound := p.Value * (1 - margin) / worst
+	for k, scale := range scales {
+		var excess graph.Sum
+		for i := range p.excess[k] {
+			excess.Add(math.Float64frombits(uint64(p.excess[k][i].Load()) << 32))
+		}
+		bound = max(bound, scale*p.Value*(1-margin)-excess.Value()*(1+margin))
+	}
 	if wholeCosts {
 		return math.Ceil(bound)
 	}

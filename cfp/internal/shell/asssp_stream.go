@@ -60,7 +60,7 @@ func (s *inPasses) pass(ctx context.Context, time float64, fold stream.Fold) err
 	if err := fold(0, s.extra); err != nil {
 		return err
 	}
-	return s.Manager.Pass(ctx, s.phase, math.Nextafter(2.001*time, math.Inf(1)), fold)
+	return s.Manager.Pass(ctx, s.phase, stream.Sieve{Below: math.Nextafter(2.001*time, math.Inf(1))}, fold)
 }
 
 func (s *inPasses) shortestPaths(ctx context.Context) (float64, error) {
