@@ -11,14 +11,10 @@ import (
 // refill chooses the next round's extra edges. The tight edges always stay, as
 // they keep the sketch feasible. Then come the overloaded ones, those near the
 // forest, and the others by their slack.
-func (s *solver) refill(growth *shell.Growth, d *dual.Dual, found findings, room int) error {
+func (s *solver) refill(d *dual.Dual, found findings, room int) (err error) {
 	lease := s.manager.Lease("repair")
 	defer lease.Release()
-	tight, err := s.tightEdges(growth, lease)
-	if err != nil {
-		return err
-	}
-	tight = graph.Minus(tight, s.base)
+	tight := graph.Minus(found.tight, s.base)
 	overloaded := graph.Minus(graph.Minus(found.overloaded, s.base), tight)
 	nearby := graph.Minus(graph.Minus(graph.Minus(found.nearby, s.base), tight), overloaded)
 	old := graph.Minus(graph.Minus(graph.Minus(s.extra, tight), overloaded), nearby)

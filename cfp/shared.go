@@ -142,11 +142,11 @@ func (s *solver) repairRound(ctx context.Context, room int) (*round, error) {
 		return nil, err
 	}
 	return r, s.price(r, func(pricing *dual.Pricing) error {
-		found, err := s.survey(ctx, pricing, near, room, lease)
+		found, err := s.survey(ctx, r.growth, pricing, near, room, lease)
 		if err != nil {
 			return err
 		}
-		return s.refill(r.growth, pricing.Dual, found, room)
+		return s.refill(pricing.Dual, found, room)
 	})
 }
 
@@ -156,7 +156,7 @@ func (s *solver) growOnSketch(ctx context.Context, then func(*graph.Graph) error
 	defer lease.Release()
 	var g *graph.Graph
 	err := s.manager.Run("sketch", func() (err error) {
-		g, err = graph.Build(s.task.Nodes, lease, s.base, s.extra, s.openings)
+		g, err = graph.Build(s.task.Nodes, s.manager.Workers(), lease, s.base, s.extra, s.openings)
 		return err
 	})
 	if err != nil {
@@ -173,20 +173,28 @@ func (s *solver) growOnSketch(ctx context.Context, then func(*graph.Graph) error
 
 // priceInMemory prices edges on all workers.
 func (s *solver) priceInMemory(ctx context.Context, pricing *dual.Pricing, edges []stream.Edge) error {
-	var group errgroup.Group
-	worker := 0
+	var jobs []func() error
 	for share := range slices.Chunk(edges, len(edges)/s.manager.Workers()+1) {
-		w := worker
-		group.Go(func() error {
+		worker := len(jobs)
+		jobs = append(jobs, func() error {
 			for batch := range slices.Chunk(share, stream.BatchSize) {
 				if err := ctx.Err(); err != nil {
 					return err
 				}
-				pricing.Price(w, batch, nil)
+				pricing.Price(worker, batch, nil)
 			}
 			return nil
 		})
-		worker++
+	}
+	return s.together(jobs...)
+}
+
+// together runs independent jobs on as many threads as are allowed.
+func (s *solver) together(jobs ...func() error) error {
+	var group errgroup.Group
+	group.SetLimit(s.manager.Workers())
+	for _, job := range jobs {
+		group.Go(job)
 	}
 	return group.Wait()
 }

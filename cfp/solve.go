@@ -367,7 +367,7 @@ func (s *solver) tryToImprove(ctx context.Context, lease, graphLease *stream.Lea
 		}
 		task.Demand = demand.Connect(slices.Clone(s.demand.Terminals), parts.Find)
 	}
-	if task.Graph, err = graph.Build(n, graphLease, lists...); err != nil {
+	if task.Graph, err = graph.Build(n, s.manager.Workers(), graphLease, lists...); err != nil {
 		return err
 	}
 	s.sketchLease.Release()

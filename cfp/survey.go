@@ -7,6 +7,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/sketch"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -24,7 +25,7 @@ type survey struct {
 }
 
 // findings are a survey's edges, canonical.
-type findings struct{ overloaded, nearby []stream.Edge }
+type findings struct{ tight, overloaded, nearby []stream.Edge }
 
 // Distances from the forest are counted in sixteenths of its mean edge, so that a
 // byte holds them, and all of them fit the processor's cache.
@@ -57,7 +58,7 @@ func (s *solver) nearness(g *graph.Graph, lease *stream.Lease) ([]uint8, error) 
 }
 
 // survey runs one for a sketch with so much room, and returns the findings in lease.
-func (s *solver) survey(ctx context.Context, pricing *dual.Pricing, near []uint8, room int, lease *stream.Lease) (found findings, err error) {
+func (s *solver) survey(ctx context.Context, growth *shell.Growth, pricing *dual.Pricing, near []uint8, room int, lease *stream.Lease) (found findings, err error) {
 	m, scratch := s.manager, s.manager.Lease("pricing")
 	defer scratch.Release()
 	v := &survey{pricing: pricing, ties: &s.ties, near: near, perCost: nearSteps / s.meanEdge()}
@@ -76,38 +77,43 @@ func (s *solver) survey(ctx context.Context, pricing *dual.Pricing, near []uint8
 	if err := s.ties.end(pricing.Dual, s.meanEdge(), s.sketchLease); err != nil {
 		return found, err
 	}
-	overloaded, err := v.overloaded.Edges(scratch)
-	if err != nil {
-		return found, err
-	}
-	if found.overloaded, err = graph.Canonical(s.nodes, lease, overloaded); err == nil {
-		found.nearby, err = graph.Canonical(s.nodes, lease, v.nearby.Edges())
-	}
+	err = s.together(
+		func() error {
+			edges, err := v.overloaded.Edges(scratch)
+			if err == nil {
+				found.overloaded, err = graph.Canonical(s.nodes, lease, edges)
+			}
+			return err
+		},
+		func() (err error) { found.nearby, err = graph.Canonical(s.nodes, lease, v.nearby.Edges()); return err },
+		func() (err error) { found.tight, err = s.tightEdges(growth, lease); return err })
 	return found, err
 }
 
 func (v *survey) code(node uint32) uint32 { return v.coarse.Code(node) | uint32(v.near[node]) }
 
-// detour ranks an edge by the shortest way from the forest and back that uses it.
-func (v *survey) detour(cost float64, nearU, nearV uint8) sketch.Rank {
-	return sketch.RankOf(cost*v.perCost+float64(int32(nearU)+int32(nearV)), 0)
+// detour returns the length of the shortest way from the forest and back that
+// uses an edge.
+func detour(cost, perCost float64, nearU, nearV uint8) float64 {
+	return float64(cost*perCost) + float64(int32(nearU)+int32(nearV)) // never fused, so always alike
 }
 
 // keep picks the edges that fold might do something with.
 func (v *survey) keep(edges []stream.Edge, codes [][2]uint32, keep []uint16) []uint16 {
 	var loads [stream.SieveStride]float64
 	v.coarse.Loads(loads[:], codes)
-	n, bar, tight := 0, v.nearby.Bar(), int64(0)
+	n, bar, perCost, tight := 0, math.Float64bits(v.nearby.Bar()), v.perCost, uint64(0)
 	if v.ties.matter() {
 		tight = 1
 	}
+	codes, keep = codes[:len(edges)], keep[:len(edges)]
 	for i := range edges {
 		// Signs instead of branches, which would go either way. Costs sort as their bits do.
 		cost := edges[i].Cost
-		slack := int64(math.Float64bits(cost)-math.Float64bits(loads[i])) - tight
-		lead := int64(v.detour(cost, uint8(codes[i][0]), uint8(codes[i][1]))) - int64(bar)
+		slack := math.Float64bits(cost) - math.Float64bits(loads[i]) - tight
+		lead := math.Float64bits(detour(cost, perCost, uint8(codes[i][0]), uint8(codes[i][1]))) - bar
 		keep[n] = uint16(i)
-		n += int(uint64(slack|lead) >> 63)
+		n += int((slack | lead) >> 63)
 	}
 	return keep[:n]
 }
@@ -127,19 +133,19 @@ func (v *survey) fold(worker int, batch []stream.Edge) error {
 	})
 
 	var edges [512]stream.Edge
-	var ranks [len(edges)]sketch.Rank
+	var scores [len(edges)]float64
 	n, bar, reach := 0, v.nearby.Bar(), v.pricing.Reach()
 	for i := range batch {
 		e := &batch[i]
-		if ranks[n] = v.detour(e.Cost, v.near[e.U], v.near[e.V]); ranks[n] >= bar || e.Cost >= reach {
+		if scores[n] = detour(e.Cost, v.perCost, v.near[e.U], v.near[e.V]); scores[n] >= bar || e.Cost >= reach {
 			continue
 		}
 		edges[n] = *e
 		if n++; n == len(edges) {
-			v.nearby.Add(edges[:], ranks[:])
+			v.nearby.Add(edges[:], scores[:])
 			n, bar = 0, v.nearby.Bar()
 		}
 	}
-	v.nearby.Add(edges[:n], ranks[:n])
+	v.nearby.Add(edges[:n], scores[:n])
 	return nil
 }

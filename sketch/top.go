@@ -8,8 +8,8 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// Top keeps the best-ranked edges of a whole stream, up to a capacity. Edges of
-// equal rank stay or go together.
+// Top keeps the edges of lowest score in a whole stream, up to a capacity. Scores
+// are not negative. Edges whose scores a [Rank] cannot tell apart go together.
 type Top struct {
 	capacity int
 	bar      atomic.Uint32 // only ranks below it can still be kept
@@ -27,22 +27,22 @@ func NewTop(capacity int, lease *stream.Lease) (*Top, error) {
 		edges:    stream.Make[stream.Edge](lease, room)[:0],
 		ranks:    stream.Make[Rank](lease, room)[:0],
 	}
-	t.bar.Store(math.MaxUint32)
+	t.bar.Store(uint32(RankOf(math.Inf(1), 0)))
 	return t, lease.Err()
 }
 
-// Bar returns a rank from which on edges need not be added.
-func (t *Top) Bar() Rank { return Rank(t.bar.Load()) }
+// Bar returns a score from which on edges need not be added.
+func (t *Top) Bar() float64 { return Rank(t.bar.Load()).floor() }
 
-// Add offers edges, each at its rank.
-func (t *Top) Add(edges []stream.Edge, ranks []Rank) {
+// Add offers edges, each at its score.
+func (t *Top) Add(edges []stream.Edge, scores []float64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for i, rank := range ranks {
+	for i, score := range scores {
 		if len(t.ranks) == cap(t.ranks) {
 			t.trim()
 		}
-		if rank < t.Bar() {
+		if rank := RankOf(score, 0); rank < Rank(t.bar.Load()) {
 			t.edges, t.ranks = append(t.edges, edges[i]), append(t.ranks, rank)
 		}
 	}

@@ -73,18 +73,21 @@ func (c *Coarse) Code(v uint32) uint32 {
 // Loads sets each of loads to at least the load of an edge whose ends have the
 // codes at the same index.
 func (c *Coarse) Loads(loads []float64, codes [][2]uint32) {
-	table, margin, quantum := (*[tableLength]uint16)(c.table), c.margin, c.quantum
+	table, margin, quantum, blocks := (*[tableLength]uint16)(c.table), c.margin, c.quantum, c.shift > 0
 	loads = loads[:len(codes)]
 	for i := range codes {
 		u, v := codes[i][0], codes[i][1]
 		depthU, depthV := int32(u>>(32-coarseBits)), int32(v>>(32-coarseBits))
-		placeU, placeV := int32(u>>7&(2*coarseMax)), int32(v>>7&(2*coarseMax))
-		first := lower(placeU, placeV)
-		length := placeU + placeV - 2*first + 1
-		k := int32(math.Float32bits(float32(length))>>23-127) & 15 // its logarithm
-		at := k*rowLength + first
-		shared := lower(int32(table[at&(tableLength-1)]), int32(table[(at+length-1<<k)&(tableLength-1)]))
-		loads[i] = float64(depthU+depthV-2*lower(lower(depthU, depthV), shared)+margin) * quantum
+		shared := lower(depthU, depthV)
+		// Either nearly all edges stay with one terminal, or nearly none.
+		if placeU, placeV := int32(u>>7&(2*coarseMax)), int32(v>>7&(2*coarseMax)); placeU != placeV || blocks {
+			first := lower(placeU, placeV)
+			length := placeU + placeV - 2*first + 1
+			k := int32(math.Float32bits(float32(length))>>23-127) & 15 // its logarithm
+			at := k*rowLength + first
+			shared = lower(shared, lower(int32(table[at&(tableLength-1)]), int32(table[(at+length-1<<k)&(tableLength-1)])))
+		}
+		loads[i] = float64(depthU+depthV-2*shared+margin) * quantum
 	}
 }
 

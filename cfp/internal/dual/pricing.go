@@ -16,7 +16,8 @@ var scales = [...]float64{1, 63.0 / 64}
 // A Pricing compares every edge's load with its cost.
 type Pricing struct {
 	*Dual
-	workers []pricer
+	workers   []pricer
+	overloads atomic.Int64 // edges with a negative slack
 	// For each of scales: each node's largest scale·load − cost, as the upper half
 	// of a float64, rounded up.
 	excess [len(scales)][]atomic.Uint32
@@ -81,18 +82,27 @@ func (p *Pricing) findTight(edges []stream.Edge, found *[Stride]stream.Edge, sla
 
 // noteExcess returns the largest load/cost.
 func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float64) {
+	overloads := int64(0)
+	for i, slack := range slacks {
+		if slack < 0 {
+			overloads++
+			if ratio := 1 - slack/edges[i].Cost; ratio > worst {
+				worst = ratio
+			}
+		}
+	}
+	if overloads == 0 || p.tooMany(p.overloads.Add(overloads)) {
+		return worst
+	}
 	var warm uint32
-	for i := range edges {
-		for _, excess := range p.excess {
+	for _, excess := range p.excess {
+		for i := range edges {
 			warm += excess[edges[i].U].Load() + excess[edges[i].V].Load()
 		}
 	}
 	runtime.KeepAlive(warm)
 	for i, slack := range slacks {
 		e := &edges[i]
-		if ratio := 1 - slack/e.Cost; ratio > worst {
-			worst = ratio
-		}
 		for k, scale := range scales {
 			if excess := scale*(e.Cost-slack) - e.Cost; excess > 0 {
 				bits := uint32((math.Float64bits(excess) + math.MaxUint32) >> 32)
@@ -103,6 +113,10 @@ func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float
 	}
 	return worst
 }
+
+// tooMany reports whether so many edges are overloaded that their excesses would
+// leave nothing of the bound, and are not worth the cache misses.
+func (p *Pricing) tooMany(overloads int64) bool { return overloads > 1<<16+2*int64(len(p.nodes)) }
 
 func raise(a *atomic.Uint32, to uint32) {
 	for have := a.Load(); have < to && !a.CompareAndSwap(have, to); {
@@ -126,6 +140,9 @@ func (p *Pricing) Bound(wholeCosts bool) float64 {
 	}
 	bound := p.Value * (1 - margin) / worst
 	for k, scale := range scales {
+		if p.tooMany(p.overloads.Load()) {
+			break
+		}
 		var excess graph.Sum
 		for i := range p.excess[k] {
 			excess.Add(math.Float64frombits(uint64(p.excess[k][i].Load()) << 32))

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -46,7 +47,7 @@ func (g *Graph) From(v uint32) []Arc { return g.Arcs[g.First[v]:g.First[v+1]] }
 
 // Build returns the graph on n nodes with the edges of all lists. Each node's
 // arcs keep the order of the lists.
-func Build(n int, lease *stream.Lease, lists ...[]stream.Edge) (*Graph, error) {
+func Build(n, workers int, lease *stream.Lease, lists ...[]stream.Edge) (*Graph, error) {
 	next, err := offsets(n, lease, lists)
 	if err != nil {
 		return nil, err
@@ -55,14 +56,28 @@ func Build(n int, lease *stream.Lease, lists ...[]stream.Edge) (*Graph, error) {
 	if err := lease.Err(); err != nil {
 		return nil, err
 	}
-	for _, list := range lists {
-		for _, e := range list {
-			arcs[next[e.U+1]] = NewArc(e.V, e.Cost)
-			next[e.U+1]++
-			arcs[next[e.V+1]] = NewArc(e.U, e.Cost)
-			next[e.V+1]++
-		}
+	// Each worker reads all edges, which is cheap, and writes for its own nodes.
+	workers = min(workers, 4, len(arcs)>>18+1)
+	var group sync.WaitGroup
+	for w := range workers {
+		from := uint32(n * w / workers)
+		count := uint32(n*(w+1)/workers) - from
+		group.Go(func() {
+			for _, list := range lists {
+				for i := range list {
+					if e := &list[i]; e.U-from < count {
+						arcs[next[e.U+1]] = NewArc(e.V, e.Cost)
+						next[e.U+1]++
+					}
+					if e := &list[i]; e.V-from < count {
+						arcs[next[e.V+1]] = NewArc(e.U, e.Cost)
+						next[e.V+1]++
+					}
+				}
+			}
+		})
 	}
+	group.Wait()
 	return &Graph{First: next[:n+1], Arcs: arcs}, nil
 }
 

@@ -182,7 +182,7 @@ func (f *forest) tidy() {
 
 // load replaces the forest by the given edges, and prunes it.
 func (f *forest) load(edges []stream.Edge, lease *stream.Lease) error {
-	adjacent, err := graph.Build(len(f.vertices), lease, edges)
+	adjacent, err := graph.Build(len(f.vertices), 1, lease, edges)
 	if err != nil {
 		return err
 	}
