@@ -106,7 +106,8 @@ func (s *shape) ints(b []byte, i int, edges []stream.IntEdge) (n, next int) {
 		} else if cost, at = s.tail(b, at); at < 0 {
 			break
 		}
-		edges[n], i = stream.IntEdge{U: u, V: v, Cost: cost}, at
+		e := &edges[n]
+		e.U, e.V, e.Cost, i = u, v, cost, at
 	}
 	return n, i
 }

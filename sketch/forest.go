@@ -102,12 +102,12 @@ func (f *Forest) cover(n int) (err error) {
 	if n <= len(f.unions) {
 		return nil
 	}
-	if f.hashes, err = extendHashes(f.hashes, f.names, n, f.lease); err != nil {
-		return err
+	more := n - len(f.unions)
+	if f.hashes, err = stream.Grow(f.lease, f.hashes, more); err == nil {
+		f.unions, err = stream.Grow(f.lease, f.unions, more)
 	}
-	f.unions, err = stream.Grow(f.lease, f.unions, n-len(f.unions))
-	for len(f.unions) < n && err == nil {
-		f.unions = append(f.unions, union{parent: -1})
+	for v := len(f.unions); v < n && err == nil; v++ {
+		f.hashes, f.unions = append(f.hashes, f.names.Hash(uint32(v))), append(f.unions, union{parent: -1})
 	}
 	return err
 }

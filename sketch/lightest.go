@@ -9,9 +9,8 @@ import (
 // Lightest keeps the k lightest edges of each node, as a [Rank] tells them
 // apart, while the scan is still meeting new nodes.
 type Lightest struct {
-	names  Nodes
-	lists  *Shortlist
-	hashes []uint32 // guarded like the lists' layout
+	names Nodes
+	lists *Shortlist
 }
 
 // NewLightest returns an empty summary.
@@ -29,28 +28,27 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	s.layout.RLock()
 	w := s.workers[worker]
 
-	// Loops that miss the cache do nothing else, so that many misses overlap.
-	barsU, barsV, posted := w.bars[0][:len(batch)], w.bars[1][:len(batch)], s.posted
+	// This loop does nothing but miss the cache, so that many misses overlap.
+	board, words := s.board, w.words[:len(batch)]
 	for i := range batch {
-		barsU[i], barsV[i] = posted[batch[i].U], posted[batch[i].V]
+		words[i][0], words[i][1] = board.words[batch[i].U], board.words[batch[i].V]
 	}
-	var contenders [stream.BatchSize]uint16 // edges that a good tie-breaker would get past a bar
+	// And this one does not branch on which edges get past a bar.
+	var passing [stream.BatchSize]uint16
 	n := 0
 	for i := range batch {
-		contenders[n] = uint16(i)
-		n += oneIf(^uint32(RankOf(batch[i].Cost, 0)) >= min(barsU[i], barsV[i]))
+		u, v := words[i][0], words[i][1]
+		merit := ^uint32(RankOf(batch[i].Cost, Tie(u>>16, v>>16)))
+		passing[n] = uint16(i)
+		n += oneIf(merit >= min(board.bar(u), board.bar(v)))
 	}
-	var hashes [stream.BatchSize][2]uint32
-	for j, i := range contenders[:n] {
-		hashes[j][0], hashes[j][1] = l.hashes[batch[i].U], l.hashes[batch[i].V]
-	}
-	for j, i := range contenders[:n] {
-		e := &batch[i]
-		merit := ^uint32(RankOf(e.Cost, Tie(hashes[j][0], hashes[j][1])))
-		if merit >= barsU[i] && e.U != e.V {
+	for _, i := range passing[:n] {
+		e, u, v := &batch[i], words[i][0], words[i][1]
+		merit := ^uint32(RankOf(e.Cost, Tie(u>>16, v>>16)))
+		if merit >= board.bar(u) && e.U != e.V {
 			s.queue(w, e.U, e.V, e.Cost, merit)
 		}
-		if merit >= barsV[i] && e.U != e.V {
+		if merit >= board.bar(v) && e.U != e.V {
 			s.queue(w, e.V, e.U, e.Cost, merit)
 		}
 	}
@@ -62,18 +60,19 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 func (l *Lightest) cover(n int) (err error) {
 	layout := &l.lists.layout
 	layout.RLock()
-	covered := n <= len(l.hashes)
+	covered := n <= len(l.lists.bars)
 	layout.RUnlock()
 	if covered {
 		return nil
 	}
 	layout.Lock()
 	defer layout.Unlock()
-	if n <= len(l.hashes) {
-		return nil
+	v := len(l.lists.bars)
+	if v < n {
+		err = l.lists.extend(n)
 	}
-	if err = l.lists.extend(n); err == nil {
-		l.hashes, err = extendHashes(l.hashes, l.names, n, l.lists.lease)
+	for ; v < n && err == nil; v++ {
+		l.lists.board.words[v] = l.names.Hash(uint32(v)) << 16
 	}
 	return err
 }

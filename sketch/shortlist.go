@@ -23,7 +23,7 @@ type Shortlist struct {
 	lease   *stream.Lease
 
 	layout  sync.RWMutex // held for writing to extend or to publish
-	posted  []uint32     // the copy of bars that workers read
+	board   board        // the copy of bars that workers read
 	filed   atomic.Int64 // offers since it was made, less the number that renews it
 	bars    []uint32     // the merit of each node's k-th entry
 	pages   [][]entry    // k entries a node, best first
@@ -32,8 +32,8 @@ type Shortlist struct {
 }
 
 type worker struct {
-	trays [][]offer // by stripe
-	bars  [2][stream.BatchSize]uint32
+	trays [][]offer                   // by stripe
+	words [stream.BatchSize][2]uint32 // from the board
 }
 
 type entry struct {
@@ -63,7 +63,7 @@ func NewShortlist(n, k, workers int, compare func(u, v uint32) int, lease *strea
 		}
 		s.workers = append(s.workers, w)
 	}
-	s.bars, s.posted = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
+	s.bars, s.board.words = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
 	for from := 0; from < n; from += pageNodes {
 		s.pages = append(s.pages, stream.Make[entry](lease, k*min(pageNodes, n-from)))
 	}
@@ -79,7 +79,7 @@ func (s *Shortlist) extend(n int) (err error) {
 		}
 		s.pages = append(s.pages, page)
 	}
-	for _, bars := range []*[]uint32{&s.bars, &s.posted} {
+	for _, bars := range []*[]uint32{&s.bars, &s.board.words} {
 		if *bars, err = stream.Grow(s.lease, *bars, n-len(*bars)); err != nil {
 			return err
 		}
@@ -96,12 +96,12 @@ func (s *Shortlist) list(node uint32) []entry {
 func (s *Shortlist) Offer(worker int, edges []stream.Edge, ranks []Rank) {
 	s.layout.RLock()
 	w := s.workers[worker]
-	bars := w.bars[0][:len(edges)]
+	words := w.words[:len(edges)]
 	for i := range edges {
-		bars[i] = s.posted[edges[i].U]
+		words[i][0] = s.board.words[edges[i].U]
 	}
 	for i := range edges {
-		if e, merit := &edges[i], ^uint32(ranks[i]); merit >= bars[i] {
+		if e, merit := &edges[i], ^uint32(ranks[i]); merit >= s.board.bar(words[i][0]) {
 			s.queue(w, e.U, e.V, e.Cost, merit)
 		}
 	}
@@ -117,8 +117,8 @@ func (s *Shortlist) publish() {
 	s.layout.Lock()
 	defer s.layout.Unlock()
 	if s.filed.Load() >= 0 {
-		copy(s.posted, s.bars)
-		s.filed.Store(-int64(len(s.bars)/4 + traySize))
+		s.board.post(s.bars)
+		s.filed.Store(-int64(len(s.bars)/2 + traySize))
 	}
 }
 
@@ -138,7 +138,8 @@ func (s *Shortlist) file(stripe int, tray *[]offer) {
 	defer s.stripes[stripe].Unlock()
 	offers, warm := *tray, uint32(0)
 	for i := range offers {
-		warm += s.list(offers[i].node)[s.k-1].merit
+		list := s.list(offers[i].node)
+		warm += list[0].merit + list[len(list)-1].merit
 	}
 	runtime.KeepAlive(warm)
 	for i := range offers {

@@ -5,13 +5,10 @@
 // on the set of edges offered, never on their order.
 package sketch
 
-import (
-	"math"
+import "math"
 
-	"github.com/cfpstream/cfpstream/stream"
-)
-
-// Nodes gives a summary a repeatable way to break ties. A [*stream.Names] is one.
+// Nodes gives a summary a repeatable way to break ties, which node numbers are
+// not while the scan runs. The names of package stream are one.
 type Nodes interface {
 	Len() int
 	Hash(v uint32) uint32
@@ -41,16 +38,6 @@ func (r Rank) floor() float64 { return math.Float64frombits(uint64(r&^tieMask&^(
 func Tie(a, b uint32) uint32 {
 	x := (uint64(min(a, b))<<32 | uint64(max(a, b))) * 0x9e3779b97f4a7c15
 	return uint32((x ^ x>>32) * 0xbf58476d1ce4e5b9 >> 32)
-}
-
-// extendHashes returns hashes with the names' hash for each of n nodes. Ties
-// are broken by those because, during the scan, node numbers are not repeatable.
-func extendHashes(hashes []uint32, names Nodes, n int, lease *stream.Lease) ([]uint32, error) {
-	hashes, err := stream.Grow(lease, hashes, n-len(hashes))
-	for v := len(hashes); v < n && err == nil; v++ {
-		hashes = append(hashes, names.Hash(uint32(v)))
-	}
-	return hashes, err
 }
 
 func oneIf(b bool) int {

@@ -102,8 +102,8 @@ func (w *Writer) note(name string) uint64 {
 
 // AddInts writes edges as Add would with their ends in decimal, but faster.
 func (w *Writer) AddInts(edges []IntEdge) error {
-	for _, e := range edges {
-		if max(e.U, e.V) > maxNumber || !validCost(e.Cost) {
+	for i := range edges {
+		if e := &edges[i]; max(e.U, e.V) > maxNumber || !validCost(e.Cost) {
 			return InputErrorf("edge %d %d at cost %v is out of range", e.U, e.V, e.Cost)
 		}
 	}
@@ -179,7 +179,8 @@ func (w *Writer) number(batch []Edge) error {
 // that was all of them.
 func (w *Writer) findDirect(t *table, batch []Edge) bool {
 	direct, seen := t.direct, uint32(0)
-	for i, e := range w.pending {
+	for i := range w.pending {
+		e := &w.pending[i]
 		var u, v uint32
 		if e.U < uint64(len(direct)) {
 			u = direct[e.U]
@@ -187,7 +188,8 @@ func (w *Writer) findDirect(t *table, batch []Edge) bool {
 		if e.V < uint64(len(direct)) {
 			v = direct[e.V]
 		}
-		batch[i] = Edge{u - 1, v - 1, math.Abs(e.Cost)} // -0 becomes 0
+		out := &batch[i]
+		out.U, out.V, out.Cost = u-1, v-1, math.Abs(e.Cost) // -0 becomes 0
 		seen |= (u - 1) | (v - 1)
 	}
 	return seen>>31 == 0 // only unknown has that bit
