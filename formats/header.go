@@ -55,6 +55,9 @@ func recurs(names []string, below []row) bool {
 // isHeader needs positive evidence: a row without any is an edge.
 func isHeader(r row, below []row, o Options) bool {
 	filled := r.filled()
+	if len(filled) > 2 { // files may have been joined, header and all
+		below = slices.DeleteFunc(slices.Clone(below), func(b row) bool { return slices.Equal(b.fields, r.fields) })
+	}
 	if r.field(0) == "" && r.field(1) == "0" && r.field(2) == "1" && len(below) > 0 && below[0].field(0) != "" {
 		return true // pandas numbers columns that have no names
 	}

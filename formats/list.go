@@ -152,7 +152,7 @@ func (l *List) findHeading(has func(string) bool, isHeading func(r row, below []
 func (l *List) Nodes(has func(name string) bool) ([]string, error) {
 	heading, _ := l.findHeading(has, func(r row, _ []row) bool {
 		return nodeColumn(r.fields) >= 0 && !slices.ContainsFunc(r.fields, isNumber) ||
-			len(r.fields) == 1 && r.fields[0] == "x" // as R calls a vector
+			slices.Equal(r.filled(), []string{"x"}) // as R calls a vector
 	})
 	var nodes []string
 	if len(heading.fields) > 1 && (l.delimiter != blanks || !isNodeHeading(strings.Join(heading.fields, " ")) || heading.fields[0] == "") {

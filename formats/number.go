@@ -39,15 +39,22 @@ func (n numbers) parse(text string) (float64, error) {
 		}
 		text = strings.ReplaceAll(text, string(other), "")
 	}
-	var buffer [32]byte
-	if i := strings.IndexByte(text, decimal); n.comma && i >= 0 {
-		text = view(append(append(append(buffer[:0], text[:i]...), '.'), text[i+1:]...))
-	}
-	value, err := parseFloat(text)
-	if errors.Is(err, errNotNumber) && groupedByBlank.MatchString(strings.Clone(text)) {
-		return parseFloat(ungroup.Replace(strings.Clone(text)))
+	value, err := parseMarked(text, decimal)
+	if errors.Is(err, errNotNumber) && groupedByBlank.MatchString(text) {
+		return parseMarked(ungroup.Replace(text), decimal)
 	}
 	return value, err
+}
+
+func parseMarked(text string, decimal byte) (float64, error) {
+	mark := strings.IndexByte(text, decimal)
+	if decimal == '.' || mark < 0 {
+		return parseFloat(text)
+	}
+	var buffer [32]byte
+	b := append(buffer[:0], text...)
+	b[mark] = '.'
+	return parseFloat(view(b))
 }
 
 // parseFloat reads a decimal number, which Go's hexadecimal forms are not.

@@ -131,10 +131,13 @@ func detectDelimiter(sample string) (delimiter byte, hinted bool) {
 // blanksFitBetter recognises rows in which the delimiter is something else: the
 // comma of "1 2 3,5" or of a geometry, or tabs that only align columns.
 func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
-	width, share := usualWidth(rows)
-	spacedWidth, spacedShare := usualWidth(spaced)
-	if delimiter == '\t' && spacedShare > share && spacedShare == 1 {
-		return true
+	if _, spacedShare := usualWidth(spaced); delimiter == '\t' && spacedShare == 1 && len(rows) == len(spaced) {
+		_, share := usualWidth(rows)
+		padded := slices.ContainsFunc(rows, func(r row) bool { return len(r.filled()) != len(r.fields) })
+		sameWords := slices.EqualFunc(rows, spaced, func(a, b row) bool { return slices.Equal(a.filled(), b.fields) })
+		if sameWords && (padded || share < 1) {
+			return true
+		}
 	}
 	edges := 0 // rows that read as an edge with a cost, if split at blanks
 	for _, r := range spaced {
@@ -146,7 +149,7 @@ func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
 		return false
 	}
 	if delimiter == '\t' {
-		return width == 2 && spacedWidth == 3 && spacedShare == 1
+		return slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) == 2 }) && len(spaced[0].fields) == 3
 	}
 	// In "Gate no 1,Gate no 2,5" the blanks come first too, but the third word is no number.
 	return true

@@ -177,9 +177,9 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 		t.width--
 	}
 	// Free text at the end of a row, such as a geometry, splits into any number of words.
-	_, share := usualWidth(rows)
+	unused := max(t.from, t.to, t.weight) + 1
 	t.ragged = t.konect && t.weight >= 0 ||
-		t.delimiter == blanks && t.width > max(t.from, t.to, t.weight)+1 && (share < 1 && !mostlyNumbers(valuesOf(rows, t.width-1)) || s.options.unweighted())
+		t.delimiter == blanks && unused < t.width && (!mostlyNumbers(valuesOf(rows, unused)) || s.options.unweighted())
 	return nil
 }
 

@@ -43,7 +43,7 @@ func (m *Manager) charge(name string, bytes int64) error {
 	case limit == 0:
 	case held > limit:
 		return &MemoryError{Limit: limit, Needed: held, AtLeast: true}
-	case held+m.garbage > limit:
+	case held+m.garbage > limit && m.garbage > 1<<20:
 		// What was given back may be resident until the collector has seen it.
 		debug.FreeOSMemory()
 		m.garbage = 0

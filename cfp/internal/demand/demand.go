@@ -18,6 +18,8 @@ type Demand struct {
 	// Charges is set if a set is active exactly when its terminals' charges do
 	// not sum to zero.
 	Charges []Charge
+	// Fellows, if the terminals are in groups, has for each the next of its group.
+	Fellows []uint32
 	// Single is set if a set with terminals is active until it has them all.
 	Single bool
 }
@@ -103,6 +105,22 @@ func Connect(nodes []uint32, group func(node uint32) uint32) *Demand {
 		charged, sum = append(charged, Charged{m.node, charge}), sum.plus(charge)
 	}
 	d := Balance(charged)
-	d.Single = groups == 1
+	if d.Single = groups == 1; !d.Single {
+		d.Fellows = make([]uint32, len(d.Terminals))
+		for first, i := 0, 0; i < len(members); i++ {
+			next := i + 1
+			if next == len(members) || members[next].group != members[i].group {
+				next, first = first, next
+			}
+			if next != i {
+				d.Fellows[d.index(members[i].node)] = d.index(members[next].node)
+			}
+		}
+	}
 	return d
+}
+
+func (d *Demand) index(terminal uint32) uint32 {
+	i, _ := slices.BinarySearch(d.Terminals, terminal)
+	return uint32(i)
 }

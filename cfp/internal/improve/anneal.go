@@ -8,7 +8,9 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// annealer is simulated annealing over the moves tearAndMend and insert.
+// annealer is simulated annealing over the moves tearAndMend and insert. The odds
+// of their variants are round numbers that did well on PACE 2018 instances; the
+// results change little with any of them.
 type annealer struct {
 	*forest
 	rng    *rand.Rand
@@ -17,62 +19,65 @@ type annealer struct {
 	queue  []uint32
 
 	// The state of one move.
-	pieces   []uint32
-	top      uint32
-	banned   uint32 // a node that paths must avoid
-	noise    float64
-	salt     uint32
-	reach    int // the most nodes of a piece to search from
-	patience int // the most steps of a search
-	ball     []uint32
-	gains    map[uint32]float64
-	climbed  []uint32
-	climb    uint32
+	pieces         []uint32
+	top            uint32
+	banned         uint32 // a node that paths must avoid
+	choosy         bool   // paths must end at trees that need them too
+	noise          float64
+	salt           uint32
+	reach          int // the most nodes of a piece to search from
+	patience       int // the most steps of a search
+	passed, shared []uint32
+	gains          []float64
+	marks          []uint32 // a node is marked if its entry is mark
+	mark           uint32
 }
 
 func newAnnealer(in *instance, rng *rand.Rand, lease *stream.Lease) (*annealer, error) {
 	n := in.graph.Len()
 	return &annealer{
 		forest: newForest(in, lease), rng: rng,
-		search:  graph.NewSearch(n, lease),
-		keys:    stream.Make[uint32](lease, n),
-		queue:   stream.Make[uint32](lease, n),
-		climbed: stream.Make[uint32](lease, n),
-		pieces:  make([]uint32, 0, 64),
-		gains:   map[uint32]float64{},
+		search: graph.NewSearch(n, lease),
+		keys:   stream.Make[uint32](lease, n),
+		queue:  stream.Make[uint32](lease, n),
+		passed: stream.Make[uint32](lease, n),
+		shared: stream.Make[uint32](lease, n),
+		marks:  stream.Make[uint32](lease, n),
+		pieces: make([]uint32, 0, 64),
+		gains:  stream.Make[float64](lease, n),
 	}, lease.Err()
 }
 
-// anneal takes so many steps from the present forest, and leaves the best one
-// that it saw in best, which has room for any forest.
+func (a *annealer) newMarks() {
+	if a.mark++; a.mark == 0 {
+		clear(a.marks)
+		a.mark = 1
+	}
+}
+
+func (a *annealer) chance(percent int) bool { return a.rng.IntN(100) < percent }
+
+// anneal takes so many steps from the present forest, and returns the best one
+// that it saw, in best, which has room for any forest.
 func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64) bool) []stream.Edge {
 	best = a.appendEdges(best[:0])
 	cost := graph.Cost(best)
-	bestCost, unsaved := cost, false
-	start, sweepSteps := a.steps, steps
+	bestCost, start, sweepSteps := cost, a.steps, steps
 	for a.steps-start < steps && !stop(bestCost) {
 		before := a.steps
 		a.startSweep()
-		// Heat only helps if there is time to cool, so the first sweep is cold,
-		// and measures how many there can be.
-		heat := 0.0
-		if sweeps := float64(steps) / float64(sweepSteps); sweeps > tune.MinSweeps {
-			done := float64(a.steps-start) / float64(steps)
-			hottest := min(tune.Hot, tune.Ramp*math.Log(sweeps/tune.MinSweeps))
-			heat = hottest * math.Pow(tune.Cool, done) * max(0, min(1, (1-done)*10-0.3))
-		}
+		heat := heatAt(float64(a.steps-start)/float64(steps), float64(steps)/float64(sweepSteps))
 		mean := cost / float64(len(a.keys))
 		for i, x := range a.keys {
-			if a.steps-start >= steps || i%64 == 0 && stop(bestCost) {
+			if a.steps-start >= steps || i%16 == 0 && stop(bestCost) {
 				break
 			}
 			if !a.has(x) || !a.isKey(x) {
 				continue
 			}
-			keep := a.move(x, heat*min(mean, tune.Local*a.scale(x))*a.rng.ExpFloat64())
-			if keep && unsaved && a.change > 0 && len(a.keys) < 0 {
-				unsaved = false
-			}
+			// Metropolis's rule, drawn first so that searches can stop at it. Costs
+			// can differ by orders of magnitude, so it goes by those nearby.
+			keep := a.move(x, heat*min(mean, 2*a.scale(x))*a.rng.ExpFloat64())
 			if keep {
 				cost += a.change
 			}
@@ -86,6 +91,15 @@ func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64)
 		sweepSteps = a.steps - before + 1
 	}
 	return best
+}
+
+// heatAt returns the temperature, in mean key paths, once a share of about so many
+// sweeps is done. Heat only helps if there is time to cool, so the first sweep
+// is cold and measures how many there can be; and the last are cold too.
+func heatAt(done, sweeps float64) float64 {
+	const hottest, fewestSweeps = 0.2, 8
+	start := min(hottest, max(0, 0.1*math.Log(sweeps/fewestSweeps)))
+	return start * math.Pow(0.1, done) * max(0, min(1, 10*(1-done)-0.3))
 }
 
 // scale returns the cost of the key path above x.
@@ -108,19 +122,17 @@ func (a *annealer) startSweep() {
 			a.keys = append(a.keys, v)
 		}
 	})
-	if tune.Shuffle > 0 {
-		a.rng.Shuffle(len(a.keys), func(i, j int) { a.keys[i], a.keys[j] = a.keys[j], a.keys[i] })
-	}
+	a.rng.Shuffle(len(a.keys), func(i, j int) { a.keys[i], a.keys[j] = a.keys[j], a.keys[i] })
 }
 
 // move tries one random change near the key node x.
 func (a *annealer) move(x uint32, allowed float64) bool {
-	// Most moves look only nearby, and a few as far as it takes.
-	a.reach = int(min(tune.Reach/(a.rng.Float64()+1e-9), 1e6))
-	a.patience = tune.Patience
+	// Most moves look only nearby, and ever fewer look ever farther.
+	heavyTail := func(least float64) int { return int(min(least/(a.rng.Float64()+1e-9), 1e6)) }
+	a.reach, a.patience = heavyTail(4), heavyTail(20_000)
 	a.steps += 20
-	if a.rng.IntN(100) < tune.Insert {
-		v := a.wander(x, 1+a.rng.IntN(tune.Wander))
+	if a.chance(45) {
+		v := a.wander(x, 1+a.rng.IntN(3))
 		return !a.has(v) && a.insert(v, allowed)
 	}
 	return a.tearAndMend(x, allowed)

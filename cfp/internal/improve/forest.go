@@ -83,7 +83,7 @@ func (f *forest) isKey(v uint32) bool {
 }
 
 func (f *forest) root(v uint32) uint32 {
-	for ; f.vertices[v].parent != none; f.steps++ {
+	for ; f.vertices[v].parent != none; f.steps += 2 {
 		v = f.vertices[v].parent
 	}
 	return v

@@ -11,9 +11,7 @@ package improve
 import (
 	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
-	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -58,7 +56,7 @@ type search struct {
 	lanes    []*lane
 	best     []stream.Edge // in the region
 	cost     float64
-	previous []stream.Edge
+	previous []stream.Edge // the best of the round before
 }
 
 // lane is one independent line of search.
@@ -84,10 +82,12 @@ func (t Task) Run(ctx context.Context, lease *stream.Lease, release func()) ([]s
 		return nil, 0, err
 	}
 	release()
-	for round := 0; round < plan.rounds && !s.done(s.cost); round++ {
-		if err := s.round(round, plan); err != nil {
+	for round, steps := 0, plan.steps; round < plan.rounds && !s.done(s.cost); round++ {
+		start := time.Now()
+		if err := s.round(plan, round == 0, steps); err != nil {
 			return nil, 0, err
 		}
+		steps = s.nextSteps(steps, time.Since(start))
 	}
 	forest := stream.Make[stream.Edge](lease, len(s.best))
 	if err := cmp.Or(ctx.Err(), lease.Err()); err != nil {
@@ -115,7 +115,7 @@ func (s *search) done(cost float64) bool {
 func (s *search) prepare(p plan, lease *stream.Lease) (err error) {
 	scratch := s.Manager.Lease(Routine)
 	defer scratch.Release()
-	whole := &instance{graph: s.Graph, terminals: s.Demand.Terminals, single: s.Demand.Single}
+	whole := &instance{graph: s.Graph, terminals: s.Demand.Terminals, single: s.Demand.Single, fellows: s.Demand.Fellows}
 	if !whole.single {
 		whole.charges = stream.Make[uint64](lease, len(whole.terminals))
 		for i := range whole.charges {
@@ -142,7 +142,7 @@ func (s *search) prepare(p plan, lease *stream.Lease) (err error) {
 	}
 
 	n := s.region.graph.Len()
-	s.best = stream.Make[stream.Edge](lease, n)
+	s.best, s.previous = stream.Make[stream.Edge](lease, n), stream.Make[stream.Edge](lease, n)[:0]
 	for i := range p.lanes {
 		s.lanes = append(s.lanes, &lane{
 			rng:    rand.New(rand.NewPCG(uint64(i), 1)),
@@ -158,14 +158,13 @@ func (s *search) prepare(p plan, lease *stream.Lease) (err error) {
 	return nil
 }
 
-// round lets every lane search on its own, and then recombine.
-func (s *search) round(round int, p plan) error {
-	steps := p.stepsOf(round)
+// round lets every lane start afresh and search on its own, and then recombine.
+func (s *search) round(p plan, first bool, steps int) error {
 	err := s.eachLane(p, func(i int, l *lane) error {
-		if s.Ascend && p.ascends(round, i) {
-			return s.ascend(l, round+i <= 1, p.ascentSteps, int(float64(steps)*tune.Sub))
+		if s.Ascend && i%2 == 1 {
+			return s.ascend(l, first && i == 1, p.ascentSteps, steps/2)
 		}
-		return s.anneal(l, s.region, s.best, true, int(float64(steps)*tune.Sub))
+		return s.anneal(l, s.region, s.best, true, steps/2)
 	})
 	if err != nil {
 		return err
@@ -177,12 +176,12 @@ func (s *search) round(round int, p plan) error {
 	for i, l := range s.lanes {
 		clear(l.hints)
 		mark(l.hints, s.best)
+		mark(l.hints, s.previous)
 		for j := range min(4, len(s.lanes)) {
 			mark(l.hints, s.lanes[(i+j)%len(s.lanes)].forest)
 		}
-		mark(l.hints, s.previous)
 	}
-	err = s.eachLane(p, func(_ int, l *lane) error { return s.annealOnHints(l, s.best, false, int(float64(steps)*tune.Sub)) })
+	err = s.eachLane(p, func(_ int, l *lane) error { return s.annealOnHints(l, s.best, false, steps/2) })
 	s.previous = append(s.previous[:0], s.best...)
 	return err
 }
@@ -258,7 +257,7 @@ func (s *search) anneal(l *lane, in *instance, start []stream.Edge, afresh bool,
 		return err
 	}
 	if afresh && (in.single || l.rng.IntN(2) == 0) {
-		if built, ok := a.construct(4*steps, l.spare); ok {
+		if built, ok := a.construct(8*steps, l.spare); ok {
 			start = built
 		}
 	}
@@ -268,6 +267,3 @@ func (s *search) anneal(l *lane, in *instance, start []stream.Edge, afresh bool,
 	l.forest = a.anneal(steps, l.forest, func(cost float64) bool { return s.done(cost) || Meets(cost, l.bound) })
 	return nil
 }
-
-var _ = slices.Clone[[]int]
-var _ = math.Inf

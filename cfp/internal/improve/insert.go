@@ -45,8 +45,8 @@ func (a *annealer) neighboursOf(v uint32) []uint32 {
 	s.Settle(v, 0)
 	a.banned, a.salt, a.noise = none, a.rng.Uint32()|1, 0.01
 	a.relax(v, 0, limit, false)
-	want := 3 + a.rng.IntN(tune.Hits)
-	for deadline := a.steps + a.patience/tune.InsPat; !math.IsInf(s.Next(), 1) && a.steps < deadline; {
+	want := 3 + a.rng.IntN(5)
+	for deadline := a.steps + a.patience/4; !math.IsInf(s.Next(), 1) && a.steps < deadline+a.patience; {
 		// Direct neighbours come at no further search.
 		if len(hits) >= want && s.Next() > s.Dist(hits[len(hits)-1])*1.02 || len(hits) == 32 {
 			break
@@ -54,7 +54,7 @@ func (a *annealer) neighboursOf(v uint32) []uint32 {
 		u, dist := s.Pop()
 		if a.steps += 8; a.has(u) {
 			hits = append(hits, u)
-		} else if len(hits) < want {
+		} else if len(hits) < want && a.steps < deadline {
 			a.relax(u, dist, limit, false)
 		}
 	}
@@ -96,7 +96,7 @@ func (a *annealer) dearestKeyPath(u, v uint32) (lower uint32, cost float64, onSi
 			if x == apex && x != u && x != v && !a.isKey(x) {
 				sum, carried = sum+carried, sum
 			}
-			if sum > cost || sum == cost && a.rng.IntN(2) == 0 {
+			if sum > cost || sum == cost && a.chance(50) {
 				lower, cost, onSideOfU = start, sum, side == 0
 			}
 		}
@@ -107,18 +107,15 @@ func (a *annealer) dearestKeyPath(u, v uint32) (lower uint32, cost float64, onSi
 // commonAncestor climbs from both nodes in turn, so that it takes about as long
 // as the path between them.
 func (a *annealer) commonAncestor(u, v uint32) uint32 {
-	if a.climb++; a.climb == 0 {
-		clear(a.climbed)
-		a.climb = 1
-	}
+	a.newMarks()
 	for ; u != none || v != none; u, v = v, u {
 		if u == none {
 			continue
 		}
-		if a.climbed[u] == a.climb {
+		if a.marks[u] == a.mark {
 			return u
 		}
-		a.climbed[u], u = a.climb, a.vertices[u].parent
+		a.marks[u], u = a.mark, a.vertices[u].parent
 		a.steps += 2
 	}
 	return none

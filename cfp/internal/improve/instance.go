@@ -14,6 +14,7 @@ type instance struct {
 	terminal  []bool // by node
 	single    bool
 	charges   []uint64 // by terminal; nil if single
+	fellows   []uint32 // as in the demand
 
 	// Of the graph that this one was cut from: the node there of each node
 	// here, and the reverse.
@@ -29,7 +30,7 @@ func (in *instance) restrict(marks []bool, lease *stream.Lease) (*instance, erro
 		}
 	}
 	sub := &instance{
-		single: in.single, charges: in.charges,
+		single: in.single, charges: in.charges, fellows: in.fellows,
 		terminals: stream.Make[uint32](lease, len(in.terminals)),
 		terminal:  stream.Make[bool](lease, count),
 		outer:     stream.Make[uint32](lease, count)[:0],

@@ -1,6 +1,9 @@
 package improve
 
-import "math"
+import (
+	"math"
+	"time"
+)
 
 // plan is how much a search may take.
 type plan struct {
@@ -9,22 +12,21 @@ type plan struct {
 	rounds         int
 	steps          int // of one lane in the first round
 	ascentSteps    int
-	high           bool
 }
 
 // What a search leases, at most.
 const (
-	regionBytesPerNode, regionBytesPerArc = 48, 12
+	regionBytesPerNode, regionBytesPerArc = 64, 12
 	laneBytesPerNode                      = 33
-	threadBytesPerNode, threadBytesPerArc = 190, 12
+	threadBytesPerNode, threadBytesPerArc = 210, 12
 	outerBytesPerNode                     = 45
 )
 
 func (s *search) plan() plan {
 	size := len(s.Forest) + 1
-	p := plan{nodes: max(1<<17, 4*size), arcs: max(1<<21, 16*size), lanes: 2, threads: 2, rounds: 1, high: s.High}
+	p := plan{nodes: max(1<<17, 4*size), arcs: max(1<<21, 16*size), lanes: 2, threads: 2, rounds: 1}
 	if s.High {
-		p.nodes, p.arcs, p.lanes, p.threads, p.rounds = 4*p.nodes, 4*p.arcs, 16, 16, 4
+		p.nodes, p.arcs, p.lanes, p.threads, p.rounds = 4*p.nodes, 4*p.arcs, 16, 16, 3
 		if !s.Deadline.IsZero() {
 			p.lanes, p.rounds = max(2, s.Manager.Workers()), math.MaxInt
 			p.threads = p.lanes
@@ -55,10 +57,10 @@ func (s *search) plan() plan {
 	// A small instance is soon exhausted, and on a large one the search must not
 	// take over the run.
 	work := float64(p.arcs + 8*p.nodes)
-	p.steps = int(tune.Budget * min(2000*work, 25e6*math.Pow(max(1, work/1e6), 0.5)))
-	p.ascentSteps = int(tune.DA * 60e6 * math.Pow(max(1, work/1e6), 0.5))
+	growth := math.Pow(max(1, work/1e6), 0.25)
+	p.steps, p.ascentSteps = int(min(1000*work, 10e6*growth)), int(30e6*growth)
 	if s.High {
-		p.ascentSteps *= 4
+		p.ascentSteps *= 8
 	}
 	return p
 }
@@ -70,11 +72,13 @@ func (p plan) bytes(outerNodes, forestNodes, forestArcs int) int64 {
 	return int64(outerNodes)*outerBytesPerNode + nodes*int64(perNode) + arcs*int64(perArc)
 }
 
-// stepsOf returns a lane's steps in a round. They rise, because long annealing
-// beats many short ones, and nobody knows when the time will be up.
-func (p plan) stepsOf(round int) int {
-	return int(float64(p.steps) * math.Pow(float64(tune.Rounds), float64(min(round, 20))))
+// nextSteps returns a lane's steps in the next round. They double, because long
+// annealing beats many short ones. But a round that a deadline cuts off while it
+// is hot is lost, so the last one is made to fit.
+func (s *search) nextSteps(steps int, took time.Duration) int {
+	factor := 2.0
+	if fitting := 0.95 * float64(time.Until(s.Deadline)) / float64(took+1); !s.Deadline.IsZero() && fitting < 6 {
+		factor = fitting
+	}
+	return int(min(max(factor*float64(steps), 1e4), 1e13))
 }
-
-// ascends reports whether a lane starts a round with a dual ascent.
-func (p plan) ascends(_, lane int) bool { return lane%2 == 1 }

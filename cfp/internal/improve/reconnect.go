@@ -12,20 +12,24 @@ import (
 // superfluous, which splits them. It reports whether the cost rose by at most
 // allowed; the caller ends the move.
 func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
+	const maxNoise = 0.25
 	a.banned, a.salt, a.noise = none, a.rng.Uint32()|1, 0
-	if a.rng.IntN(2) == 0 {
-		a.noise = tune.Noise * a.rng.Float64()
+	if a.chance(50) {
+		a.noise = maxNoise * a.rng.Float64()
 	}
+	a.choosy = !a.single && a.chance(25)
 	switch kind := a.rng.IntN(100); {
-	case kind < tune.Path && a.vertices[x].parent != none:
+	case a.choosy && a.terminal[x] && a.fellows != nil:
+		a.tearGroup(x)
+	case kind < 30 && a.vertices[x].parent != none:
 		a.cut(x)
-	case kind < tune.Path+tune.Vertex:
+	case kind < 70:
 		a.isolate(x)
 	default:
-		a.tearAround(x, 2+a.rng.IntN(tune.Around))
+		a.tearAround(x, 2+a.rng.IntN(3))
 	}
 	a.tidy()
-	if !a.has(x) && a.rng.IntN(100) < tune.Ban {
+	if !a.has(x) && a.chance(50) {
 		a.banned = x
 	}
 	a.findPieces()
@@ -34,7 +38,7 @@ func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
 	if !a.single {
 		overdraft = -a.change * a.rng.Float64()
 	}
-	if len(a.pieces) > 1 && a.rng.IntN(100) < tune.Star {
+	if len(a.pieces) > 1 && a.chance(50) {
 		a.pinCentre(allowed + overdraft - a.change)
 	}
 	mended := a.mend(allowed + overdraft)
@@ -59,16 +63,26 @@ func (a *annealer) isolate(v uint32) {
 	}
 }
 
+// tearGroup isolates a terminal and a few of its group, which may be better off
+// in a tree of their own.
+func (a *annealer) tearGroup(x uint32) {
+	const most = 4
+	i, _ := slices.BinarySearch(a.terminals, x)
+	for count := 0; count == 0 || count < most && a.terminals[i] != x; count, i = count+1, int(a.fellows[i]) {
+		a.isolate(a.terminals[i])
+	}
+}
+
 // tearAround isolates about count key nodes along a random walk from x. Now and
 // then the walk leaves the forest, to reach parts that are close only in the graph.
 func (a *annealer) tearAround(x uint32, count int) {
 	keys := append(a.pieces[:0], x)
 	for tries := 0; len(keys) < count && tries < 2*count; tries++ {
 		v := keys[a.rng.IntN(len(keys))]
-		if a.rng.IntN(100) < tune.Jump {
+		if a.chance(30) {
 			v = a.wander(v, 2)
-		} else if child := a.vertices[v].child; child != none && a.rng.IntN(2) == 0 {
-			for v = child; a.vertices[v].next != none && a.rng.IntN(2) == 0; {
+		} else if child := a.vertices[v].child; child != none && a.chance(50) {
+			for v = child; a.vertices[v].next != none && a.chance(50); {
 				v = a.vertices[v].next
 			}
 		} else if v = a.vertices[v].parent; v != none {
@@ -129,7 +143,7 @@ func (a *annealer) mend(allowed float64) bool {
 			}
 			a.pieces = append(a.pieces, piece) // it may need another turn
 		}
-		hit := a.nearest(piece, allowed-a.change, nil)
+		hit := a.nearest(piece, allowed-a.change)
 		if hit == none {
 			return false
 		}
@@ -138,142 +152,53 @@ func (a *annealer) mend(allowed float64) bool {
 	return true
 }
 
-// linkPath adds the path that the search found to v, and hangs the tree at its
-// source below v.
-func (a *annealer) linkPath(v uint32) {
-	path := a.queue[:0]
-	for ; a.search.Label(v).From != none; v = a.search.Label(v).From {
-		path = append(path, v)
-	}
-	// From the source on, so that flow passes each edge only once.
-	for _, next := range slices.Backward(path) {
-		a.link(v, next, a.graph.Arcs[a.search.Label(next).Arc].Cost())
-		v = next
-	}
-}
-
-// nearest searches from the tree that holds anchor, and returns the nearest node
-// of another, or none if that is beyond limit. It calls passed, unless that is
-// nil, for each node on the way that is in no tree.
-func (a *annealer) nearest(anchor uint32, limit float64, passed func(v uint32, dist float64)) uint32 {
-	s := a.search
-	s.Reset()
-	sources, whole := a.gather(anchor)
-	limit = math.Nextafter(limit*(1+a.noise), math.Inf(1))
-	root := uint32(none)
-	if !whole {
-		root = a.root(anchor)
-	}
-	for _, v := range sources {
-		limit = a.relax(v, 0, limit, whole)
-	}
-	for deadline := a.steps + a.patience; s.Next() < limit && a.steps < deadline; {
-		v, dist := s.Pop()
-		a.steps += 8
-		if !a.has(v) {
-			if passed != nil {
-				passed(v, dist)
-			}
-			limit = a.relax(v, dist, limit, whole)
-		} else if whole || a.foreign(v, root) {
-			return v
-		}
-	}
-	return none
-}
-
-// foreign reports whether v, a node of the forest, is in another tree than root.
-// The settled nodes of the forest are not, which cuts most climbs short.
-func (a *annealer) foreign(v, root uint32) bool {
-	for v != root {
-		if v = a.vertices[v].parent; v == none {
-			return true
-		}
-		if a.steps++; a.search.Settled(v) {
-			break
-		}
-	}
-	return false
-}
-
-// gather settles the nodes of anchor's tree that are the fewest edges from it,
-// and reports whether that is all of them.
-func (a *annealer) gather(anchor uint32) (sources []uint32, whole bool) {
-	s := a.search
-	s.Settle(anchor, 0)
-	sources = append(a.queue[:0], anchor)
-	for i := 0; i < len(sources); i++ {
-		x := &a.vertices[sources[i]]
-		if x.parent != none && !s.Settled(x.parent) {
-			s.Settle(x.parent, 0)
-			sources = append(sources, x.parent)
-		}
-		for v := x.child; v != none; v = a.vertices[v].next {
-			if len(sources) >= a.reach {
-				return sources, false
-			}
-			if !s.Settled(v) {
-				s.Settle(v, 0)
-				sources = append(sources, v)
-			}
-		}
-	}
-	return sources, true
-}
-
-// relax offers the neighbours of v paths that are shorter than limit. If every
-// node of the forest that it can still meet is a goal, it lowers the limit.
-func (a *annealer) relax(v uint32, dist, limit float64, anyIsGoal bool) float64 {
-	g, s := a.graph, a.search
-	i, scale := g.First[v], a.noise/(1<<32)
-	for ; i < g.First[v+1]; i++ {
-		arc := &g.Arcs[i]
-		total := dist + arc.Cost()
-		if total >= limit {
-			break // the arcs are sorted
-		}
-		// The noise lets a move find other paths than the one it tore out.
-		total += arc.Cost() * scale * float64(scramble(arc.To, a.salt))
-		if total < s.Dist(arc.To) && total < limit && arc.To != a.banned {
-			s.Lower(arc.To, total, v, i)
-			if anyIsGoal && a.has(arc.To) {
-				limit = math.Nextafter(total, math.Inf(1))
-			}
-		}
-	}
-	a.steps += 4 + 2*int(i-g.First[v])
-	return limit
-}
-
-func scramble(v, salt uint32) uint32 {
-	x := (v + 1) * salt
-	return (x ^ x>>15) * 0x85ebca6b
-}
-
-// pinCentre finds the node that would shorten the ways of most pieces if it were
-// in the forest, and puts it there as one more piece. Shortest paths alone
-// rarely meet at the best branching point.
+// pinCentre finds the best node at which to join several pieces to the rest, and
+// puts it into the forest as one more piece. Shortest paths alone rarely meet at
+// the best branching point.
+//
+// A node gains what it would shorten the way of each piece that has it nearer
+// than any tree, and loses its own distance from a tree that is no piece.
 func (a *annealer) pinCentre(limit float64) {
-	clear(a.gains)
-	best, bestGain := uint32(none), 0.0
+	const sharingBonus = 1.2 // among equal gains, prefer the node that serves more pieces
+	a.newMarks()
+	shared, greatest := a.shared[:0], 0.0
 	for _, piece := range a.pieces {
-		ball := a.ball[:0]
-		hit := a.nearest(piece, limit, func(v uint32, _ float64) { ball = append(ball, v) })
 		radius := limit
-		if hit != none {
+		if hit := a.nearest(piece, limit); hit != none {
 			radius = a.search.Dist(hit)
 		}
-		for _, v := range ball {
-			earlier, seen := a.gains[v]
-			gain := earlier + radius*(1+tune.Bonus) - a.search.Dist(v)
-			if a.gains[v] = gain; seen && gain > bestGain {
-				best, bestGain = v, gain
+		for _, v := range a.passed {
+			gain := max(0, radius*sharingBonus-a.search.Dist(v))
+			if a.marks[v] != a.mark {
+				a.marks[v], a.gains[v] = a.mark, -gain // negative until a second piece comes by
+				continue
 			}
+			if a.gains[v] <= 0 && gain > 0 {
+				shared = append(shared, v)
+			}
+			a.gains[v] = math.Abs(a.gains[v]) + gain
+			greatest = max(greatest, a.gains[v])
 		}
-		a.steps += 8 * len(ball)
-		a.ball = ball
+		a.steps += 2 * len(a.passed)
 	}
-	if a.pinned = best; best != none {
-		a.pieces = append(a.pieces, best)
+
+	s := a.search
+	s.Reset()
+	for _, v := range shared {
+		s.Lower(v, greatest-a.gains[v]*(1-0.01*float64(scramble(v, a.salt))/(1<<32)), none, 0)
+	}
+	for deadline := a.steps + a.patience; s.Next() < limit && a.steps < deadline+a.patience; {
+		v, dist := s.Pop()
+		if a.steps += 8; !a.has(v) {
+			if a.steps < deadline {
+				a.relax(v, dist, limit, false)
+			}
+		} else if !slices.Contains(a.pieces, a.root(v)) {
+			for s.Label(v).From != none {
+				v = s.Label(v).From
+			}
+			a.pinned, a.pieces = v, append(a.pieces, v)
+			return
+		}
 	}
 }

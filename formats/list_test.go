@@ -1,0 +1,90 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+func has(name string) bool {
+	return slices.Contains([]string{"1", "2", "5", "a", "b", "node7", "town, 1", "New York", "Zürich"}, name)
+}
+
+func interpret(l *List, kind string) (string, error) {
+	switch kind {
+	case "nodes":
+		nodes, err := l.Nodes(has)
+		return strings.Join(nodes, "|"), err
+	case "pairs":
+		pairs, err := l.Pairs(has)
+		return fmt.Sprint(pairs), err
+	case "groups":
+		groups, err := l.Groups(has)
+		return fmt.Sprint(groups), err
+	}
+	facilities, err := l.Facilities(has)
+	return fmt.Sprint(facilities), err
+}
+
+var lists = []struct{ kind, text, want string }{
+	{"nodes", "\ufeff# two\r\n1\r\n\r\n 5 \r\n", "1|5"},
+	{"nodes", "1 5\na, b;2\n", "1|5|a|b|2"},
+	{"nodes", "town, 1\n\"New York\"\nZ\xfcrich\n", "town, 1|New York|Zürich"},
+	{"nodes", "New York,a,\n", "New York|a"},
+	{"nodes", "Node ID\n1\n5\n", "1|5"},
+	{"nodes", "Depots 2024,\n,\nterminal,\n1,\n5,\n", "1|5"},
+	{"nodes", "name,node,x\nfirst,1,2\nsecond,5,2\n", "1|5"},
+	{"nodes", ",0\n0,a\n1,b\n", "a|b"},
+	{"nodes", "\"\",\"x\"\n\"1\",\"a\"\n\"2\",\"b\"\n", "a|b"},
+	{"nodes", "ghost\n1\n", "ghost|1"},
+	{"nodes", "node8\nnode7\n", "node8|node7"},
+	{"nodes", "New Yorc\n", "New Yorc"},
+	{"nodes", "node\n", "!lists no node"},
+	{"nodes", "# nothing\n", "!lists nothing"},
+	{"pairs", "1 5\na\tb\n", "[[1 5] [a b]]"},
+	{"pairs", ",target,source,note\n0,5,1,x\n", "[[1 5]]"},
+	{"pairs", "New York;a\n", "[[New York a]]"},
+	{"pairs", "1 5\n2\n", "!:2: \"2\" lacks field 2"},
+	{"pairs", "1 5 2\n", "!:1: \"1 5 2\" has more than 2 fields"},
+	{"groups", "1 x\n5 y\n2 x\n", "[[1 2] [5]]"},
+	{"groups", "group,node,size\nx,1,2\nx,5,2\n", "[[1 5]]"},
+	{"groups", "node,group,x\n1,g,7\n5,g,8\n", "[[1 5]]"},
+	{"groups", "1 x 3\n5 x 3\n5 x\n", "!:1: group \"x\" has size 3, but the file lists 2"},
+	{"groups", "1 x 2\n5 x 3\n", "!:2: group \"x\" has size 3 here, but 2 on line 1"},
+	{"facilities", "1 4\nb 0.5\n", "[{1 4} {b 0.5}]"},
+	{"facilities", "Opening cost;Site;x\n4,5;1;9\n", "[{1 4.5}]"},
+	{"facilities", "site,x,y\n1,2,3\n", "!could be any of"},
+	{"facilities", "1 4\n5 -1\n", "!:2: cost \"-1\" is negative"},
+	{"facilities", "1\n", "!lacks field 2"},
+}
+
+func TestLists(t *testing.T) {
+	for _, c := range lists {
+		got := ""
+		l, err := LoadList(t.Context(), write(t, c.text), nil)
+		if err == nil {
+			got, err = interpret(l, c.kind)
+		}
+		if part, fails := strings.CutPrefix(c.want, "!"); fails && (!errors.Is(err, stream.ErrInput) || !strings.Contains(err.Error(), part)) ||
+			!fails && (err != nil || got != c.want) {
+			t.Errorf("%s %q: want %s, got %s, %v", c.kind, c.text, c.want, got, err)
+		}
+	}
+}
+
+func TestCoordinates(t *testing.T) {
+	for _, text := range []string{
+		"1 -73.5 41\n2 0 0\n",
+		"Places\nlat;id;lon\n41;1;-73,5\n0;2;0\n",
+		"c x\np aux sp co 2\nv 1 -73500000 41000000\nv 2 0 0\n",
+	} {
+		points, err := ReadCoordinates(t.Context(), write(t, text), func(name string) bool { return name == "1" })
+		if err != nil || len(points) != 1 || points["1"] != (Point{-73.5, 41}) {
+			t.Errorf("%q: %v, %v", text, points, err)
+		}
+	}
+}

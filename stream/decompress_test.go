@@ -1,0 +1,205 @@
+package stream
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"errors"
+	"hash/crc32"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/s2"
+	"github.com/klauspost/compress/zstd"
+	"github.com/pierrec/lz4/v4"
+)
+
+func fixture(tb testing.TB, name string) []byte {
+	data, err := os.ReadFile("../testdata/archives/" + name)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return data
+}
+
+func packed[W io.WriteCloser](tb testing.TB, open func(io.Writer) W, text []byte) []byte {
+	var b bytes.Buffer
+	w := open(&b)
+	if _, err := w.Write(text); cmp.Or(err, w.Close()) != nil {
+		tb.Fatal("cannot pack:", err)
+	}
+	return b.Bytes()
+}
+
+func zstdWriter(options ...zstd.EOption) func(io.Writer) *zstd.Encoder {
+	return func(w io.Writer) *zstd.Encoder {
+		e, _ := zstd.NewWriter(w, options...)
+		return e
+	}
+}
+
+func zipped(tb testing.TB, stored bool, text []byte, names ...string) []byte {
+	var b bytes.Buffer
+	archive := zip.NewWriter(&b)
+	for _, name := range names {
+		w, err := io.Writer(nil), error(nil)
+		if size := uint64(len(text)); stored {
+			w, err = archive.CreateRaw(&zip.FileHeader{Name: name, CRC32: crc32.ChecksumIEEE(text), CompressedSize64: size, UncompressedSize64: size})
+		} else {
+			w, err = archive.Create(name)
+		}
+		if err == nil && !strings.HasSuffix(name, "/") {
+			_, err = w.Write(text)
+		}
+		if err != nil {
+			tb.Fatal(err)
+		}
+	}
+	if err := archive.Close(); err != nil {
+		tb.Fatal(err)
+	}
+	return b.Bytes()
+}
+
+func tarred(tb testing.TB, text []byte, names ...string) []byte {
+	var b bytes.Buffer
+	archive := tar.NewWriter(&b)
+	for _, name := range names {
+		errHeader := archive.WriteHeader(&tar.Header{Name: name, Size: int64(len(text))})
+		if _, err := archive.Write(text); cmp.Or(errHeader, err) != nil {
+			tb.Fatal(errHeader, err)
+		}
+	}
+	if err := archive.Close(); err != nil {
+		tb.Fatal(err)
+	}
+	return b.Bytes()
+}
+
+func archives(tb testing.TB) map[string][]byte {
+	text := fixture(tb, "edges.txt")
+	return map[string][]byte{
+		"gzip":        packed(tb, gzip.NewWriter, text),
+		"zstd":        packed(tb, zstdWriter(), text),
+		"s2":          packed(tb, func(w io.Writer) *s2.Writer { return s2.NewWriter(w) }, text),
+		"lz4":         packed(tb, lz4.NewWriter, text),
+		"bzip2":       fixture(tb, "edges.txt.bz2"),
+		"xz":          fixture(tb, "edges.txt.xz"),
+		"zip":         zipped(tb, false, text, "data/", "data/edges.txt", "__MACOSX/data/._edges.txt"),
+		"zip stored":  zipped(tb, true, text, "edges.txt"),
+		"tar in gzip": packed(tb, gzip.NewWriter, tarred(tb, text, "edges.txt")),
+	}
+}
+
+func unpack(r io.Reader, lease *Lease) (text []byte, name string, err error) {
+	r, name, err = Decompress(r, lease)
+	if err == nil {
+		text, err = io.ReadAll(io.LimitReader(r, 1<<20))
+	}
+	return text, name, err
+}
+
+func TestACutArchiveIsNeverASmallerOne(t *testing.T) {
+	want := fixture(t, "edges.txt")
+	for kind, archive := range archives(t) {
+		text, name, err := unpack(iotest.OneByteReader(bytes.NewReader(archive)), NewLease(nil))
+		if err != nil || !bytes.Equal(text, want) || !strings.HasPrefix(kind, name) || name == "" {
+			t.Fatalf("%s: read %d bytes as %q: %v", kind, len(text), name, err)
+		}
+		for size := range len(archive) {
+			text, name, err := unpack(bytes.NewReader(archive[:size]), NewLease(nil))
+			// Within its magic number an archive is not recognised. S2 marks no end.
+			harmless := err == nil && (name == "" && size < 10 || bytes.Equal(text, want) || kind == "s2" && len(text) == 0)
+			if !harmless && !errors.Is(err, ErrInput) {
+				t.Errorf("%s cut at %d of %d: %d bytes, %v", kind, size, len(archive), len(text), err)
+			}
+		}
+	}
+}
+
+func TestJoinedArchivesAreReadWholeAndNotInPart(t *testing.T) {
+	text, all := fixture(t, "edges.txt"), archives(t)
+	for _, kind := range []string{"gzip", "zstd", "s2", "lz4", "bzip2", "xz"} {
+		twice := slices.Concat(all[kind], all[kind])
+		if got, _, err := unpack(bytes.NewReader(twice), NewLease(nil)); err != nil || !bytes.Equal(got, slices.Concat(text, text)) {
+			t.Errorf("%s twice: %d bytes, %v", kind, len(got), err)
+		}
+		for _, damaged := range [][]byte{twice[:len(all[kind])+1], twice[:len(all[kind])+4], slices.Concat(all[kind], text)} {
+			if got, _, err := unpack(bytes.NewReader(damaged), NewLease(nil)); !errors.Is(err, ErrInput) {
+				t.Errorf("%s and %d more bytes: %d bytes, %v", kind, len(damaged)-len(all[kind]), len(got), err)
+			}
+		}
+	}
+}
+
+// A decoder may take io.ErrUnexpectedEOF between frames for a clean end.
+func TestAFailingSourceIsNeverAnEnd(t *testing.T) {
+	for kind, archive := range archives(t) {
+		long := bytes.Repeat(archive, 4) // longer than what is sniffed
+		if strings.Contains(kind, "zip") && kind != "gzip" && kind != "bzip2" {
+			long = archive[:len(archive)/2]
+		}
+		for size := range len(long) + 1 {
+			for _, fault := range []error{errInjected, io.ErrUnexpectedEOF} {
+				source := io.MultiReader(bytes.NewReader(long[:size]), iotest.ErrReader(fault))
+				if size%7 != 0 && size%len(archive) != 0 {
+					continue
+				}
+				if _, _, err := unpack(source, NewLease(nil)); !errors.Is(err, fault) {
+					t.Fatalf("%s failing at %d: %v", kind, size, err)
+				}
+			}
+		}
+	}
+}
+
+func TestArchivesOfOtherThingsAreNamed(t *testing.T) {
+	text := fixture(t, "edges.txt")
+	for want, archive := range map[string][]byte{
+		`several files ("a", "b"); pipe in the right one with unzip`: zipped(t, false, text, "a", "b"),
+		`several files ("a", "b"); pipe in the right one with tar`:   tarred(t, text, "a", "b"),
+		"spreadsheet":           zipped(t, false, text, "[Content_Types].xml"),
+		"holds no file":         zipped(t, false, text),
+		"window of 1048576 MiB": []byte("\x28\xb5\x2f\xfd\x00\xf0\x01\x00\x00"),
+	} {
+		if _, _, err := unpack(bytes.NewReader(archive), NewLease(nil)); !errors.Is(err, ErrInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("want %q, got %v", want, err)
+		}
+	}
+}
+
+func TestALaterFramesWindowIsLeased(t *testing.T) {
+	large := []byte("\x28\xb5\x2f\xfd\x00\x88\x01\x00\x00") // an empty frame with a window of 128 MiB
+	lease := NewLease(func(bytes int64) error {
+		if bytes > 64<<20 {
+			return errInjected
+		}
+		return nil
+	})
+	if _, _, err := unpack(bytes.NewReader(slices.Concat(archives(t)["zstd"], large)), lease); !errors.Is(err, errInjected) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func FuzzDecompress(f *testing.F) {
+	for _, archive := range archives(f) {
+		f.Add(archive)
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		lease := NewLease(func(bytes int64) error {
+			if bytes > 32<<20 {
+				return errInjected
+			}
+			return nil
+		})
+		if _, _, err := unpack(bytes.NewReader(data), lease); err != nil && !errors.Is(err, ErrInput) && !errors.Is(err, errInjected) {
+			t.Errorf("the input is not blamed: %v", err)
+		}
+	})
+}
