@@ -75,6 +75,9 @@ func (b *binder) infeasible(format string, nodes []uint32) *InfeasibleError {
 		e.Nodes = append(e.Nodes, b.names.Name(v))
 	}
 	e.message = fmt.Sprintf(format, list(e.Nodes))
+	if alike := b.names.Lookalikes(); alike != nil {
+		e.message += fmt.Sprintf(" (note that %+q and %+q are two nodes)", alike[0], alike[1])
+	}
 	return e
 }
 

@@ -36,7 +36,7 @@ const (
 	SchedulePhase Schedule = "phase"
 )
 
-// SketchAll, as [Options.Sketch], keeps the whole graph in memory.
+// SketchAll is the [Options.Sketch] that keeps the whole graph in memory.
 const SketchAll = math.MaxInt32
 
 // Options tunes a run. The zero value is the default.

@@ -2,7 +2,8 @@ package cfp
 
 import (
 	"slices"
-	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
@@ -76,8 +77,20 @@ func (b *binder) bind(p Problem, skipUnknown bool) (*requirement, error) {
 	return r, nil
 }
 
+// lookup also finds a name whose accents are composed in the other way, as a
+// different operating system may have saved them.
+func (b *binder) lookup(name string) (v uint32, ok bool) {
+	v, ok = b.names.Lookup(name)
+	for _, form := range [...]norm.Form{norm.NFC, norm.NFD} {
+		if !ok && !form.IsNormalString(name) {
+			v, ok = b.names.Lookup(form.String(name))
+		}
+	}
+	return v, ok
+}
+
 func (b *binder) has(name string) bool {
-	_, ok := b.names.Lookup(name)
+	_, ok := b.lookup(name)
 	return ok
 }
 
@@ -85,7 +98,7 @@ func (b *binder) has(name string) bool {
 func (b *binder) find(names []string) []uint32 {
 	nodes := make([]uint32, 0, len(names))
 	for _, name := range names {
-		if v, ok := b.names.Lookup(name); ok {
+		if v, ok := b.lookup(name); ok {
 			nodes = append(nodes, v)
 		} else {
 			b.unknown = append(b.unknown, name)
@@ -95,19 +108,15 @@ func (b *binder) find(names []string) []uint32 {
 	return nodes
 }
 
-// nearMatches finds nodes whose names differ from unknown ones only by case,
-// blanks or a trailing ".0".
+// nearMatches finds nodes whose names are loosely those of unknown ones.
 func (b *binder) nearMatches() map[string]string {
-	loose := func(name string) string {
-		return strings.TrimSuffix(strings.ToLower(strings.Join(strings.Fields(name), "")), ".0")
-	}
 	wanted, near := map[string][]string{}, map[string]string{}
 	for _, name := range b.unknown {
-		wanted[loose(name)] = append(wanted[loose(name)], name)
+		wanted[stream.Loose(name)] = append(wanted[stream.Loose(name)], name)
 	}
 	for v := range uint32(b.nodes) {
 		name := b.names.Name(v)
-		for _, unknown := range wanted[loose(name)] {
+		for _, unknown := range wanted[stream.Loose(name)] {
 			if earlier, ok := near[unknown]; !ok || name < earlier {
 				near[unknown] = name
 			}

@@ -35,6 +35,9 @@ type Result struct {
 	Nodes     int
 	Terminals int      // required nodes, without those skipped
 	Skipped   []string // see [Options.SkipUnknown]
+	// Lookalikes, if not nil, are two nodes whose names differ only by the likes of
+	// case or a trailing ".0", and may have been meant as one.
+	Lookalikes []string
 
 	PeakSketchEdges int
 	Phases          []Phase // of the last shell decomposition

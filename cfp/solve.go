@@ -65,7 +65,7 @@ func (g *Graph) Solve(ctx context.Context, problem Problem) (*Result, error) {
 		return nil, err
 	}
 	s := &solver{Graph: g, requirement: r, cost: math.Inf(1), forestLease: m.Lease("forest"), sketchLease: m.Lease("sketch")}
-	s.result = Result{Problem: problem.kind, Nodes: g.nodes, Terminals: r.listed, Skipped: r.skipped}
+	s.result = Result{Problem: problem.kind, Nodes: g.nodes, Terminals: r.listed, Skipped: r.skipped, Lookalikes: m.Names().Lookalikes()}
 	defer s.release()
 	if err := s.solve(ctx); err != nil {
 		return nil, err

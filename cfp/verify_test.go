@@ -14,7 +14,10 @@ import (
 )
 
 func stepsOf(r *cfp.Result) (steps []cfp.Step) {
-	for step := range r.Certificate {
+	for step, err := range r.Certificate {
+		if err != nil {
+			return nil
+		}
 		steps = append(steps, step)
 	}
 	return steps

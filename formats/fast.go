@@ -123,7 +123,7 @@ func (s *shape) tail(b []byte, at int) (cost float64, next int) {
 		if cost, at = s.value(b, at+1); at < 0 {
 			return 0, -1
 		}
-		ok := true
+		var ok bool
 		if !s.useValue {
 			cost = 1
 		} else if cost, ok = s.costs.of(cost); !ok {

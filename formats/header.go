@@ -38,6 +38,13 @@ func couldBeTitle(r row, below []row) bool {
 	return len(filled) == 1 || !isNumber(filled[0]) && !recurs(filled[:2], below)
 }
 
+// isLoneTitle reports whether a row above a table without a header is one cell of
+// words, and so cannot be an edge.
+func isLoneTitle(r row, below []row) bool {
+	filled := r.filled()
+	return len(filled) == 1 && !looksLikeValue(filled[0]) && !slices.ContainsFunc(below, func(b row) bool { return slices.Contains(b.fields, filled[0]) })
+}
+
 // recurs reports whether one of the names turns up again below, but for in a
 // repeat of the same row. A column's name does not, and a node's usually does.
 func recurs(names []string, below []row) bool {

@@ -121,6 +121,9 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 		}
 	}
 	in.found = found
+	if len(found) > 0 && !slices.ContainsFunc(found, func(c content) bool { return c.description != noEdges }) {
+		errs = append(errs, &Error{File: in.files[0].name, Message: "there are no edges"})
+	}
 	return cmp.Or(ctx.Err(), cmp.Or(errs...), in.checkAlike())
 }
 
@@ -147,7 +150,9 @@ func (in *Input) readShard(ctx context.Context, f file, sink *stream.Sink, write
 	if err != nil {
 		return content{}, err
 	}
-	s.description = strings.Join(append([]string{s.description}, s.wrapped...), "; ")
+	if s.description != noEdges {
+		s.description = strings.Join(append([]string{s.description}, s.wrapped...), "; ")
+	}
 	s.coordinates = slices.Clone(s.coordinates) // out of the lease
 	return s.content, nil
 }

@@ -77,6 +77,8 @@ var readings = []struct {
 	// Headers.
 	{text: "Roads 2024,,\n,,\nFrom Node,To Node,Length (km)\n1,2,4\n2,3,5\n,,\n", want: two},
 	{text: "Pipe network 2024\nsource target weight\n1 2 4\n2 3 5\n", want: two},
+	{text: "Our roads,,\n1,2,4\n2,3,5\n", want: two + " ~taken as a title"},
+	{text: "u,v\n", want: "!in: there are no edges"},
 	{text: ",0,1,2\n0,1,2,4\n1,2,3,5\n", want: two},
 	{text: "id,cost,target,source\n8,4,2,1\n9,5,3,2\n", want: two},
 	{text: "a,b,km\n1,2,4\na,b,km\n2,3,5\n", want: two},

@@ -16,10 +16,10 @@ import (
 // tell a heading from a node, or a name with a blank from two names. The has
 // that its methods take is the one of [cfp.Deferred].
 type List struct {
-	name      string
-	text      string
-	delimiter byte
-	notes     []string
+	name            string
+	text            string
+	delimiter       byte
+	notes, warnings []string
 }
 
 // LoadList reads a file, or [Stdin], in any supported compression and encoding.
@@ -82,6 +82,9 @@ func (l *List) errorAt(line int64, format string, args ...any) error {
 // Notes says what the last interpretation took for a heading.
 func (l *List) Notes() []string { return l.notes }
 
+// Warnings lists what the last interpretation may have got wrong.
+func (l *List) Warnings() []string { return l.warnings }
+
 // Where returns "file:line" for the first line that holds a name, if one does.
 func (l *List) Where(name string) (place string, ok bool) {
 	for text, number := l.text, 1; text != ""; number++ {
@@ -127,7 +130,7 @@ func nodeColumn(header []string) int {
 // findHeading returns the first row that names no node and that isHeading accepts,
 // unless a row of nodes comes before it. Rows above it are titles.
 func (l *List) findHeading(has func(string) bool, isHeading func(r row, below []row) bool) (heading row, below []row) {
-	l.notes = nil
+	l.notes, l.warnings = nil, nil
 	rows := firstRows(l.text, l.delimiter)
 	for i, r := range rows[:min(len(rows), maxTitleRows+1)] {
 		filled, whole := r.filled(), trim(r.text)

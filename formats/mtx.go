@@ -50,7 +50,8 @@ func (s *shard) readMatrixMarket(ctx context.Context) error {
 			width = len(fields)
 			return errStop
 		}
-		want, ok := 3, false
+		var ok bool
+		want := 3
 		if slices.Contains(banner, "array") {
 			want = 2
 		}

@@ -2,10 +2,12 @@ package formats
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // layout returns a list's width, and its first count columns that hold data. The
@@ -77,11 +79,17 @@ func (l *List) Groups(has func(name string) bool) (groups [][]string, err error)
 		line int64
 		name string
 	}
-	index, sizes := map[string]int{}, map[int]stated{}
+	index, sizes, loosely := map[string]int{}, map[int]stated{}, map[string]string{}
 	err = l.eachRow(heading, width, wanted, func(r row, fields []string) error {
 		i, seen := index[fields[1]]
 		if !seen {
 			i, index[fields[1]], groups = len(groups), len(groups), append(groups, nil)
+			if other, alike := loosely[stream.Loose(fields[1])]; alike && l.warnings == nil {
+				l.warnings = []string{fmt.Sprintf("%s:%d: %+q and %+q look alike, but are taken as two groups", l.name, r.line, other, fields[1])}
+			}
+			if _, isNumber := parseCount(fields[1]); !isNumber {
+				loosely[stream.Loose(fields[1])] = fields[1]
+			}
 		}
 		if groups[i] = append(groups[i], fields[0]); fields[2] == "" {
 			return nil

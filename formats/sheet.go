@@ -96,13 +96,13 @@ func usualWidth(rows []row) (width int, share float64) {
 
 var separatorLine = regexp.MustCompile(`^"?sep=(.)"?(\r|\n)`)
 
-// detectDelimiter returns the first of tab, semicolon, comma and bar that splits
-// most rows, or else blanks. Excel's line "sep=;" is obeyed, and hinted is set.
+// detectDelimiter returns which of tab, semicolon, comma and bar splits the most
+// rows, if that is half of them, or else blanks. Excel's line "sep=;" is obeyed, and hinted is set.
 func detectDelimiter(sample string) (delimiter byte, hinted bool) {
 	if hint := separatorLine.FindStringSubmatch(sample[:min(len(sample), 16)]); hint != nil && hint[1][0] < 0x80 {
 		return hint[1][0], true
 	}
-	spaced := firstRows(sample, blanks)
+	spaced, best, most := firstRows(sample, blanks), byte(blanks), 0
 	for _, delimiter := range []byte("\t;,|") {
 		if strings.IndexByte(sample, delimiter) < 0 {
 			continue
@@ -121,11 +121,11 @@ func detectDelimiter(sample string) (delimiter byte, hinted bool) {
 				}
 			}
 		}
-		if 2*split >= len(rows) && split > 0 && !blanksFitBetter(rows, spaced, delimiter) {
-			return delimiter, false
+		if 2*split >= len(rows) && min(split, len(rows)) > most && !blanksFitBetter(rows, spaced, delimiter) {
+			best, most = delimiter, min(split, len(rows))
 		}
 	}
-	return blanks, false
+	return best, false
 }
 
 // blanksFitBetter recognises rows in which the delimiter is something else: the

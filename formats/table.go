@@ -23,6 +23,9 @@ type table struct {
 	legacy    atomic.Bool // some name was not UTF-8
 }
 
+// noEdges describes a table that is empty.
+const noEdges = "no edges"
+
 var (
 	snapCounts   = regexp.MustCompile(`^#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)`)
 	konectKind   = regexp.MustCompile(`^%\s*(sym|asym|bip)\s+\w+$`)
@@ -103,9 +106,13 @@ func (s *shard) layOut(t *table, comments []string) (found bool, err error) {
 	if at := findHeader(rows, o); at >= 0 && at < len(rows) {
 		t.header, above, rows = rows[at].fields, rows[at].last, rows[at+1:]
 	}
+	for i := 0; t.header == nil && i < maxTitleRows && len(rows) > 1 && isLoneTitle(rows[0], rows[1:]); i++ {
+		s.warn(fmt.Sprintf("%s on line %d is taken as a title", quote(rows[0].filled()[0]), s.line+rows[0].line))
+		above, rows = rows[0].last, rows[1:]
+	}
 	if len(rows) == 0 {
 		s.skip(above)
-		s.description = "edge table without edges"
+		s.description = noEdges
 		return false, s.expectNoRows(t.delimiter)
 	}
 	if t.width = len(t.header); t.header == nil {

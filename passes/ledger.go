@@ -101,7 +101,7 @@ func (b *books) bookSpan(s Span) {
 	if n := len(timeline); n > 0 && timeline[n-1].Routine == s.Routine {
 		timeline[n-1].Duration = s.Start + s.Duration - timeline[n-1].Start
 	} else if s.Duration > s.Start/5000 {
-		b.ledger.Timeline = append(timeline, s)
+		b.ledger.Timeline = append(b.ledger.Timeline, s)
 	}
 }
 

@@ -48,7 +48,8 @@ func zipped(tb testing.TB, stored bool, text []byte, names ...string) []byte {
 	var b bytes.Buffer
 	archive := zip.NewWriter(&b)
 	for _, name := range names {
-		w, err := io.Writer(nil), error(nil)
+		var w io.Writer
+		var err error
 		if size := uint64(len(text)); stored {
 			w, err = archive.CreateRaw(&zip.FileHeader{Name: name, CRC32: crc32.ChecksumIEEE(text), CompressedSize64: size, UncompressedSize64: size})
 		} else {

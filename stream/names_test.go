@@ -116,7 +116,8 @@ func TestLeaseCountsAndRemembersARefusal(t *testing.T) {
 		held += bytes
 		return nil
 	})
-	s := append(Make[uint64](lease, 2)[:0], 1, 2)
+	s := Make[uint64](lease, 2)
+	s[0], s[1] = 1, 2
 	s, err := Grow(lease, s, 70)
 	if err != nil || held != 8*int64(cap(s)) || !slices.Equal(s, []uint64{1, 2}) {
 		t.Fatalf("after growing: %v, %d bytes, %v", s, held, err)

@@ -41,7 +41,7 @@ func (j *job) registerLimits(g *pflag.FlagSet) {
 
 // start checks the command line. More are the job's other input files.
 func (j *job) start(paths []string, more ...string) (err error) {
-	if err := j.problemFlags.check(); err != nil {
+	if err := j.checkProblem(); err != nil {
 		return err
 	}
 	if j.quiet && j.verbose {
@@ -75,6 +75,9 @@ func (j *job) notes() []string { return append(j.input.Notes(), j.problemFlags.n
 
 func (j *job) warnings(skipped []string) []string {
 	warnings := j.input.Warnings()
+	for _, list := range j.lists {
+		warnings = append(warnings, list.Warnings()...)
+	}
 	if len(skipped) > 0 {
 		const most = 50
 		var names []string

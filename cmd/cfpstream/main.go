@@ -57,19 +57,23 @@ func run(args []string) int {
 
 	a := &app{console: newConsole(), enough: make(chan struct{})}
 	defer a.staged.discard()
-	done := make(chan error, 1)
-	go func() { done <- a.dispatch(ctx, args) }()
-	for stopping := false; ; {
+	var err error
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		err = a.dispatch(ctx, args)
+	}()
+	for interrupted := false; ; {
 		select {
-		case err := <-done:
+		case <-stopped:
 			code := exitCode(err)
 			if code != 0 {
 				a.console.fail(err)
 			}
 			return code
 		case sig := <-signals:
-			if sig == os.Interrupt && !stopping && a.improving.Load() {
-				stopping = true
+			if sig == os.Interrupt && !interrupted && a.improving.Load() {
+				interrupted = true
 				close(a.enough)
 				continue
 			}
@@ -77,7 +81,7 @@ func run(args []string) int {
 			// Nothing needs the run to wind down: the spool has no name, and the
 			// outputs are discarded above.
 			select {
-			case <-done:
+			case <-stopped:
 			case <-time.After(300 * time.Millisecond):
 			}
 			if sig == os.Interrupt {

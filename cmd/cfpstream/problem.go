@@ -37,7 +37,7 @@ func (f *problemFlags) paths() []string {
 	return given(f.terminals, f.pairs, f.groups, f.sources, f.targets, f.clients, f.facilities)
 }
 
-func (f *problemFlags) check() error {
+func (f *problemFlags) checkProblem() error {
 	var chosen []string
 	for _, problem := range []struct {
 		flag  string

@@ -164,7 +164,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
-	for _, message := range append(j.warnings(result.Skipped), j.shortfalls(result)...) {
+	for _, message := range append(j.warnings(result.Skipped), j.caveats(result)...) {
 		warn(message)
 	}
 	points, err := j.points(ctx, result)
@@ -194,8 +194,11 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	return err
 }
 
-// shortfalls says where the limits kept a run from being what it usually is.
-func (j *solveJob) shortfalls(r *cfp.Result) (warnings []string) {
+// caveats says where a result may not be what was hoped for.
+func (j *solveJob) caveats(r *cfp.Result) (warnings []string) {
+	if alike := r.Lookalikes; alike != nil {
+		warnings = append(warnings, fmt.Sprintf("%+q and %+q look alike, but are taken as two nodes", alike[0], alike[1]))
+	}
 	if !r.Certified {
 		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the guarantee was proven", j.tuning.MaxPasses))
 	} else if r.Certificate != nil && r.Cost > (2+r.Epsilon)*r.ShellBound*(1+1e-9) {

@@ -82,7 +82,8 @@ func (a *Ascent) raise(terminal uint32, widest int) (width int, done bool) {
 	g, s := a.graph, a.search
 	s.Reset()
 	s.Settle(terminal, 0)
-	set, level, limit := append(a.set[:0], terminal), 0.0, math.Inf(1)
+	set, level, limit := a.set[:1], 0.0, math.Inf(1)
+	set[0] = terminal
 	for scanned, relaxed := 0, 0; !done; {
 		// First all that joins for free, which needs no heap.
 		for ; scanned < len(set) && !done; scanned++ {
@@ -197,7 +198,8 @@ func (a *Ascent) MarkReached(marks []bool) {
 	g, s := a.graph, a.search
 	s.Reset()
 	s.Settle(a.root, 0)
-	set := append(a.set[:0], a.root)
+	set := a.set[:1]
+	set[0] = a.root
 	for i := 0; i < len(set); i++ {
 		u := set[i]
 		marks[u] = true

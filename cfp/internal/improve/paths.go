@@ -57,7 +57,8 @@ func (a *annealer) foreign(v, root uint32) bool {
 func (a *annealer) gather(anchor uint32) (sources []uint32, whole bool) {
 	s := a.search
 	s.Settle(anchor, 0)
-	sources = append(a.queue[:0], anchor)
+	sources = a.queue[:1]
+	sources[0] = anchor
 	for i := 0; i < len(sources); i++ {
 		x := &a.vertices[sources[i]]
 		if x.parent != none && !s.Settled(x.parent) {

@@ -76,7 +76,8 @@ func (a *annealer) tearGroup(x uint32) {
 // tearAround isolates about count key nodes along a random walk from x. Now and
 // then the walk leaves the forest, to reach parts that are close only in the graph.
 func (a *annealer) tearAround(x uint32, count int) {
-	keys := append(a.pieces[:0], x)
+	keys := a.pieces[:1]
+	keys[0] = x
 	for tries := 0; len(keys) < count && tries < 2*count; tries++ {
 		v := keys[a.rng.IntN(len(keys))]
 		if a.chance(30) {

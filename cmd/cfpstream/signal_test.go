@@ -1,0 +1,61 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+func TestASignalEndsTheWaitForAPipeAndLeavesNothing(t *testing.T) {
+	for signal, want := range map[syscall.Signal]int{syscall.SIGINT: exitInterrupted, syscall.SIGTERM: exitTerminated, syscall.SIGKILL: -1} {
+		dir := t.TempDir()
+		cmd := program(t, "solve", "-t", "../../testdata/terminals.txt", "--sketch", "3", "--spool-dir", dir, "-o", filepath.Join(dir, "out"))
+		pipe, err := cmd.StdinPipe()
+		if err != nil || cmd.Start() != nil {
+			t.Fatal("cannot start:", err)
+		}
+		// More than a pipe holds, so that the program is reading and spooling by the end.
+		if _, err := io.WriteString(pipe, strings.Repeat("Alder,Birch,1\n", 300_000)); err != nil || cmd.Process.Signal(signal) != nil {
+			t.Fatal("cannot signal:", err)
+		}
+		err = cmd.Wait()
+		if left, _ := os.ReadDir(dir); cmd.ProcessState.ExitCode() != want || len(left) > 0 {
+			t.Errorf("%v: %v, leaving %v", signal, err, left)
+		}
+	}
+}
+
+func TestAnInterruptEndsHighEffortWithTheBestForest(t *testing.T) {
+	dir := t.TempDir()
+	graph, pairs := filepath.Join(dir, "graph"), filepath.Join(dir, "pairs")
+	mustRun(t, "gen", "--nodes", "300", "--degree", "8", "-o", graph)
+	if err := os.WriteFile(pairs, []byte("1 2\n3 4\n5 6\n7 8\n9 10\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	// Nothing shows from outside when the improving starts, so it gets ever longer to.
+	for wait := 200 * time.Millisecond; wait < time.Minute; wait *= 2 {
+		var forest strings.Builder
+		cmd := program(t, "solve", "-v", "--pairs", pairs, "--effort", "high", "--time-limit", "1h", graph)
+		cmd.Stdout = &forest
+		messages, err := cmd.StderrPipe()
+		if err != nil || cmd.Start() != nil {
+			t.Fatal("cannot start:", err)
+		}
+		bufio.NewScanner(messages).Scan()
+		time.Sleep(wait)
+		if err := cmd.Process.Signal(os.Interrupt); err != nil {
+			t.Fatal(err)
+		}
+		if _, _ = io.Copy(io.Discard, messages); cmd.Wait() == nil && forest.Len() > 0 {
+			return
+		}
+	}
+	t.Error("no interrupt gave a forest")
+}
