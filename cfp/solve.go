@@ -6,10 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"time"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/cfp/internal/improve"
@@ -329,57 +326,4 @@ func (s *solver) checkForest() error {
 		return fmt.Errorf("internal error, or a forest function that is not proper: in the forest, %s", err.Error())
 	}
 	return err
-}
-
-// improve searches the sketch for a cheaper forest and a higher bound. Short of
-// memory it leaves both as they are.
-func (s *solver) improve(ctx context.Context) error {
-	lease, graphLease := s.manager.Lease(improve.Routine), s.manager.Lease(improve.Routine)
-	defer lease.Release()
-	defer graphLease.Release()
-	err := s.tryToImprove(ctx, lease, graphLease)
-	if _, tight := errors.AsType[*passes.MemoryError](err); tight {
-		return nil
-	}
-	return err
-}
-
-func (s *solver) tryToImprove(ctx context.Context, lease, graphLease *stream.Lease) (err error) {
-	n, lists := s.task.Nodes, [][]stream.Edge{s.base, s.extra, s.openings}
-	if !s.whole {
-		lists = append(lists, s.forest) // repair may have evicted some of it
-	}
-	plan := s.options.planFor(s.manager.Names(), len(s.demand.Terminals))
-	task := improve.Task{
-		Floors: s.floors, Demand: s.demand, Forest: s.forest, Bound: s.bound, WholeCosts: s.wholeCosts,
-		Ascend: s.demand.Single && (s.whole || s.floors != nil),
-		High:   s.options.Effort == EffortHigh, Stop: s.options.StopImproving,
-		Memory: plan.spare() - 40*int64(graph.Count(lists)+n), Manager: s.manager,
-	}
-	if s.options.TimeLimit > 0 {
-		task.Deadline = time.Now().Add(s.options.TimeLimit)
-	}
-	if s.demand.Charges == nil {
-		// A union of inactive sets is inactive, so the components can stand in.
-		parts, err := graph.Components(n, lease, s.forest)
-		if err != nil {
-			return err
-		}
-		task.Demand = demand.Connect(slices.Clone(s.demand.Terminals), parts.Find)
-	}
-	if task.Graph, err = graph.Build(n, s.manager.Workers(), graphLease, lists...); err != nil {
-		return err
-	}
-	s.sketchLease.Release()
-	forest, bound, err := task.Run(ctx, lease, graphLease.Release)
-	if err != nil {
-		return err
-	}
-	s.bound = max(s.bound, bound)
-	if s.demand.Charges == nil {
-		if forest, err = s.demand.Prune(n, slices.Clone(forest), lease); err != nil {
-			return err
-		}
-	}
-	return s.offer(forest)
 }

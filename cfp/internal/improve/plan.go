@@ -32,6 +32,15 @@ func (s *search) plan() plan {
 			p.threads = p.lanes
 		}
 	}
+	// The ascent's bound ends where the region does, so for it the whole of a
+	// somewhat larger graph is worth having.
+	widest := 4 * p.nodes
+	if s.High {
+		widest, p.arcs = 16*p.nodes, max(p.arcs, min(len(s.Graph.Arcs), 4*p.arcs))
+	}
+	if s.Ascend && s.Floors == nil && s.Graph.Len() <= widest && len(s.Graph.Arcs) <= p.arcs {
+		p.nodes = widest
+	}
 	p.nodes, p.arcs = min(p.nodes, s.Graph.Len()), min(p.arcs, len(s.Graph.Arcs))
 
 	// Short of memory, first run fewer lanes at once, then search less widely.
@@ -59,6 +68,9 @@ func (s *search) plan() plan {
 	work := float64(p.arcs + 8*p.nodes)
 	growth := math.Pow(max(1, work/1e6), 0.25)
 	p.steps, p.ascentSteps = int(min(1000*work, 10e6*growth)), int(30e6*growth)
+	if s.Floors == nil && p.nodes == s.Graph.Len() {
+		p.ascentSteps = max(p.ascentSteps, int(30*work))
+	}
 	if s.High {
 		p.ascentSteps *= 8
 	}
