@@ -25,9 +25,9 @@ const (
 	bytesFixed       = 2 << 20
 	bytesPerTerminal = 180 + bytesPerName
 
-	wholeBytesPerNode, wholeBytesPerEdge   = 80, 48
-	sketchBytesPerNode, sketchBytesPerEdge = 130, 52
-	phaseBytesPerNode                      = 170
+	wholeBytesPerNode, wholeBytesPerEdge   = 70, 44
+	sketchBytesPerNode, sketchBytesPerEdge = 115, 48
+	phaseBytesPerNode                      = 130
 )
 
 func (o Options) workers() int {

@@ -1,6 +1,7 @@
 package cfp
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"reflect"
@@ -61,7 +62,7 @@ func PointToPoint(sources, targets []string) Problem {
 	return Problem{kind: "point-to-point", names: len(sources) + len(targets), bind: func(b *binder) (*requirement, error) {
 		from, to := distinct(b.find(sources)), distinct(b.find(targets))
 		if len(from) != len(to) {
-			return nil, stream.InputErrorf("there are %d sources and %d targets, but they must be equally many", len(from), len(to))
+			return nil, stream.InputErrorf("there are %d sources and %d targets, not counting repeats, but they must be equally many", len(from), len(to))
 		}
 		charged := make([]demand.Charged, 0, 2*len(from))
 		for i := range from {
@@ -145,7 +146,8 @@ func Custom[State any](terminals map[string]State, merge func(a, b State) State,
 		}
 		d := &demand.Demand{Terminals: slices.Sorted(maps.Keys(byNode))}
 		d.NewStates = func(lease *stream.Lease) (demand.States, error) {
-			if err := lease.Reserve(int64(len(byNode)) * int64(reflect.TypeFor[State]().Size())); err != nil {
+			size := int64(len(byNode)) * int64(reflect.TypeFor[State]().Size())
+			if err := cmp.Or(lease.Reserve(size), lease.Err()); err != nil {
 				return nil, err
 			}
 			s := customStates[State]{make([]State, len(byNode)), merge, active}

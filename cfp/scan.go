@@ -78,7 +78,7 @@ func (g *Graph) scan(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := checkCosts(m, 0); err != nil {
+	if err := checkCosts(m.Costs(), names.Len()); err != nil {
 		return err
 	}
 	g.nodes = names.Len()
@@ -102,15 +102,16 @@ func (g *Graph) scan(ctx context.Context) error {
 	})
 }
 
-// checkCosts refuses a graph without edges, and costs that could sum to +Inf.
-func checkCosts(m *passes.Manager, otherCost float64) error {
-	if m.Names().Len() == 0 {
+// checkCosts refuses a graph without edges, and costs whose sums could overflow
+// or whose halves could be rounded.
+func checkCosts(costs passes.Costs, nodes int) error {
+	switch {
+	case nodes == 0:
 		return stream.InputErrorf("the input has no edges")
-	}
-	greatest := max(m.Costs().Greatest, otherCost)
-	if math.IsInf(greatest*8*float64(m.Names().Len()+1), 1) {
-		return stream.InputErrorf("a cost of %g is too large: sums over %d nodes could overflow; scale the costs down",
-			greatest, m.Names().Len())
+	case math.IsInf(costs.Greatest*8*float64(nodes+1), 1):
+		return stream.InputErrorf("a cost of %g is too large: sums over %d nodes could overflow; scale the costs down", costs.Greatest, nodes)
+	case costs.LeastPositive > 0 && costs.LeastPositive < 1e-305:
+		return stream.InputErrorf("a cost of %g is too small to compute with; make it 0, or scale the costs up", costs.LeastPositive)
 	}
 	return nil
 }

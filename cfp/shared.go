@@ -3,9 +3,7 @@ package cfp
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -57,9 +55,6 @@ func (s *solver) solveShared(ctx context.Context, p plan) (proven bool, err erro
 		previous := ratio
 		ratio = s.cost / s.bound
 		gained, proven := ratio < previous*(1-littleGain), s.options.certifies(s.cost, s.bound)
-		if os.Getenv("DBG") != "" {
-			fmt.Fprintf(os.Stderr, "round cost %g D %g bound %g | best %g %g extra %d base %d\n", r.cost, r.value, r.bound, s.cost, s.bound, len(s.extra), len(s.base))
-		}
 		if proven && (r.bound >= converged*r.value || !gained && len(s.manager.Ledger().Passes) >= patientPasses) {
 			return true, nil
 		}

@@ -131,10 +131,10 @@ func (s *solver) solve(ctx context.Context) error {
 }
 
 func (s *solver) prepare() error {
-	costs, aloneGreatest := s.manager.Costs(), 0.0
+	costs := s.manager.Costs()
 	costs.Include(s.openings)
 	for _, f := range s.alone {
-		s.aloneCost, aloneGreatest = s.aloneCost+f.Cost, max(aloneGreatest, f.Cost)
+		s.aloneCost += f.Cost
 	}
 	s.wholeCosts = !costs.Fractional
 	s.task = shell.Task{
@@ -144,7 +144,8 @@ func (s *solver) prepare() error {
 	if s.virtual {
 		s.task.Nodes++
 	}
-	return checkCosts(s.manager, max(costs.Greatest, aloneGreatest, s.aloneCost))
+	costs.Greatest = max(costs.Greatest, s.aloneCost)
+	return checkCosts(costs, s.nodes)
 }
 
 // decompose finds a forest and a bound that prove the guarantee, unless it runs
@@ -256,8 +257,8 @@ func (s *solver) prune(r *round) (err error) {
 func (s *solver) offer(forest []stream.Edge) error {
 	if cost := graph.Cost(forest); cost < s.cost {
 		kept := stream.Make[stream.Edge](s.forestLease, len(forest))
-		if err := s.forestLease.Err(); err != nil {
-			return err
+		if len(kept) < len(forest) {
+			return s.forestLease.Err()
 		}
 		copy(kept, forest)
 		stream.Free(s.forestLease, s.forest)

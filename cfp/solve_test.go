@@ -177,6 +177,18 @@ func TestUnitCostsOnALongGraphTakeFewPasses(t *testing.T) {
 	}
 }
 
+func TestCostsOfEveryMagnitudeGetACertificateThatVerifies(t *testing.T) {
+	for seed := range *seeds {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		edges := dense(120, 8, func(int, int) float64 { return math.Pow(10, 590*rng.Float64()-295) })
+		problem := cfp.SteinerTree("0", name(1+rng.IntN(119)))
+		r := solve(t, edges, problem, cfp.Options{Sketch: 4, Certificate: true, Effort: cfp.EffortNone})
+		if _, err := cfp.Verify(t.Context(), stream.Slice(edges), problem, claimOf(r), cfp.Options{}); err != nil || !r.Certified {
+			t.Errorf("seed %d: certified %v, %v", seed, r.Certified, err)
+		}
+	}
+}
+
 // Two cliques with one dear edge between them, which no node counts among its lightest.
 func TestABridgeIsFoundOrItsLackReported(t *testing.T) {
 	var edges []stream.NamedEdge
@@ -238,6 +250,7 @@ func TestWhatTheProblemGetsWrongIsAnInputError(t *testing.T) {
 		"2 sources and 1 targets":                         cfp.PointToPoint([]string{"Ash", "7", "7"}, []string{"elm"}),
 		"costs -1":                                        cfp.FacilityPlacement([]string{"7"}, []cfp.Facility{{Node: "7", Cost: -1}}),
 		"too large":                                       cfp.FacilityPlacement([]string{"7"}, []cfp.Facility{{Node: "7", Cost: 1e308}}),
+		"too small":                                       cfp.FacilityPlacement([]string{"7"}, []cfp.Facility{{Node: "7", Cost: 5e-324}}),
 		"no problem":                                      {},
 	} {
 		if _, err := cfp.Solve(t.Context(), stream.Slice(edges), problem, cfp.Options{}); !errors.Is(err, stream.ErrInput) || !strings.Contains(err.Error(), message) {

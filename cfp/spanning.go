@@ -45,7 +45,7 @@ func spanningForest(m *passes.Manager, options Options, read func(stream.Fold) e
 		if err := read(tree.Add); err != nil {
 			return err
 		}
-		if err := checkCosts(m, 0); err != nil {
+		if err := checkCosts(m.Costs(), m.Names().Len()); err != nil {
 			return err
 		}
 		edges, err := edgesOf(tree, lease)

@@ -109,7 +109,7 @@ func (v *verifier) verify(ctx context.Context, problem Problem) (err error) {
 	if err := v.manager.ScanOnce(ctx, v.look); err != nil {
 		return err
 	}
-	if err := cmp.Or(checkCosts(v.manager, 0), v.cover()); err != nil {
+	if err := cmp.Or(checkCosts(v.manager.Costs(), v.manager.Names().Len()), v.cover()); err != nil {
 		return err
 	}
 
@@ -296,7 +296,9 @@ func (v *verifier) checkForest(r *requirement) error {
 func (v *verifier) checkOpenings(r *requirement, parts graph.Sets, total *graph.Sum) error {
 	names, closed := v.manager.Names(), map[string]float64{}
 	for _, e := range r.openings {
-		closed[names.Name(e.U)] = e.Cost
+		if cost, listed := closed[names.Name(e.U)]; !listed || e.Cost < cost {
+			closed[names.Name(e.U)] = e.Cost
+		}
 	}
 	for _, f := range r.alone {
 		closed[f.Node] = f.Cost

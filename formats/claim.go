@@ -22,7 +22,7 @@ func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Clai
 		return cfp.Claim{}, err
 	}
 	r := &forestReader{List: l}
-	first, _ := cutLine(l.text)
+	first, _ := cutLine(strings.TrimLeft(l.text, " \t\r\n"))
 	switch head := l.text[:min(len(l.text), 1024)]; {
 	case isOwnTSV(l.text):
 		err = r.eachLine(r.tsvLine)
@@ -98,7 +98,7 @@ func (r *forestReader) paceLine(number int64, line string) error {
 		return nil
 	case len(fields) != 2:
 		return r.errorAt(number, "expected two nodes, but found %s", quote(line))
-	case number > 1:
+	case r.claim.Cost != nil:
 		return r.add(number, fields[0], fields[1], "")
 	default:
 		cost, err := parseFloat(fields[1])
@@ -125,16 +125,27 @@ func (r *forestReader) dotLine(number int64, line string) error {
 	return r.errorAt(number, "only DOT as this release of cfpstream writes it can be read, not %s", quote(line))
 }
 
+// A jsonName is a string, or another tool's number as it is written.
+type jsonName string
+
+func (n *jsonName) UnmarshalJSON(text []byte) error {
+	if isNumber(string(text)) {
+		*n = jsonName(text)
+		return nil
+	}
+	return json.Unmarshal(text, (*string)(n))
+}
+
 func (r *forestReader) readJSON() error {
 	type item struct {
-		Source, Target, Node *string
+		Source, Target, Node *jsonName
 		Cost                 json.Number
 	}
 	var file struct {
-		Version       int `json:"format_version"`
-		Cost          *float64
-		Edges, Opened []item
-		Features      []struct{ Properties item }
+		Version              int `json:"format_version"`
+		Cost                 *float64
+		Edges, Links, Opened []item // NetworkX calls them links
+		Features             []struct{ Properties item }
 	}
 	if err := json.Unmarshal([]byte(r.text), &file); err != nil {
 		return r.errorAt(0, "%v", err)
@@ -142,10 +153,10 @@ func (r *forestReader) readJSON() error {
 	if file.Version > forestVersion {
 		return r.errorAt(0, "format version %d needs a later release of cfpstream", file.Version)
 	}
-	if file.Edges == nil && file.Features == nil {
+	if file.Edges == nil && file.Links == nil && file.Features == nil {
 		return r.errorAt(0, `this JSON has neither "edges" nor "features"`)
 	}
-	items := slices.Concat(file.Edges, file.Opened)
+	items := slices.Concat(file.Edges, file.Links, file.Opened)
 	for _, f := range file.Features {
 		items = append(items, f.Properties)
 	}
@@ -157,7 +168,7 @@ func (r *forestReader) readJSON() error {
 		if it.Source == nil || it.Target == nil {
 			return r.errorAt(0, `item %d has neither "source" and "target" nor "node"`, i+1)
 		}
-		if err := r.add(0, *it.Source, *it.Target, it.Cost.String()); err != nil {
+		if err := r.add(0, string(*it.Source), string(*it.Target), it.Cost.String()); err != nil {
 			return err
 		}
 	}
@@ -170,21 +181,17 @@ func (r *forestReader) readTable(own bool) error {
 	if own {
 		r.delimiter = ','
 	}
-	rows, heading := firstRows(r.text, r.delimiter), row{}
-	if at := findHeader(rows, Options{}); at >= 0 {
-		heading, rows = rows[at], rows[at+1:]
-		own = slices.Equal(heading.fields, strings.Split(csvHeader, ","))
+	s := sheet{List: r.List, rows: firstRows(r.text, r.delimiter)}
+	if at := findHeader(s.rows, r.delimiter, Options{}); at >= 0 {
+		s.heading, s.rows = s.rows[at], s.rows[at+1:]
+		own = slices.Equal(s.heading.fields, strings.Split(csvHeader, ","))
 	}
-	if len(rows) == 0 {
+	if len(s.rows) == 0 {
 		return nil
 	}
-	from, to, ok := findEnds(heading.fields)
-	if !ok {
-		from, to = -1, -1
-	}
-	cost := append(findCosts(heading.fields, (&columns{width: len(heading.fields)}).others()), -1)[0]
-	width, wanted := layout(heading, rows, 3, from, to, cost)
-	return r.eachRow(heading, width, wanted, func(at row, fields []string) error {
+	from, to := s.ends()
+	cost := append(findCosts(s.heading.fields, s.columns().others(from, to)), s.next(from, to))[0]
+	return s.eachRow([]int{from, to, cost}, 2, func(at row, fields []string) error {
 		if own {
 			fields[0], fields[1] = strings.TrimPrefix(fields[0], "'"), strings.TrimPrefix(fields[1], "'")
 		}
@@ -192,5 +199,5 @@ func (r *forestReader) readTable(own bool) error {
 			fields[2], _ = attribute(fields[2], "weight")
 		}
 		return r.add(at.line, fields[0], fields[1], fields[2])
-	}, 2)
+	})
 }

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -15,6 +16,8 @@ type columns struct {
 	from, to int
 	weight   int    // −1 if every edge costs 1
 	key      string // if the weight column holds NetworkX attributes: the one to take
+	chosen   bool   // an option names the weight
+	guessed  bool   // a header does not tell which columns are the ends
 	konect   bool   // the columns are KONECT's: u v [weight [time]]
 }
 
@@ -25,17 +28,33 @@ func (c *columns) label(i int) string {
 	return "column " + strconv.Itoa(i+1)
 }
 
+// agree reports whether two tables can be shards of one. Either may be nil.
+func (c *columns) agree(other *columns) bool {
+	switch {
+	case c == nil || other == nil:
+		return true
+	case c.header == nil || other.header == nil:
+		return c.from == other.from && c.to == other.to && c.weight == other.weight && c.key == other.key
+	}
+	return c.weight < 0 || other.weight < 0 || c.chosen ||
+		nameOf(c.header[c.weight]) == nameOf(other.header[other.weight])
+}
+
 // endNames are the usual names of an edge's two ends, without the likes of "node" and "id".
 var endNames = [][2]string{
 	{"source", "target"}, {"from", "to"}, {"u", "v"}, {"src", "dst"}, {"src", "dest"}, {"src", "tgt"}, {"src", "trg"},
 	{"source", "destination"}, {"source", "dest"}, {"source", "sink"}, {"origin", "destination"}, {"start", "end"},
 	{"tail", "head"}, {"parent", "child"}, {"von", "nach"}, {"sender", "receiver"}, {"bait", "prey"},
+	{"i", "j"}, {"row", "col"}, {"row", "column"}, {"fnode", "tnode"},
 }
 
 var (
 	endDressing = regexp.MustCompile(`^(node|vertex|id)|(node|vertex)?(id|name)?$`)
-	endOrdinal  = regexp.MustCompile(`^(.{2,}?)(1|a)$`)
+	endOrdinal  = regexp.MustCompile(`^(.{2,}?|[vx])(1|a)$`)
 )
+
+// notNodes are what else an edge has at both its ends.
+var notNodes = []string{"time", "date", "at", "year", "x", "y", "z", "lat", "lon", "lng", "latitude", "longitude", "type", "pos", "km"}
 
 // findEnds returns the columns whose names are the usual ones for two ends.
 func findEnds(header []string) (from, to int, ok bool) {
@@ -43,9 +62,26 @@ func findEnds(header []string) (from, to int, ok bool) {
 	for i, field := range header {
 		names[i] = endDressing.ReplaceAllString(nameOf(field), "")
 	}
+	index := func(name string) int {
+		return max(slices.Index(names, name), slices.IndexFunc(header, func(f string) bool { return name[1:] == "node" && nameOf(f) == name }))
+	}
 	for _, pair := range endNames {
-		if from, to = slices.Index(names, pair[0]), slices.Index(names, pair[1]); from >= 0 && to >= 0 {
+		if from, to = index(pair[0]), index(pair[1]); from >= 0 && to >= 0 {
 			return from, to, true
+		}
+	}
+	// Or two names that differ only in such a word, as "from_stop" and "to_stop".
+	for _, pair := range endNames {
+		for from, field := range header {
+			words := wordsOf(field)
+			at := slices.Index(words, pair[0])
+			if at < 0 || len(pair[0]) == 1 || hasDigit(field) || hasWord(field, notNodes...) {
+				continue
+			}
+			words[at] = pair[1]
+			if to := slices.IndexFunc(header, func(f string) bool { return slices.Equal(wordsOf(f), words) }); to >= 0 {
+				return from, to, true
+			}
 		}
 	}
 	return 0, 0, false
@@ -54,7 +90,7 @@ func findEnds(header []string) (from, to int, ok bool) {
 // findTwins returns two columns named like "protein1" and "protein2", and their stem.
 func findTwins(header []string) (from, to int, stem string) {
 	for from, field := range header {
-		if m := endOrdinal.FindStringSubmatch(nameOf(field)); m != nil && !isNumber(m[1]) && !hasWord(field, "lat", "lon", "lng") {
+		if m := endOrdinal.FindStringSubmatch(nameOf(field)); m != nil && !isNumber(m[1]) && (!hasWord(field, notNodes...) || field == "X1") {
 			twin := m[1] + map[string]string{"1": "2", "a": "b"}[m[2]]
 			if to := slices.IndexFunc(header, func(f string) bool { return nameOf(f) == twin }); to >= 0 {
 				return from, to, m[1]
@@ -162,18 +198,21 @@ func (c *columns) pickEnds(o Options, rows []row, usable []int) (err error) {
 	if !named && (o.From == "" || o.To == "") {
 		if c.header != nil && len(usable) > 2 {
 			usable = slices.DeleteFunc(slices.Clone(usable), func(i int) bool {
-				numbersRows := i == usable[0] && (isIndexName(c.header[i]) || hasWord(c.header[i], "id", "edge", "edgeid", "fid") && countsRows(rows, i))
+				numbersRows := i == usable[0] && (c.header[i] == "" ||
+					(isIndexName(c.header[i]) || hasWord(c.header[i], "id", "edge", "edgeid", "fid")) && countsRows(rows, i) && len(usable) > 3)
 				return numbersRows || strings.EqualFold(c.header[i], o.Weight) || slices.Contains(costNames, nameOf(c.header[i]))
 			})
 		}
 		switch {
+		case len(usable) < 2 && len(rows[0].filled()) > 1:
+			return errors.New("the header does not tell which columns are the ends; give --from and --to")
 		case len(usable) < 2:
 			return fmt.Errorf("an edge needs two nodes, but the line is %s; if a delimiter was missed, give --delimiter",
 				quote(rows[0].text))
 		case len(usable) > 3 && o.Weight == "" && countsRows(rows, usable[0]) && mostlyNumbers(valuesOf(rows, usable[3])) && !c.konect:
 			return fmt.Errorf("%s may just number the rows; say which columns count with --from, --to and --weight", c.label(usable[0]))
 		}
-		from, to = usable[0], usable[1]
+		from, to, c.guessed = usable[0], usable[1], c.header != nil
 	}
 	if c.from, c.to = from, to; o.From != "" {
 		c.from, err = c.choose("--from", o.From)
@@ -189,13 +228,15 @@ func (c *columns) pickEnds(o Options, rows []row, usable []int) (err error) {
 
 // pickWeight sets weight and key, and returns a warning if the choice is open to doubt.
 func (c *columns) pickWeight(o Options, rows []row, usable []int) (warning string, err error) {
-	rest := slices.DeleteFunc(slices.Clone(usable), func(i int) bool { return i == c.from || i == c.to })
-	c.weight = -1
+	rest := slices.DeleteFunc(slices.Clone(usable), func(i int) bool {
+		return i == c.from || i == c.to || i == 0 && c.header != nil && c.header[0] == ""
+	})
+	c.weight, c.chosen = -1, o.Weight != ""
 	switch {
 	case o.unweighted():
 		return "", nil
-	case len(rest) == 1 && strings.HasPrefix(rows[0].field(rest[0]), "{"):
-		c.weight = rest[0]
+	case len(rest) > 0 && (len(rest) == 1 || c.header == nil) && strings.HasPrefix(rows[0].field(rest[len(rest)-1]), "{"):
+		c.weight = rest[len(rest)-1]
 		return c.pickAttribute(o, rows)
 	case o.Weight != "":
 		if c.weight, err = c.choose("--weight", o.Weight); err == nil && (c.weight == c.from || c.weight == c.to) {

@@ -2,7 +2,9 @@ package formats
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,76 +36,111 @@ func (in *Input) Coordinates(wanted func(name string) bool) map[string]Point {
 // ReadCoordinates returns the points of the wanted nodes, from a table "node x y"
 // or a DIMACS .co file. A header may name the columns, also as lon and lat.
 func ReadCoordinates(ctx context.Context, path string, wanted func(name string) bool) (map[string]Point, error) {
-	points := map[string]Point{}
-	return points, fileAt(path).readAlone(ctx, nil, func(t *text) error {
+	r := &coordinateReader{wanted: wanted, points: map[string]Point{}}
+	err := fileAt(path).readAlone(ctx, nil, func(t *text) error {
 		sample, err := t.peek()
+		if err == nil {
+			err = r.layOut(t, sample)
+		}
 		if err != nil {
 			return err
 		}
-		c := detectCoordinates(sample)
-		t.skip(c.above)
-		s, microdegrees := splitter{delimiter: c.delimiter}, false
-		err = t.eachLine(func(line string) error {
-			fields, _, _, err := s.record(line)
-			if err == nil && fields == nil || c.dimacs && !strings.HasPrefix(line, "v") {
-				return nil
-			}
-			r := row{fields: fields}
-			x, errX := c.spelling.parse(r.field(c.wanted[1]))
-			y, errY := c.spelling.parse(r.field(c.wanted[2]))
-			if errX != nil || errY != nil {
-				return t.errorf("expected a node and its x and y, but found %s", quote(line))
-			}
-			name := r.field(c.wanted[0])
-			if !utf8.ValidString(name) {
-				name = fromWindows1252(name)
-			}
-			if microdegrees = microdegrees || c.dimacs && math.Abs(x) > 1e6; wanted(name) {
-				points[strings.Clone(name)] = Point{x, y}
-			}
-			return nil
-		})
-		for name, p := range points {
-			if microdegrees { // as in the DIMACS road networks
-				points[name] = Point{p.X / 1e6, p.Y / 1e6}
-			}
-		}
-		return err
+		return t.parseBlocks(ctx, cutAtRecords(r.delimiter), []blockParser{r.parse}, func() {})
 	})
+	for name, p := range r.points {
+		if r.microdegrees { // as in the DIMACS road networks
+			r.points[name] = Point{p.X / 1e6, p.Y / 1e6}
+		}
+	}
+	return r.points, err
 }
 
-type coordinateLayout struct {
-	delimiter byte
-	above     int64
-	wanted    []int // the columns of the node, x and y
-	spelling  numbers
-	dimacs    bool
+type coordinateReader struct {
+	splitter
+	node, x, y           int // columns
+	spelling             numbers
+	dimacs, microdegrees bool
+
+	wanted func(name string) bool
+	points map[string]Point
 }
 
-func detectCoordinates(sample string) coordinateLayout {
+func (c *coordinateReader) parse(block string) (lines int64, err error) {
+	for block != "" {
+		fields, rest, took, err := c.record(block)
+		r := row{fields: fields}
+		if err == nil && r.field(c.x)+r.field(c.y) != "" && (!c.dimacs || r.field(0) == "v") {
+			err = c.place(r)
+		}
+		if err != nil {
+			return lines, lineError{err}
+		}
+		block, lines = rest, lines+took
+	}
+	return lines, nil
+}
+
+func (c *coordinateReader) place(r row) error {
+	x, errX := c.spelling.parse(r.field(c.x))
+	y, errY := c.spelling.parse(r.field(c.y))
+	if errX != nil || errY != nil {
+		return fmt.Errorf("expected a node and its x and y, but found %s", quote(strings.Join(r.fields, string(c.delimiter))))
+	}
+	name := r.field(c.node)
+	if !utf8.ValidString(name) {
+		name = fromWindows1252(name)
+	}
+	if c.microdegrees = c.microdegrees || c.dimacs && math.Abs(x) > 1e6; c.wanted(name) {
+		c.points[strings.Clone(name)] = Point{x, y}
+	}
+	return nil
+}
+
+var (
+	xName = regexp.MustCompile(`^((pos|point|coord)?x(coord.*|pos)?|lon.*|lng|east.*)$`)
+	yName = regexp.MustCompile(`^((pos|point|coord)?y(coord.*|pos)?|lat.*|north.*)$`)
+)
+
+// layOut finds the columns, and consumes the header.
+func (c *coordinateReader) layOut(t *text, sample string) error {
 	for fields := range sampleLines(sample) {
 		if fields[0] == "p" && slices.Contains(fields, "co") || fields[0] == "v" && len(fields) == 4 && isNumber(fields[1]) {
-			return coordinateLayout{delimiter: blanks, wanted: []int{1, 2, 3}, dimacs: true}
+			c.delimiter, c.node, c.x, c.y, c.dimacs = blanks, 1, 2, 3, true
+			return nil
 		}
 		if fields[0] != "c" {
 			break
 		}
 	}
-	var c coordinateLayout
 	c.delimiter, _ = detectDelimiter(sample)
-	rows, heading := firstRows(sample, c.delimiter), row{}
-	for i, r := range rows[:min(len(rows), maxTitleRows+1)] {
-		if len(r.filled()) > 2 && !slices.ContainsFunc(r.filled(), looksLikeValue) {
-			heading, rows = r, rows[i+1:]
+	s := sheet{List: &List{name: t.name, notes: []string{""}}, rows: firstRows(sample, c.delimiter)}
+	if first, _ := cutLine(sample); isComment(first) {
+		s.heading.fields = namesInComment([]string{first}, c.delimiter)
+	}
+	for i, r := range s.rows[:min(len(s.rows), maxTitleRows+1)] {
+		if len(r.fields) > 2 && len(r.filled()) > 1 && !slices.ContainsFunc(r.filled(), looksLikeValue) {
+			s.heading, s.rows = r, s.rows[i+1:]
 			break
 		}
 		if isNumber(r.field(1)) && isNumber(r.field(2)) {
 			break
 		}
 	}
-	x := indexOfWord(heading.fields, "x", "lon", "lng", "long", "longitude", "easting")
-	y := indexOfWord(heading.fields, "y", "lat", "latitude", "northing")
-	_, c.wanted = layout(heading, rows, 3, nodeColumn(heading.fields), x, y)
-	c.above, c.spelling = heading.last, detectNumbers(append(valuesOf(rows, c.wanted[1]), valuesOf(rows, c.wanted[2])...), c.delimiter, 0)
-	return c
+	find := func(name *regexp.Regexp) int {
+		return slices.IndexFunc(s.heading.fields, func(f string) bool { return name.MatchString(nameOf(f)) })
+	}
+	var err error
+	switch c.x, c.y = find(xName), find(yName); {
+	case c.x >= 0 && c.y >= 0:
+		c.node, err = s.nodeColumn(func(string) bool { return false }, c.x, c.y)
+	case s.heading.line > 0 && len(s.heading.filled()) > 3:
+		err = t.errorAt(s.heading.line, "it is not clear which columns hold the coordinates; call them \"x\" and \"y\"")
+	default:
+		c.node = s.next()
+		c.x = s.next(c.node)
+		c.y = s.next(c.node, c.x)
+	}
+	c.spelling = detectNumbers(append(valuesOf(s.rows, c.x), valuesOf(s.rows, c.y)...), c.delimiter, 0)
+	t.skip(s.heading.last)
+	return err
 }

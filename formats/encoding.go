@@ -87,7 +87,6 @@ var foreignKinds = []struct{ start, what string }{
 	{"<head", "an HTML page, perhaps an error from a download; fetch the raw file"},
 	{"<?xml", "XML, such as GraphML, GEXF, OSM or an HTML page; export its edges as CSV"},
 	{"<graphml", "GraphML; export its edges as CSV"},
-	{"graph [", "GML; export its edges as CSV"},
 	{"*vertices ", "a Pajek network; keep only the lines after *Edges"},
 }
 

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"unicode"
@@ -10,19 +11,24 @@ import (
 const maxTitleRows = 10
 
 // findHeader returns the index of the row that names the columns, or −1.
-func findHeader(rows []row, o Options) int {
+func findHeader(rows []row, delimiter byte, o Options) int {
 	if o.Header != nil && !*o.Header {
 		return -1
 	}
 	width, _ := usualWidth(rows)
+	edgesAbove := false // rows that would also pass for edges
 	for i, r := range rows[:min(len(rows), maxTitleRows+1)] {
-		if len(r.filled()) > 1 && isHeader(r, rows[i+1:], o) {
+		filled := r.filled()
+		if _, _, named := findEnds(r.fields); len(filled) > 1 && (named || !edgesAbove) && isHeader(r, rows[i+1:], o) {
 			return i
 		}
-		if o.Header != nil && len(r.filled()) > 1 && len(r.fields) >= width-1 {
+		if o.Header != nil && len(filled) > 1 && len(r.fields) >= width-1 {
 			return i
 		}
-		if !couldBeTitle(r, rows[i+1:]) {
+		// Between blanks, a title such as "Pipe network 2024" has the shape of an edge.
+		edgesAbove = edgesAbove || len(filled) == width
+		if len(filled) > 1 && (isNumber(filled[0]) || recurs(filled[:2], rows[i+1:])) ||
+			len(filled) == width && delimiter != blanks && slices.ContainsFunc(filled, isNumber) {
 			break
 		}
 	}
@@ -30,12 +36,6 @@ func findHeader(rows []row, o Options) int {
 		return 0
 	}
 	return -1
-}
-
-// couldBeTitle reports whether a row may be dropped if a header follows it.
-func couldBeTitle(r row, below []row) bool {
-	filled := r.filled()
-	return len(filled) == 1 || !isNumber(filled[0]) && !recurs(filled[:2], below)
 }
 
 // isLoneTitle reports whether a row above a table without a header is one cell of
@@ -62,14 +62,15 @@ func recurs(names []string, below []row) bool {
 // isHeader needs positive evidence: a row without any is an edge.
 func isHeader(r row, below []row, o Options) bool {
 	filled := r.filled()
-	if len(filled) > 2 { // files may have been joined, header and all
-		below = slices.DeleteFunc(slices.Clone(below), func(b row) bool { return slices.Equal(b.fields, r.fields) })
-	}
+	// Files may have been joined, header and all.
+	below = slices.DeleteFunc(slices.Clone(below), func(b row) bool { return slices.Equal(b.fields, r.fields) })
 	if r.field(0) == "" && r.field(1) == "0" && r.field(2) == "1" && len(below) > 0 && below[0].field(0) != "" {
 		return true // pandas numbers columns that have no names
 	}
+	from, to, named := findEnds(r.fields)
 	if slices.ContainsFunc(filled, looksLikeValue) {
-		return false
+		// "from,to,2020" is a header, but "u v 3" and "start end 3" are edges.
+		return named && len(below) > 0 && hasWord(r.fields[to], "to", "target") && !recurs([]string{r.fields[from], r.fields[to]}, below)
 	}
 	for _, choice := range []string{o.From, o.To, o.Weight} {
 		if choice != "" && slices.ContainsFunc(filled, func(f string) bool { return strings.EqualFold(f, choice) }) {
@@ -79,7 +80,7 @@ func isHeader(r row, below []row, o Options) bool {
 	if len(filled) > 2 && slices.ContainsFunc(filled[2:], func(f string) bool { return slices.Contains(costNames, nameOf(f)) }) {
 		return true
 	}
-	if from, to, ok := findEnds(r.fields); ok {
+	if named {
 		return !recurs([]string{r.fields[from], r.fields[to]}, below)
 	}
 	if recurs(filled[:2], below) || len(below) == 0 {
@@ -87,8 +88,14 @@ func isHeader(r row, below []row, o Options) bool {
 	}
 	if _, _, stem := findTwins(r.fields); stem != "" {
 		return !slices.ContainsFunc(below, func(b row) bool {
-			return slices.ContainsFunc(b.fields, func(f string) bool { return strings.HasPrefix(nameOf(f), stem) })
+			return slices.ContainsFunc(b.fields, func(f string) bool {
+				rest, ok := strings.CutPrefix(nameOf(f), stem)
+				return ok && (isNumber(rest) || len(rest) == 1 && !hasDigit(filled[0]))
+			})
 		})
+	}
+	if len(filled) == 2 && !slices.ContainsFunc(filled, hasDigit) && slices.ContainsFunc(filled, isNodeHeading) {
+		return true
 	}
 	// Words above numbers. For a table of two, both columns must show that.
 	width, _ := usualWidth(below)
@@ -104,25 +111,50 @@ func isHeader(r row, below []row, o Options) bool {
 // looksLikeValue reports whether a field is a number, or a failed attempt at one.
 func looksLikeValue(field string) bool {
 	switch strings.ToLower(strings.TrimLeft(field, "+-")) {
-	case "nan", "na", "n/a", "null", "none", "inf", "infinity":
+	case "nan", "na", "n/a", "null", "none", "inf", "infinity", "", "?", "unknown", "missing":
 		return true
 	}
 	first := []rune(field)[0]
-	return isNumber(field) || unicode.IsDigit(first) || first == '{'
+	return isNumber(field) || unicode.IsDigit(first) || first == '{' || first == '#' && strings.ToUpper(field) == field && len(field) > 3 // as #N/A
 }
 
 // commentedHeader returns the names in the last comment above the data, such as
 // "#node1 node2 score", if they fit the table.
 func commentedHeader(comments []string, delimiter byte, width int) []string {
-	if len(comments) == 0 {
-		return nil
+	names := namesInComment(comments, delimiter)
+	_, _, named := findEnds(names)
+	if _, _, stem := findTwins(names); len(names) == width && (named || stem != "") {
+		return names
 	}
-	last := comments[len(comments)-1]
-	for _, r := range firstRows(trim(strings.TrimLeft(last, "#%")), delimiter) {
-		_, _, named := findEnds(r.fields)
-		if _, _, stem := findTwins(r.fields); len(r.fields) == width && (named || stem != "") {
+	return nil
+}
+
+// namesInComment splits the last of some comments as if it were a row.
+func namesInComment(comments []string, delimiter byte) []string {
+	if len(comments) > 0 {
+		for _, r := range firstRows(trim(strings.TrimLeft(comments[len(comments)-1], "#%")), delimiter) {
 			return r.fields
 		}
+	}
+	return nil
+}
+
+// refuseOtherTables fails for tables that are graphs, but not lists of edges.
+func refuseOtherTables(header []string, rows []row, o Options) error {
+	if o.From != "" || o.To != "" {
+		return nil
+	}
+	matrix := len(header) > 2 && len(rows) >= min(len(header)-1, 10) && len(rows) < len(header)
+	for i := 0; matrix && i < len(rows); i++ {
+		diagonal := rows[i].field(i + 1)
+		matrix = rows[i].field(0) == header[i+1] && (!isNumber(header[i+1]) || strings.Trim(diagonal, "0.") == "")
+	}
+	if matrix {
+		return errors.New("this is an adjacency matrix; save it in Matrix Market format, or as a list of edges")
+	}
+	relations := []string{"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interactswith", "activates", "inhibits"}
+	if header == nil && !slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) < 3 || !slices.Contains(relations, nameOf(r.fields[1])) }) {
+		return errors.New("this looks like SIF, with a relation between the ends; give --from 1 --to 3 --weight none")
 	}
 	return nil
 }

@@ -201,6 +201,7 @@ func (s *source) Read(p []byte) (int, error) {
 
 var (
 	jsonStart = regexp.MustCompile(`^\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])`)
+	gmlStart  = regexp.MustCompile(`^(Creator .*\s+)?(Version .*\s+)?graph\s+\[`)
 	dotStart  = regexp.MustCompile(`^\s*(//.*\s*)*(strict\s+)?(di)?graph(\s+\S+)?\s*\{`)
 )
 
@@ -214,6 +215,8 @@ func (s *shard) read(ctx context.Context) error {
 	case format != "":
 	case jsonStart.MatchString(head):
 		return s.errorAt(0, "this is JSON, perhaps an error from a download; export the edges as CSV")
+	case gmlStart.MatchString(head):
+		return s.errorAt(0, "this is GML; export the edges as CSV")
 	case dotStart.MatchString(head):
 		return s.errorAt(0, "this is Graphviz DOT; export the edges as CSV")
 	case isSTP(sample):
@@ -244,13 +247,15 @@ func (s *shard) read(ctx context.Context) error {
 // checkAlike fails if shards were read in ways that cannot both be meant.
 func (in *Input) checkAlike() error {
 	first := slices.IndexFunc(in.found, func(c content) bool { return c.edges > 0 })
+	marks := map[byte]bool{}
 	for i, c := range in.found {
 		if c.edges == 0 {
 			continue
 		}
-		a, b := in.found[first].columns, c.columns
-		differ := a != nil && b != nil && (a.header == nil) != (b.header == nil) && (a.from != b.from || a.to != b.to || a.weight != b.weight)
-		if differ || c.weighted != in.found[first].weighted {
+		if marks[c.mark] = true; marks['.'] && marks[','] {
+			return &Error{File: in.files[i].name, Message: "has another decimal mark than a file before it; see --decimal"}
+		}
+		if !in.found[first].columns.agree(c.columns) || c.weighted != in.found[first].weighted {
 			return &Error{File: in.files[i].name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); give --from, --to and --weight as numbers",
 				c.description, in.files[first].name, in.found[first].description)}
 		}

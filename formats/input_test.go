@@ -76,7 +76,7 @@ var readings = []struct {
 
 	// Headers.
 	{text: "Roads 2024,,\n,,\nFrom Node,To Node,Length (km)\n1,2,4\n2,3,5\n,,\n", want: two},
-	{text: "Pipe network 2024\nsource target weight\n1 2 4\n2 3 5\n", want: two},
+	{text: "Pipe network 2024\nsource target weight\n1 2 4\n2 3 5\n", want: two + " ~taken as a title"},
 	{text: "Our roads,,\n1,2,4\n2,3,5\n", want: two + " ~taken as a title"},
 	{text: "u,v\n", want: "!in: there are no edges"},
 	{text: ",0,1,2\n0,1,2,4\n1,2,3,5\n", want: two},
@@ -100,7 +100,29 @@ var readings = []struct {
 	{text: "u,v,cost\n1,2,4,5\n2,3,5,5\n", want: "!the rows have 4 fields, but the header has 3"},
 	{text: "u,v,km\n1,2,4\n", want: `!--weight "miles": no such column`, options: Options{Weight: "miles"}},
 
+	{text: "Ulm,Bonn,12\nGera,Hof,#N/A\nEssen,Mainz,3\n", want: `!:2: cost "#N/A"`},
+	{text: "Ulm Bonn 12\nGera Hof far\nEssen Mainz 3\n", want: `!:2: cost "far"`},
+	{text: "Ulm,Bonn,12\nsource,target,weight\nEssen,Mainz,3\n", want: `!:2: cost "weight"`},
+	{text: "route_id,start_time,end_time,start_station_id,end_station_id,distance\n10,0,0,1,2,4\n20,0,0,2,3,5\n", want: two},
+	{text: "OBJECTID,FNODE_,TNODE_,LENGTH\n1,1,2,4\n2,2,3,5\n", want: two},
+	{text: "row,col,value\n1,2,4\n2,3,5\n", want: two},
+	{text: "index,neighbor,distance\n1,2,4\n2,3,5\n", want: two},
+	{text: "p,q,r,cost\n1,2,x,4\n2,3,y,5\n", want: two + " ~are taken as the ends"},
+	{text: "from,to,2020\n1,2,4\n2,3,5\n", want: two},
+	{text: "\"\",\"V1\",\"V2\"\n\"1\",\"a\",\"b\"\n", want: "a|b|1"},
+	{text: "v1 v2\nv3 v4\n", want: "v1|v2|1 v3|v4|1"},
+	{text: "TF\tTarget\nA\tB\n", want: "A|B|1"},
+	{text: "node1,node2\nnode_a,node_b\nnode1,node2\n", want: "node_a|node_b|1"},
+	{text: "A\tZone 1\nB\tZone 2\n", want: "A|Zone 1|1 B|Zone 2|1"},
+	{text: "0,0 0,1\n0,1 1,1\n", want: "0,0|0,1|1 0,1|1,1|1"},
+	{text: "1\tpp\t2\n2\tpd\t3\n", want: "!SIF"},
+	{text: "1\tpp\t2\n2\tpd\t3\n", want: units, options: Options{From: "1", To: "3", Weight: "none"}},
+	{text: ",0,1,2\n0,0,1,5\n1,1,0,2\n2,5,2,0\n", want: "!adjacency matrix"},
+	{text: "Creator \"igraph\"\nVersion 1\ngraph\n[\n", want: "!GML"},
+
 	// Costs.
+	{text: "u;v;cost\na;b;1.200\n", want: "a|b|1.2 ~--decimal comma"},
+	{text: "1 2 0 {'length': 4}\n2 3 0 {'length': 5}\n", want: two},
 	{text: "1;2;4,5\n2;3;5\n", want: halves},
 	{text: "1 2 4,5\n2 3 5\n", want: halves},
 	{text: "1,2,\"4,5\"\n2,3,5\n", want: halves},
@@ -283,7 +305,7 @@ func TestShardsHaveTheirOwnHeadersButMustAgree(t *testing.T) {
 	if err != nil || strings.Join(edges, " ") != two {
 		t.Errorf("got %v, %v", edges, err)
 	}
-	for _, other := range []string{"5,2,3\n", "u,v\n2,3\n"} {
+	for _, other := range []string{"5,2,3\n", "u,v\n2,3\n", "u,v,time\n2,3,5\n"} {
 		if edges, _, err := drain(t.Context(), Files(Options{}, first, write(t, other)), 2); !errors.Is(err, stream.ErrInput) {
 			t.Errorf("with %q: got %v, %v", other, edges, err)
 		}

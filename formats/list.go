@@ -79,7 +79,7 @@ func (l *List) errorAt(line int64, format string, args ...any) error {
 	return &Error{l.name, line, fmt.Sprintf(format, args...)}
 }
 
-// Notes says what the last interpretation took for a heading.
+// Notes says what the last interpretation took for what.
 func (l *List) Notes() []string { return l.notes }
 
 // Warnings lists what the last interpretation may have got wrong.
@@ -102,68 +102,26 @@ func (l *List) Where(name string) (place string, ok bool) {
 	return "", false
 }
 
-// nodeWords are what a column of nodes is usually called.
-var nodeWords = []string{
-	"node", "nodes", "nodeid", "terminal", "terminals", "vertex", "vertices", "id", "ids", "osmid", "seed", "seeds",
-	"client", "clients", "customer", "customers", "facility", "facilities", "site", "sites", "source", "sources", "target", "targets",
-	"gene", "genes", "protein", "proteins", "uniprot", "symbol", "station", "stations", "city", "town", "location", "knoten",
-	"name", "names", "label",
-}
-
-// isNodeHeading reports whether a field is what a column of nodes is called.
-// "node_id" is, but "node7" is a node, if perhaps an unknown one.
-func isNodeHeading(field string) bool {
-	return hasWord(field, nodeWords...) && !strings.ContainsAny(field, "0123456789") &&
-		!slices.ContainsFunc(wordsOf(field), func(w string) bool { return !slices.Contains(nodeWords, w) && w != "list" })
-}
-
-// nodeColumn returns the column of a header that holds the nodes, or −1.
-func nodeColumn(header []string) int {
-	for _, word := range nodeWords {
-		if i := slices.IndexFunc(header, func(f string) bool { return isNodeHeading(f) && hasWord(f, word) }); i >= 0 {
-			return i
-		}
-	}
-	return -1
-}
-
-// findHeading returns the first row that names no node and that isHeading accepts,
-// unless a row of nodes comes before it. Rows above it are titles.
-func (l *List) findHeading(has func(string) bool, isHeading func(r row, below []row) bool) (heading row, below []row) {
-	l.notes, l.warnings = nil, nil
-	rows := firstRows(l.text, l.delimiter)
-	for i, r := range rows[:min(len(rows), maxTitleRows+1)] {
-		filled, whole := r.filled(), trim(r.text)
-		pandas := len(r.fields) > 1 && r.fields[0] == "" && r.fields[1] == "0" && i+1 < len(rows) && rows[i+1].field(0) != ""
-		if pandas || !has(whole) && !slices.ContainsFunc(filled, has) && isHeading(r, rows[i+1:]) {
-			l.notes = []string{fmt.Sprintf("%s: %s on line %d taken as a heading", l.name, quote(whole), r.line)}
-			if width, share := usualWidth(rows[i+1:]); width == len(r.fields)+1 && share == 1 && countsRows(rows[i+1:], 0) {
-				r.fields = slices.Insert(r.fields, 0, "") // R leaves the row names unnamed
-			}
-			return r, rows[i+1:]
-		}
-		if has(whole) || has(filled[0]) {
-			break
-		}
-	}
-	return row{}, rows
-}
-
 // Nodes returns the nodes of a file that has one on a line. A line that does not
 // name a node as a whole is split into several; but below a header of several
 // columns, only the column of nodes counts.
 func (l *List) Nodes(has func(name string) bool) ([]string, error) {
-	heading, _ := l.findHeading(has, func(r row, _ []row) bool {
-		return nodeColumn(r.fields) >= 0 && !slices.ContainsFunc(r.fields, isNumber) ||
-			slices.Equal(r.filled(), []string{"x"}) // as R calls a vector
+	s := l.sheet(has, func(r row, below []row) bool {
+		filled := r.filled()
+		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].fields) == len(r.fields) && isNumber(below[0].fields[0])
+		return !slices.ContainsFunc(filled, isNumber) && (slices.ContainsFunc(filled, isNodeHeading) ||
+			slices.Equal(filled, []string{"x"}) || // as R calls a vector
+			aboveNumbers && !slices.ContainsFunc(filled, hasDigit))
 	})
 	var nodes []string
-	if len(heading.fields) > 1 && (l.delimiter != blanks || !isNodeHeading(strings.Join(heading.fields, " ")) || heading.fields[0] == "") {
-		column := nodeColumn(heading.fields)
-		if column < 0 {
-			column = len(heading.fields) - 1
+	// Between blanks, "Node ID" may be one heading and "New York" one node.
+	if width, _ := usualWidth(s.rows); len(s.heading.fields) > 1 &&
+		(l.delimiter != blanks || width == len(s.heading.fields) && !slices.ContainsFunc(s.rows, func(r row) bool { return has(trim(r.text)) })) {
+		column, err := s.nodeColumn(has)
+		if err != nil {
+			return nil, err
 		}
-		err := l.eachRow(heading, len(heading.fields), []int{column}, func(_ row, fields []string) error {
+		err = s.eachRow([]int{column}, 1, func(_ row, fields []string) error {
 			nodes = append(nodes, fields[0])
 			return nil
 		})
@@ -171,7 +129,7 @@ func (l *List) Nodes(has func(name string) bool) ([]string, error) {
 	}
 	for text, number := l.text, int64(1); text != ""; number++ {
 		var line string
-		if line, text = cutLine(text); number > heading.last && !isComment(line) {
+		if line, text = cutLine(text); number > s.heading.last && !isComment(line) {
 			nodes = appendNodes(nodes, trim(line), nodeDelimiters, has)
 		}
 	}
@@ -210,34 +168,4 @@ func appendNodes(nodes []string, text, delimiters string, has func(string) bool)
 		return append(nodes[:before], text)
 	}
 	return nodes
-}
-
-// eachRow calls handle with the wanted columns of each row below the heading. A
-// row may have at most width fields, and must fill those of wanted but the optional.
-func (l *List) eachRow(heading row, width int, wanted []int, handle func(r row, fields []string) error, optional ...int) error {
-	fields, count := make([]string, len(wanted)), 0
-	for r, err := range rowsOf(l.text, l.delimiter) {
-		if r.line <= heading.last {
-			continue
-		}
-		if err != nil {
-			return l.errorAt(r.line, "%v", err)
-		}
-		if slices.ContainsFunc(r.fields[min(width, len(r.fields)):], func(f string) bool { return f != "" }) {
-			return l.errorAt(r.line, "%s has more than %d fields; quote names that hold the delimiter, or name the columns in a header", quote(r.text), width)
-		}
-		for i, column := range wanted {
-			if fields[i] = r.field(column); fields[i] == "" && !slices.Contains(optional, i) {
-				return l.errorAt(r.line, "%s lacks field %d", quote(r.text), column+1)
-			}
-		}
-		if err := handle(r, fields); err != nil {
-			return err
-		}
-		count++
-	}
-	if count == 0 {
-		return l.errorAt(heading.line, "the file lists nothing below its heading")
-	}
-	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -99,6 +100,23 @@ func detectNumbers(values []string, delimiter, decimal byte) numbers {
 		}
 	}
 	return numbers{comma: ambiguous && delimiter == ';'}
+}
+
+// markIn returns the decimal mark, or 0 if no value has a mark of either kind.
+func (n numbers) markIn(values []string) byte {
+	switch {
+	case !slices.ContainsFunc(values, func(v string) bool { return strings.ContainsAny(v, ".,") }):
+		return 0
+	case n.comma:
+		return ','
+	}
+	return '.'
+}
+
+// mayBeThousands reports whether values such as 1.200, between semicolons, could
+// be from a spreadsheet that groups digits.
+func (n numbers) mayBeThousands(values []string, delimiter byte) bool {
+	return delimiter == ';' && n.markIn(values) == '.' && !n.grouped
 }
 
 // parseCount reads a whole number that is not negative.

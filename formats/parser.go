@@ -27,6 +27,7 @@ type content struct {
 	edges       uint64
 	columns     *columns // of a table
 	weighted    bool
+	mark        byte // the decimal one, if a table's first costs show it
 
 	terminals   []string
 	pairs       [][]string

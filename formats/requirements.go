@@ -2,7 +2,6 @@ package formats
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -10,88 +9,92 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// layout returns a list's width, and its first count columns that hold data. The
-// columns that named picks from a heading take their places; −1 picks none.
-func layout(heading row, rows []row, count int, named ...int) (width int, wanted []int) {
-	for i := 0; len(wanted) < count; i++ {
-		margin := len(rows) > 0 && i < len(rows[0].fields)-2 && len(valuesOf(rows, i)) == 0
-		index := i == 0 && len(heading.fields) > 2 && isIndexName(heading.fields[0])
-		for len(wanted) < len(named) && named[len(wanted)] >= 0 {
-			wanted = append(wanted, named[len(wanted)])
-		}
-		if !margin && !index && !slices.Contains(named, i) && len(wanted) < count {
-			wanted = append(wanted, i)
-		}
+// isSeries reports whether a sheet is one column of values, indexed by node.
+func (s sheet) isSeries() bool { return len(s.heading.fields) == 2 && s.heading.fields[0] == "" }
+
+// ends returns the two columns of a table of pairs.
+func (s sheet) ends() (from, to int) {
+	if from, to, ok := findEnds(s.heading.fields); ok {
+		return from, to
 	}
-	if heading.fields != nil {
-		return len(heading.fields), wanted
+	if from, to, stem := findTwins(s.heading.fields); stem != "" {
+		return from, to
 	}
-	return slices.Max(wanted) + 1, wanted
+	return s.next(), s.next(s.next())
 }
 
 // Pairs returns the requests of a file with lines "u v", for [cfp.SteinerForest].
 func (l *List) Pairs(has func(name string) bool) (pairs [][]string, err error) {
-	from, to := -1, -1
-	heading, rows := l.findHeading(has, func(r row, below []row) bool {
-		if a, b, ok := findEnds(r.fields); ok {
-			from, to = a, b
-		} else if a, b, stem := findTwins(r.fields); stem != "" && isHeader(r, below, Options{}) {
-			from, to = a, b
-		}
-		return from >= 0 || slices.Equal(r.fields, []string{"s", "t"})
+	s := l.sheet(has, func(r row, below []row) bool {
+		_, _, named := findEnds(r.fields)
+		_, _, stem := findTwins(r.fields)
+		return named || stem != "" && isHeader(r, below, Options{}) || slices.Equal(r.fields, []string{"s", "t"})
 	})
-	width, wanted := layout(heading, rows, 2, from, to)
-	err = l.eachRow(heading, width, wanted, func(_ row, fields []string) error {
+	from, to := s.ends()
+	err = s.eachRow([]int{from, to}, 2, func(_ row, fields []string) error {
 		pairs = append(pairs, slices.Clone(fields))
 		return nil
 	})
 	return pairs, err
 }
 
-var groupWords = []string{"group", "groups", "groupid", "label", "class", "cluster", "component", "set", "net", "color", "colour"}
-
-func indexOfWord(header []string, among ...string) int {
-	return slices.IndexFunc(header, func(f string) bool { return hasWord(f, among...) && !hasDigit(f) })
+var groupWords = []string{
+	"group", "groups", "groupid", "community", "cluster", "class", "module", "partition", "component", "set", "net", "color", "colour",
 }
 
-func hasDigit(text string) bool {
-	return slices.ContainsFunc([]byte(text), func(c byte) bool { return c-'0' <= 9 })
+// groupColumns returns those of the node, the group and the size, which may be −1.
+func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
+	if s.heading.fields == nil || s.isSeries() {
+		node := s.next()
+		return []int{node, s.next(node), s.next(node, s.next(node))}, nil
+	}
+	size := append(s.named([]string{"size", "cardinality"}), -1)[0]
+	groups := s.named(groupWords, size)
+	if len(groups) == 0 && len(s.heading.filled()) == 2 && size < 0 {
+		groups = []int{s.next(s.next())}
+	}
+	node, err := s.nodeColumn(has, append(groups, size)...)
+	if err != nil {
+		return nil, err
+	}
+	c := s.columns()
+	if len(groups) == 0 {
+		groups = slices.DeleteFunc(c.others(node, size), func(i int) bool { return isIndexName(c.header[i]) })
+	}
+	if len(groups) != 1 {
+		return nil, s.errorAt(s.heading.line, "it is not clear which column holds the groups; call it, and no other, \"group\"")
+	}
+	return []int{node, groups[0], size}, nil
 }
 
 // Groups returns the groups of a file with lines "node group [size]", for
 // [cfp.SteinerForest]. A stated size must be the number of the group's nodes.
 func (l *List) Groups(has func(name string) bool) (groups [][]string, err error) {
-	heading, rows := l.findHeading(has, func(r row, _ []row) bool {
-		return len(r.fields) > 1 && nodeColumn(r.fields) >= 0 && !slices.ContainsFunc(r.fields, isNumber)
+	s := l.sheet(has, func(r row, _ []row) bool {
+		return len(r.fields) > 1 && slices.ContainsFunc(r.fields, isNodeHeading) && !slices.ContainsFunc(r.fields, isNumber)
 	})
-	size := indexOfWord(heading.fields, "size", "count", "cardinality")
-	group, node := indexOfWord(heading.fields, groupWords...), nodeColumn(heading.fields)
-	if group == size || group == node {
-		group = -1
+	wanted, err := s.groupColumns(has)
+	if err != nil {
+		return nil, err
 	}
-	width, wanted := layout(heading, rows, 3, node, group, size)
-	if size < 0 && nodeColumn(heading.fields) >= 0 {
-		wanted[2] = width // another column is not a size
-	}
-
 	type stated struct {
 		size uint64
 		line int64
 		name string
 	}
-	index, sizes, loosely := map[string]int{}, map[int]stated{}, map[string]string{}
-	err = l.eachRow(heading, width, wanted, func(r row, fields []string) error {
-		i, seen := index[fields[1]]
+	index, sizes, loosely, warned := map[string]int{}, map[int]stated{}, map[string]string{}, false
+	err = s.eachRow(wanted, 2, func(r row, fields []string) error {
+		node, name := fields[0], fields[1]
+		i, seen := index[name]
 		if !seen {
-			i, index[fields[1]], groups = len(groups), len(groups), append(groups, nil)
-			if other, alike := loosely[stream.Loose(fields[1])]; alike && l.warnings == nil {
-				l.warnings = []string{fmt.Sprintf("%s:%d: %+q and %+q look alike, but are taken as two groups", l.name, r.line, other, fields[1])}
+			i, index[name], groups = len(groups), len(groups), append(groups, nil)
+			if other, alike := loosely[stream.Loose(name)]; alike && !warned {
+				l.warnf("%+q and %+q look alike, but are taken as two groups", other, name)
+				warned = true
 			}
-			if _, isNumber := parseCount(fields[1]); !isNumber {
-				loosely[stream.Loose(fields[1])] = fields[1]
-			}
+			loosely[stream.Loose(name)] = name
 		}
-		if groups[i] = append(groups[i], fields[0]); fields[2] == "" {
+		if groups[i] = append(groups[i], node); fields[2] == "" {
 			return nil
 		}
 		size, ok := parseCount(strings.TrimSuffix(fields[2], ".0"))
@@ -99,12 +102,12 @@ func (l *List) Groups(has func(name string) bool) (groups [][]string, err error)
 			return l.errorAt(r.line, "size %s is not a whole number", quote(fields[2]))
 		}
 		if earlier, seen := sizes[i]; !seen {
-			sizes[i] = stated{size, r.line, fields[1]}
+			sizes[i] = stated{size, r.line, name}
 		} else if earlier.size != size {
-			return l.errorAt(r.line, "group %s has size %d here, but %d on line %d", quote(fields[1]), size, earlier.size, earlier.line)
+			return l.errorAt(r.line, "group %s has size %d here, but %d on line %d", quote(name), size, earlier.size, earlier.line)
 		}
 		return nil
-	}, 2)
+	})
 	for i, group := range groups {
 		if s, ok := sizes[i]; ok && err == nil {
 			if count := len(slices.Compact(slices.Sorted(slices.Values(group)))); uint64(count) != s.size {
@@ -112,28 +115,57 @@ func (l *List) Groups(has func(name string) bool) (groups [][]string, err error)
 			}
 		}
 	}
+	if !slices.ContainsFunc(groups, func(group []string) bool { return len(group) > 1 }) {
+		l.warnf("every group has just one node, so nothing needs connecting")
+	}
 	return groups, err
 }
 
-// isHeadingOfValues accepts words above a table whose later columns are numbers.
-func isHeadingOfValues(r row, _ []row) bool {
-	filled := r.filled()
-	return len(filled) > 1 && !slices.ContainsFunc(filled, looksLikeValue) &&
-		(nodeColumn(filled) >= 0 || len(findCosts(filled, (&columns{width: len(filled)}).others())) > 0)
+// facilityColumns returns those of the node and the opening cost.
+func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
+	if s.heading.fields == nil || s.isSeries() {
+		return []int{s.next(), s.next(s.next())}, nil
+	}
+	c := s.columns()
+	costs := s.named([]string{"opening", "open", "fixed", "setup"})
+	if exact := slices.IndexFunc(c.header, func(f string) bool { return nameOf(f) == "cost" }); exact >= 0 {
+		costs = []int{exact}
+	} else if len(costs) == 0 {
+		costs = findCosts(c.header, c.others())
+	}
+	if len(costs) == 0 && len(s.heading.filled()) == 2 && isNodeHeading(s.heading.filled()[0]) {
+		costs = []int{s.next(s.next())}
+	}
+	node, err := s.nodeColumn(has, costs...)
+	if err != nil {
+		return nil, err
+	}
+	if len(costs) == 0 {
+		costs = slices.DeleteFunc(c.others(node), func(i int) bool { return isIndexName(c.header[i]) })
+	}
+	if len(costs) != 1 {
+		return nil, s.errorAt(s.heading.line, "the opening cost could be any of %s; call that column \"cost\"", c.labels(c.others(node)))
+	}
+	return []int{node, costs[0]}, nil
 }
 
 // Facilities returns those of a file with lines "node cost", for [cfp.FacilityPlacement].
 func (l *List) Facilities(has func(name string) bool) (facilities []cfp.Facility, err error) {
-	heading, rows := l.findHeading(has, isHeadingOfValues)
-	c, node, cost := columns{header: heading.fields, width: len(heading.fields)}, nodeColumn(heading.fields), -1
-	if found := findCosts(c.header, c.others(node)); len(found) > 0 {
-		cost = found[0]
-	} else if len(heading.filled()) > 2 && node >= 0 {
-		return nil, l.errorAt(heading.line, "the opening cost could be any of %s; call that column \"cost\"", c.labels(c.others(node)))
+	s := l.sheet(has, func(r row, _ []row) bool {
+		filled := r.filled()
+		return len(filled) > 1 && !slices.ContainsFunc(filled, looksLikeValue) &&
+			(slices.ContainsFunc(filled, isNodeHeading) || slices.ContainsFunc(filled, func(f string) bool { return hasWord(f, costNames...) }))
+	})
+	wanted, err := s.facilityColumns(has)
+	if err != nil {
+		return nil, err
 	}
-	width, wanted := layout(heading, rows, 2, node, cost)
-	spelling := detectNumbers(valuesOf(rows, wanted[1]), l.delimiter, 0)
-	err = l.eachRow(heading, width, wanted, func(r row, fields []string) error {
+	values := valuesOf(s.rows, wanted[1])
+	spelling := detectNumbers(values, l.delimiter, 0)
+	if spelling.mayBeThousands(values, l.delimiter) {
+		l.warnf("the costs' points are taken for decimal ones; if they group thousands, remove them")
+	}
+	err = s.eachRow(wanted, 2, func(r row, fields []string) error {
 		cost, err := spelling.parse(fields[1])
 		switch {
 		case errors.Is(err, errMark):

@@ -139,6 +139,16 @@ func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
 			return true
 		}
 	}
+	// In "TP53|7157 MDM2|4193" it is part of both names.
+	if delimiter != '\t' && !slices.ContainsFunc(spaced, func(r row) bool {
+		inside := func(i int) bool {
+			return strings.Contains(strings.Trim(r.field(i), string(delimiter)), string(delimiter))
+		}
+		return !inside(0) || !inside(1) || strings.Count(r.field(0), string(delimiter)) != strings.Count(r.field(1), string(delimiter)) ||
+			len(r.fields) > 3 || len(r.fields) == 3 && !isNumber(r.field(2))
+	}) {
+		return len(spaced) > 0
+	}
 	edges := 0 // rows that read as an edge with a cost, if split at blanks
 	for _, r := range spaced {
 		if (isNumber(r.field(2)) || strings.HasPrefix(r.field(2), "{")) && !strings.Contains(r.field(0)+r.field(1), string(delimiter)) {
@@ -149,7 +159,9 @@ func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
 		return false
 	}
 	if delimiter == '\t' {
-		return slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) == 2 }) && len(spaced[0].fields) == 3
+		return slices.ContainsFunc(rows, func(r row) bool {
+			return len(r.fields) == 2 && isNumber(append(strings.Fields(r.fields[1]), "")[0]) // unlike "A<TAB>Zone 1"
+		}) && len(spaced[0].fields) == 3
 	}
 	// In "Gate no 1,Gate no 2,5" the blanks come first too, but the third word is no number.
 	return true

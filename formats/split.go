@@ -92,7 +92,7 @@ func (s *splitter) split(line string) bool {
 			if field, end, closed = s.quoted(line); !closed {
 				return false
 			}
-		case line[0] == '{' && len(s.fields) == 2 && strings.HasSuffix(trim(line), "}"):
+		case line[0] == '{' && len(s.fields) >= 2 && (len(s.fields) == 2 || s.delimiter == blanks) && strings.HasSuffix(trim(line), "}"):
 			field, end = trim(line), len(line) // the attributes of NetworkX
 		}
 		if end < 0 {

@@ -103,7 +103,10 @@ func (s *shard) layOut(t *table, comments []string) (found bool, err error) {
 	}
 	t.delimiter = cmp.Or(o.Delimiter, delimiter)
 	rows, above := firstRows(sample, t.delimiter), int64(0)
-	if at := findHeader(rows, o); at >= 0 && at < len(rows) {
+	if at := findHeader(rows, t.delimiter, o); at >= 0 && at < len(rows) {
+		if titles := slices.IndexFunc(rows[:at], func(r row) bool { return len(r.filled()) == len(rows[at].filled()) }); titles >= 0 {
+			s.warn(fmt.Sprintf("%s on line %d is taken as a title", quote(rows[titles].text), s.line+rows[titles].line))
+		}
 		t.header, above, rows = rows[at].fields, rows[at].last, rows[at+1:]
 	}
 	for i := 0; t.header == nil && i < maxTitleRows && len(rows) > 1 && isLoneTitle(rows[0], rows[1:]); i++ {
@@ -160,7 +163,7 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 	usable := slices.DeleteFunc(t.others(), func(i int) bool {
 		return len(valuesOf(rows, i)) == 0 && (t.header == nil || t.header[i] == "")
 	})
-	if err := t.pickEnds(s.options, rows, usable); err != nil {
+	if err := cmp.Or(refuseOtherTables(t.header, rows, s.options), t.pickEnds(s.options, rows, usable)); err != nil {
 		return err
 	}
 	warning, err := t.pickWeight(s.options, rows, usable)
@@ -173,6 +176,9 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 	if t.weight >= 0 {
 		values := valuesOf(rows, t.weight)
 		t.costs = s.options.costs(detectNumbers(values, t.delimiter, s.options.Decimal))
+		if s.mark = t.costs.markIn(values); s.options.Decimal == 0 && t.costs.mayBeThousands(values, t.delimiter) {
+			s.warn("the costs' points are taken for decimal ones; if they group thousands, give --decimal comma")
+		}
 		if s.options.WeightMap == "" && s.options.Weight == "" {
 			warning = cmp.Or(t.doubt(values), warning)
 		}
@@ -180,13 +186,17 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 	if warning != "" {
 		s.warn(warning)
 	}
+	unused := slices.DeleteFunc(slices.Clone(usable), func(i int) bool { return i == t.from || i == t.to || i == t.weight })
+	if t.guessed && slices.ContainsFunc(unused, func(i int) bool { return !isIndexName(t.header[i]) }) {
+		s.warn(fmt.Sprintf("%s and %s are taken as the ends; --from and --to choose others", t.label(t.from), t.label(t.to)))
+	}
 	for t.header == nil && t.width > 2 && !slices.Contains(usable, t.width-1) && t.width-1 > max(t.from, t.to, t.weight) {
 		t.width--
 	}
 	// Free text at the end of a row, such as a geometry, splits into any number of words.
-	unused := max(t.from, t.to, t.weight) + 1
+	next := max(t.from, t.to, t.weight) + 1
 	t.ragged = t.konect && t.weight >= 0 ||
-		t.delimiter == blanks && unused < t.width && (!mostlyNumbers(valuesOf(rows, unused)) || s.options.unweighted())
+		t.delimiter == blanks && next < t.width && (!mostlyNumbers(valuesOf(rows, next)) || s.options.unweighted())
 	return nil
 }
 

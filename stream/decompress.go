@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/s2"
 	"github.com/mikelolasagasti/xz"
 	"github.com/pierrec/lz4/v4"
@@ -111,14 +110,18 @@ type decoder struct {
 	r     io.Reader
 	below *watchedReader
 	lease *Lease
+	err   error // not every library repeats its own
 }
 
 func (d *decoder) Read(p []byte) (int, error) {
+	if d.err != nil {
+		return 0, d.err
+	}
 	n, err := d.r.Read(p)
 	if err != nil {
-		err = d.blame(err)
+		d.err = d.blame(err)
 	}
-	return n, err
+	return n, d.err
 }
 
 func (d *decoder) blame(err error) error {
@@ -144,8 +147,6 @@ func reserveWindow(lease *Lease, window uint64, copies int64) error {
 	}
 	return lease.Reserve(copies * int64(window))
 }
-
-func openGzip(src *bufio.Reader, _ *Lease) (io.Reader, error) { return gzip.NewReader(src) }
 
 func openLZ4(src *bufio.Reader, lease *Lease) (io.Reader, error) {
 	const largestBlock = 8 << 20

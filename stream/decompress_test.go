@@ -37,11 +37,15 @@ func packed[W io.WriteCloser](tb testing.TB, open func(io.Writer) W, text []byte
 	return b.Bytes()
 }
 
-func zstdWriter(options ...zstd.EOption) func(io.Writer) *zstd.Encoder {
-	return func(w io.Writer) *zstd.Encoder {
-		e, _ := zstd.NewWriter(w, options...)
-		return e
-	}
+func zstdWriter(w io.Writer) *zstd.Encoder {
+	e, _ := zstd.NewWriter(w)
+	return e
+}
+
+func bgzipWriter(w io.Writer) *gzip.Writer {
+	g := gzip.NewWriter(w)
+	g.Extra = []byte("BC\x02\x00\x00\x00")
+	return g
 }
 
 func zipped(tb testing.TB, stored bool, text []byte, names ...string) []byte {
@@ -87,7 +91,8 @@ func archives(tb testing.TB) map[string][]byte {
 	text := fixture(tb, "edges.txt")
 	return map[string][]byte{
 		"gzip":        packed(tb, gzip.NewWriter, text),
-		"zstd":        packed(tb, zstdWriter(), text),
+		"gzip blocks": slices.Concat(packed(tb, bgzipWriter, text[:50]), packed(tb, bgzipWriter, text[50:]), packed(tb, bgzipWriter, nil)),
+		"zstd":        packed(tb, zstdWriter, text),
 		"s2":          packed(tb, func(w io.Writer) *s2.Writer { return s2.NewWriter(w) }, text),
 		"lz4":         packed(tb, lz4.NewWriter, text),
 		"bzip2":       fixture(tb, "edges.txt.bz2"),
@@ -143,7 +148,7 @@ func TestJoinedArchivesAreReadWholeAndNotInPart(t *testing.T) {
 func TestAFailingSourceIsNeverAnEnd(t *testing.T) {
 	for kind, archive := range archives(t) {
 		long := bytes.Repeat(archive, 4) // longer than what is sniffed
-		if strings.Contains(kind, "zip") && kind != "gzip" && kind != "bzip2" {
+		if strings.HasPrefix(kind, "zip") || strings.HasPrefix(kind, "tar") {
 			long = archive[:len(archive)/2]
 		}
 		for size := range len(long) + 1 {

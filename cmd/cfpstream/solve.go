@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -116,6 +117,11 @@ func (j *solveJob) check() error {
 	}
 	if t.SpoolDir != "" && t.NoSpool {
 		return usagef("--spool-dir and --no-spool contradict each other")
+	}
+	for _, path := range given(j.output, j.certificatePath, j.reportPath) {
+		if extension := strings.ToLower(filepath.Ext(path)); slices.Contains([]string{".xz", ".bz2", ".lz4", ".zip", ".xlsx", ".parquet"}, extension) {
+			return usagef("%s: %s cannot be written; see --output-format, and end the name in .gz or .zst to compress", path, extension)
+		}
 	}
 	t.Certificate = j.certificatePath != ""
 	j.Coordinates = j.coordinates == "" && (j.format() == formats.GeoJSON || j.profilePath != "")

@@ -13,7 +13,8 @@ import (
 // A Demand is a proper forest function. Only terminals affect it.
 type Demand struct {
 	Terminals []uint32 // the nodes that are active on their own, rising
-	// NewStates returns the state of each terminal on its own.
+	// NewStates returns the state of each terminal on its own. It also reports
+	// an earlier refusal of the lease.
 	NewStates func(lease *stream.Lease) (States, error)
 	// Charges is set if a set is active exactly when its terminals' charges do
 	// not sum to zero.

@@ -138,7 +138,10 @@ func (p *Pricing) Bound(wholeCosts bool) float64 {
 	for i := range p.workers {
 		worst = max(worst, p.workers[i].worst)
 	}
-	bound := p.Value * (1 - margin) / worst
+	bound := 0.0
+	if worst < 1<<20 { // beyond that it rests on digits that a verifier may round otherwise
+		bound = p.Value * (1 - margin) / worst
+	}
 	for k, scale := range scales {
 		if p.tooMany(p.overloads.Load()) {
 			break

@@ -1,0 +1,25 @@
+package demand
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+func TestPruneKeepsJustTheEdgesThatGroupsNeed(t *testing.T) {
+	// On the path 0-1-...-7, the groups are {1, 2}, {4, 6} and the lone {5}.
+	d := Connect([]uint32{1, 2, 4, 5, 6}, func(v uint32) uint32 { return []uint32{1: 1, 2: 1, 4: 4, 5: 5, 6: 4}[v] })
+	var path []stream.Edge
+	for v := range uint32(7) {
+		path = append(path, stream.Edge{U: v, V: v + 1})
+	}
+	want := []stream.Edge{path[1], path[4], path[5]}
+	got, err := d.Prune(8, path, stream.NewLease(nil))
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	if !slices.Equal(d.Terminals, []uint32{1, 2, 4, 6}) || !slices.Equal(d.Fellows, []uint32{1, 0, 3, 2}) || d.Single {
+		t.Errorf("the demand is %+v", d)
+	}
+}
