@@ -79,6 +79,8 @@ type Options struct {
 	// Progress is called at the start and end of each pass and some times a
 	// second between, from any goroutine but never from two at once.
 	Progress func(passes.Progress)
+
+	impatient bool // for tests: every round of repair counts as a stall
 }
 
 // settled returns the options with the defaults filled in.

@@ -61,7 +61,7 @@ func (s *solver) solveShared(ctx context.Context, p plan) (proven bool, err erro
 		if stalled++; gained {
 			stalled = 0
 		}
-		if stalled == stallRounds {
+		if stalled == stallRounds || s.options.impatient {
 			larger := min(2*size, p.largestSketch())
 			if larger <= size {
 				return proven, nil

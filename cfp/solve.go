@@ -193,7 +193,7 @@ func (s *solver) solveWhole(ctx context.Context) error {
 // solveInPhases is the paper's schedule. It always ends with the guarantee.
 func (s *solver) solveInPhases(ctx context.Context) error {
 	s.sketchLease.Release()
-	s.sketchLease, s.extra = s.manager.Lease("sketch"), nil
+	s.extra, s.ties = nil, ties{}
 	if s.lastUse {
 		s.lease.Release()
 		s.base, s.floors = nil, nil

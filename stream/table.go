@@ -6,8 +6,8 @@ import (
 	"unsafe"
 )
 
-// MaxNodes is the most nodes in a graph.
-const MaxNodes = 1<<31 - 2
+// maxNodes leaves the top bit of a number free, and room for one more node.
+const maxNodes = 1<<31 - 2
 
 // table numbers names in the order they are added.
 //
@@ -62,8 +62,8 @@ func (t *table) textAt(place uint32) string {
 
 // add numbers a name that find does not know, and returns its number + 1.
 func (t *table) add(k key, name string) (uint32, error) {
-	if len(t.keys) == MaxNodes {
-		return 0, InputErrorf("the graph has more than %d nodes", MaxNodes)
+	if len(t.keys) == maxNodes {
+		return 0, InputErrorf("the graph has more than %d nodes", maxNodes)
 	}
 	if err := t.makeRoom(k); err != nil {
 		return 0, err

@@ -24,9 +24,10 @@ func (c *command) group(title string) *pflag.FlagSet {
 }
 
 func (c *command) help() string {
+	const boolSuffix = "[=true|false]" // which pflag adds, and nobody types
 	text := c.intro
 	for _, g := range c.groups {
-		text += "\n" + g.Name() + ":\n" + g.FlagUsagesWrapped(100)
+		text += "\n" + g.Name() + ":\n" + strings.ReplaceAll(g.FlagUsagesWrapped(100), boolSuffix, strings.Repeat(" ", len(boolSuffix)))
 	}
 	return text
 }

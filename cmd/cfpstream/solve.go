@@ -45,11 +45,11 @@ func newSolveJob() *solveJob {
 
 	g := j.group("Quality")
 	j.registerEpsilon(g)
-	g.StringVar((*string)(&j.tuning.Effort), "effort", "normal", "how hard to improve: `LEVEL` none, normal or high")
+	g.StringVar((*string)(&j.tuning.Effort), "effort", "normal", "the `LEVEL` of improvement: none, normal or high")
 	g.DurationVar(&j.tuning.TimeLimit, "time-limit", 0, "improve for at most `TIME`, such as 30s; makes a run unrepeatable")
 
 	g = j.group("Passes and memory")
-	g.StringVar((*string)(&j.tuning.Schedule), "schedule", "shared", "`NAME` shared (few passes) or phase (the paper's; no sketch)")
+	g.StringVar((*string)(&j.tuning.Schedule), "schedule", "shared", "the schedule's `NAME`: shared, or the paper's phase")
 	g.StringVar(&j.sketch, "sketch", "", "keep `N` edges a node, at least 3, or all (default: 8, but 2^21 edges at least)")
 	j.registerLimits(g)
 	g.IntVar(&j.tuning.MaxPasses, "max-passes", 0, "stop after `N` passes, with the best forest so far")
@@ -60,7 +60,7 @@ func newSolveJob() *solveJob {
 
 	g = j.group("Output (a name that ends in .gz or .zst is compressed)")
 	g.StringVarP(&j.output, "output", "o", "", "write the forest to `FILE`")
-	g.StringVar(&j.outputFormat, "output-format", "", "`FORMAT` tsv, csv, json, pace, dot or geojson (default: by the extension, or tsv)")
+	g.StringVar(&j.outputFormat, "output-format", "", "the forest's `FORMAT`: tsv, csv, json, pace, dot or geojson (default: by the extension, or tsv)")
 	g.StringVar(&j.coordinates, "coordinates", "", "read lines \"node x y\" from `FILE`, for geojson and the profile")
 	g.StringVar(&j.certificatePath, "certificate", "", "write the proof of the guarantee to `FILE`")
 	g.StringVar(&j.reportPath, "report", "", "write the run as JSON to `FILE`")
