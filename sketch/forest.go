@@ -23,8 +23,12 @@ type Forest struct {
 	mu     sync.RWMutex
 	hashes []uint32
 	unions []union // Kruskal's sets, never compressed, so they keep its history
-	links  []Link  // the forest, in order
-	buffer []Link
+	// The sets as they were at a key that nine in ten of the forest's are below.
+	// One look at them turns most edges away.
+	early    []int32
+	earlyKey Link
+	links    []Link // the forest, in order
+	buffer   []Link
 }
 
 // A Link is an edge with the key by which it is ordered.
@@ -38,7 +42,7 @@ type Link struct {
 type union struct {
 	key    float64
 	tie    uint32
-	parent int32 // a root has minus its size
+	parent int32 // −1 for a root
 }
 
 // NewForest returns an empty forest. If parts is not nil, it gives each node a
@@ -103,11 +107,13 @@ func (f *Forest) cover(n int) (err error) {
 		return nil
 	}
 	more := n - len(f.unions)
-	if f.hashes, err = stream.Grow(f.lease, f.hashes, more); err == nil {
-		f.unions, err = stream.Grow(f.lease, f.unions, more)
-	}
+	f.hashes, _ = stream.Grow(f.lease, f.hashes, more)
+	f.unions, _ = stream.Grow(f.lease, f.unions, more)
+	f.early, _ = stream.Grow(f.lease, f.early, more)
+	err = f.lease.Err()
 	for v := len(f.unions); v < n && err == nil; v++ {
-		f.hashes, f.unions = append(f.hashes, f.names.Hash(uint32(v))), append(f.unions, union{parent: -1})
+		f.hashes = append(f.hashes, f.names.Hash(uint32(v)))
+		f.unions, f.early = append(f.unions, union{parent: -1}), append(f.early, int32(v))
 	}
 	return err
 }
@@ -121,7 +127,17 @@ func (f *Forest) ends(l Link) (a, b int32) {
 
 // useful drops the links whose ends are joined by strictly lighter ones.
 func (f *Forest) useful(links []Link) []Link {
-	var warm int32 // starts the cache misses of the second loop early
+	// The plain loops start cache misses early, many at a time.
+	var warm int32
+	for i := range links {
+		a, b := f.ends(links[i])
+		warm += f.early[a] + f.early[b]
+	}
+	links = slices.DeleteFunc(links, func(l Link) bool {
+		a, b := f.ends(l)
+		late := l.Key > f.earlyKey.Key || l.Key == f.earlyKey.Key && Tie(f.hashes[l.U], f.hashes[l.V]) > f.earlyKey.tie
+		return late && f.early[a] == f.early[b]
+	})
 	for i := range links {
 		l := &links[i]
 		a, b := f.ends(*l)
@@ -146,9 +162,14 @@ func (f *Forest) setBefore(x int32, l Link) int32 {
 	}
 }
 
-func (f *Forest) root(x int32) int32 {
-	for f.unions[x].parent >= 0 {
-		x = f.unions[x].parent
+// sets is a union-find in which a root has minus its size.
+type sets []int32
+
+func (s sets) root(x int32) int32 {
+	for ; s[x] >= 0; x = s[x] {
+		if up := s[s[x]]; up >= 0 {
+			s[x] = up
+		}
 	}
 	return x
 }
@@ -177,40 +198,40 @@ func (f *Forest) oriented(l Link) Link {
 func (f *Forest) compact() error {
 	old, fresh := f.links, f.buffer
 	kept := stream.Make[Link](f.lease, min(len(f.unions), len(old)+len(fresh)))[:0]
+	now := sets(stream.Make[int32](f.lease, len(f.unions)))
+	defer stream.Free(f.lease, now)
 	if err := f.lease.Err(); err != nil {
 		return err
 	}
 	slices.SortFunc(fresh, f.compare)
 	for i := range f.unions {
-		f.unions[i] = union{parent: -1}
+		f.unions[i], now[i] = union{parent: -1}, -1
 	}
-	for len(old)+len(fresh) > 0 {
+	for most := len(old) * 9 / 10; len(old)+len(fresh) > 0; {
 		var l Link
 		if len(fresh) == 0 || len(old) > 0 && f.compare(old[0], fresh[0]) <= 0 {
 			l, old = old[0], old[1:]
 		} else {
 			l, fresh = fresh[0], fresh[1:]
 		}
-		if f.join(l) {
-			kept = append(kept, l)
+		a, b := f.ends(l)
+		if a, b = now.root(a), now.root(b); a == b {
+			continue
+		}
+		if now[a] > now[b] {
+			a, b = b, a
+		}
+		now[a], now[b], f.unions[b] = now[a]+now[b], a, union{l.Key, l.tie, a}
+		if kept = append(kept, l); len(kept) == most {
+			for x := range f.early {
+				f.early[x] = now.root(int32(x))
+			}
+			f.earlyKey = l
 		}
 	}
 	stream.Free(f.lease, f.links)
 	f.links, f.buffer = kept, f.buffer[:0]
 	return nil
-}
-
-func (f *Forest) join(l Link) bool {
-	a, b := f.ends(l)
-	if a, b = f.root(a), f.root(b); a == b {
-		return false
-	}
-	if f.unions[a].parent > f.unions[b].parent {
-		a, b = b, a
-	}
-	f.unions[a].parent += f.unions[b].parent
-	f.unions[b] = union{l.Key, l.tie, a}
-	return true
 }
 
 // Links returns the forest by rising key, once the workers are done. The ends
