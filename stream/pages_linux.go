@@ -1,7 +1,6 @@
 package stream
 
 import (
-	"os"
 	"runtime"
 	"unsafe"
 
@@ -20,10 +19,11 @@ func preferHugePages(b []byte) {
 	}
 }
 
-// dropPages returns the whole pages inside b to the system.
+// dropPages returns the whole huge pages inside b to the system. Giving back a
+// part of one would split it, and slow down whatever lives there next.
 func dropPages(b []byte) {
-	start, page := uintptr(unsafe.Pointer(&b[0])), uintptr(os.Getpagesize())
-	advise((start+page-1)&^(page-1), (start+uintptr(len(b)))&^(page-1), unix.MADV_DONTNEED)
+	start := uintptr(unsafe.Pointer(&b[0]))
+	advise((start+hugePage-1)&^(hugePage-1), (start+uintptr(len(b)))&^(hugePage-1), unix.MADV_DONTNEED)
 	runtime.KeepAlive(b)
 }
 

@@ -31,7 +31,7 @@ type Dual struct {
 
 type node struct {
 	depth     float64 // d(v)
-	leaf      uint32  // the place of the terminal that reached it
+	leaf      uint32  // the place of a terminal in the first moat that held it
 	swallower uint32  // the node of the tree that first held it
 }
 
@@ -42,6 +42,7 @@ type moat struct {
 	parent     uint32  // 0 at a root
 	leaves     uint32
 	firstLeaf  uint32
+	heir       uint32 // the first moat above it that outlives it
 	active     bool
 }
 
@@ -78,7 +79,12 @@ func New(n int, terminals []uint32, growth *shell.Growth, lease *stream.Lease) (
 	d.Value = descend(tree, gaps)
 	for _, a := range growth.Arrivals {
 		v := &d.nodes[a.V]
-		v.depth, v.leaf = tree[v.swallower].above(tree, a.Time), tree[v.leaf].firstLeaf
+		// Any leaf below that moat will do. The first makes most edges' ends agree.
+		first := &tree[v.swallower]
+		if first.parent != 0 && first.died <= a.Time {
+			first = &tree[first.heir]
+		}
+		v.depth, v.leaf = first.above(tree, a.Time), first.firstLeaf
 	}
 	for i, v := range terminals {
 		d.nodes[v] = node{depth: tree[i].top, leaf: tree[i].firstLeaf}
@@ -100,7 +106,7 @@ func (m *moat) above(tree []moat, time float64) float64 {
 	return tree[m.parent].top
 }
 
-// descend fills in top and firstLeaf from the roots down, and returns D. It sets
+// descend fills in top, firstLeaf and heir from the roots down, and returns D. It sets
 // gaps[i] to the sum of y over the moats that hold leaves i−1 and i.
 func descend(tree []moat, gaps []float64) float64 {
 	var value graph.Sum
@@ -116,6 +122,9 @@ func descend(tree []moat, gaps []float64) float64 {
 			gaps[parent.firstLeaf+m.firstLeaf] = parent.top
 		}
 		m.firstLeaf += parent.firstLeaf
+		if m.heir = m.parent; parent.parent != 0 && parent.died == m.died {
+			m.heir = parent.heir
+		}
 		m.top = m.above(tree, m.born)
 		value.Add(m.top - parent.top) // y as the loads see it, rounding and all
 	}
