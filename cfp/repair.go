@@ -1,6 +1,8 @@
 package cfp
 
 import (
+	"slices"
+
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
@@ -20,6 +22,10 @@ func (s *solver) refill(d *dual.Dual, found findings, room int) (err error) {
 	old := graph.Minus(graph.Minus(graph.Minus(s.extra, tight), overloaded), nearby)
 
 	lists := [][]stream.Edge{tight, overloaded, nearby, old}
+	if graph.Count(lists) > room/2 {
+		// An edge this slack is unlikely to matter again, and would slow the rounds down.
+		lists[3] = slices.DeleteFunc(old, func(e stream.Edge) bool { return d.Load(e.U, e.V) < 0.9*e.Cost })
+	}
 	for i := 1; i < len(lists); i++ {
 		if lists[i], err = leastSlack(lists[i], room-graph.Count(lists[:i]), d, lease); err != nil {
 			return err
