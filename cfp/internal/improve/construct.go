@@ -8,8 +8,9 @@ import (
 
 // construct returns, in edges, a forest that connects all terminals that can be:
 // it grows a tree by the shortest path to the nearest terminal, again and again
-// (Takahashi and Matsuyama, 1980). It fails if that takes too many steps.
-func (a *annealer) construct(steps int, edges []stream.Edge) ([]stream.Edge, bool) {
+// (Takahashi and Matsuyama, 1980). It fails if that takes too many steps, or if
+// it is told to stop.
+func (a *annealer) construct(steps int, edges []stream.Edge, stop func() bool) ([]stream.Edge, bool) {
 	g, s := a.graph, a.search
 	s.Reset()
 	inTree := func(v uint32) bool { return s.Dist(v) == 0 && s.Label(v).From == none }
@@ -29,6 +30,9 @@ func (a *annealer) construct(steps int, edges []stream.Edge) ([]stream.Edge, boo
 			if !a.terminal[v] || inTree(v) {
 				s.Relax(g, v)
 				continue
+			}
+			if stop() {
+				return edges, false
 			}
 			for !inTree(v) {
 				label := *s.Label(v)

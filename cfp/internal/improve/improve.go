@@ -257,7 +257,7 @@ func (s *search) anneal(l *lane, in *instance, start []stream.Edge, afresh bool,
 		return err
 	}
 	if afresh && (in.single || l.rng.IntN(2) == 0) {
-		if built, ok := a.construct(8*steps, l.spare); ok {
+		if built, ok := a.construct(8*steps, l.spare, func() bool { return s.done(s.cost) }); ok {
 			start = built
 		}
 	}
