@@ -87,7 +87,7 @@ func (s *solver) sketchAfterPhases(ctx context.Context, p plan, lease *stream.Le
 	k := lightestPerNode(size / s.nodes)
 	// Each of these fails only through its lease.
 	lightest, _ := sketch.NewLightest(m.Names(), k, m.Workers(), scratch)
-	touching, _ := sketch.NewTop(min(size-k*s.nodes, 1<<19+16*len(s.forest)), scratch)
+	touching, _ := sketch.NewTop(min(size-k*s.nodes, s.nearbyEdges()), scratch)
 	inForest, floors := stream.Make[bool](scratch, s.task.Nodes), stream.Make[float64](lease, s.nodes)
 	if err := cmp.Or(scratch.Err(), lease.Err()); err != nil {
 		return nil, nil, err

@@ -33,6 +33,9 @@ const nearSteps = 16
 
 func (s *solver) meanEdge() float64 { return cmp.Or(s.cost/float64(len(s.forest)+1), 1) }
 
+// nearbyEdges returns how many edges around the forest improvement can use.
+func (s *solver) nearbyEdges() int { return 1<<19 + 16*len(s.forest) }
+
 // nearness returns about how far each node is from the best forest. Terminals
 // count as nearer than the rest of it, so that among equals their edges come first.
 // A little noise orders the others, which with unit costs are mostly equals.
@@ -66,7 +69,7 @@ func (s *solver) survey(ctx context.Context, growth *shell.Growth, pricing *dual
 	// Each of these fails only through the lease.
 	v.coarse, _ = pricing.Coarse(scratch)
 	v.overloaded, _ = sketch.NewShortlist(s.nodes, perNode, m.Workers(), cmp.Compare[uint32], scratch)
-	v.nearby, _ = sketch.NewTop(min(room/2, 1<<19+16*len(s.forest)), scratch)
+	v.nearby, _ = sketch.NewTop(min(room/2, s.nearbyEdges()), scratch)
 	if err := s.ties.begin(s.nodes, pricing.Deepest/s.meanEdge(), m.Costs(), scratch); err != nil {
 		return found, err
 	}

@@ -189,9 +189,6 @@ func (a *Ascent) Bound(wholeCosts bool) float64 {
 	return bound * (1 - 0x1p-51*float64(a.raises+a.graph.Len()))
 }
 
-// Steps returns about how many arcs the ascent has looked at.
-func (a *Ascent) Steps() int { return a.steps }
-
 // MarkReached marks the nodes that the root reaches by arcs with nothing left.
 // When the bound is good, they hold a good tree.
 func (a *Ascent) MarkReached(marks []bool) {
