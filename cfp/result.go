@@ -1,12 +1,10 @@
 package cfp
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
-	"github.com/cfpstream/cfpstream/cfp/internal/improve"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -89,11 +87,4 @@ func (r *Result) setForest(edges []stream.Edge, alone []Facility, names *stream.
 	}
 	r.Cost, r.OpeningCost = total.Value(), opening.Value()
 	return nil
-}
-
-// setBounds fills in the rest of the figures, once the cost is known.
-func (r *Result) setBounds(o Options, bound, shellCost, shellBound float64) {
-	r.LowerBound, r.ShellCost, r.ShellBound = min(bound, r.Cost), max(shellCost, r.Cost), min(shellBound, r.Cost)
-	r.Certified, r.Optimal = o.certifies(r.Cost, r.LowerBound), improve.Meets(r.Cost, r.LowerBound)
-	r.Epsilon, r.Schedule = *o.Epsilon, cmp.Or(r.Schedule, o.Schedule)
 }
