@@ -68,6 +68,8 @@ type books struct {
 	ledger   Ledger
 	progress Progress
 	start    time.Time
+	running  []string      // routines, the innermost last
+	since    time.Duration // from when its time is not booked yet
 	held     []int64       // by routine
 	garbage  int64         // bytes given back since the last forced collection
 	interval time.Duration // of the memory history
@@ -93,10 +95,36 @@ func (b *books) indexOf(name string) int {
 
 func (b *books) routine(name string) *Routine { return &b.ledger.Routines[b.indexOf(name)] }
 
-func (b *books) bookSpan(s Span) {
-	r := b.routine(s.Routine)
+// enter books a call, and reports whether it is the routine's first.
+func (b *books) enter(name string) bool {
+	b.bookTime()
+	b.running, b.progress.Routine = append(b.running, name), name
+	r := b.routine(name)
 	r.Calls++
-	r.Duration += s.Duration
+	return r.Calls == 1
+}
+
+func (b *books) leave(name string) {
+	b.bookTime()
+	for i, running := range slices.Backward(b.running) {
+		if running == name {
+			b.running = slices.Delete(b.running, i, i+1)
+			break
+		}
+	}
+	if n := len(b.running); n > 0 {
+		b.progress.Routine = b.running[n-1]
+	}
+}
+
+// bookTime gives the time since the last booking to the innermost routine.
+func (b *books) bookTime() {
+	start := b.since
+	if b.since = b.now(); len(b.running) == 0 {
+		return
+	}
+	s := Span{b.running[len(b.running)-1], start, b.since - start}
+	b.routine(s.Routine).Duration += s.Duration
 	timeline := b.ledger.Timeline
 	if n := len(timeline); n > 0 && timeline[n-1].Routine == s.Routine {
 		timeline[n-1].Duration = s.Start + s.Duration - timeline[n-1].Start

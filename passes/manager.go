@@ -85,18 +85,19 @@ func (m *Manager) Names() *stream.Names { return m.names }
 // Workers returns how many goroutines a fold must expect.
 func (m *Manager) Workers() int { return m.config.Workers }
 
-// Run books the call and the time of work to a routine.
+// Run books the call and the time of work to a routine. The time of a Run within
+// work goes to that one's routine alone.
 func (m *Manager) Run(routine string, work func() error) error {
 	m.mu.Lock()
-	start, first := m.now(), m.routine(routine).Calls == 0
-	m.progress.Routine = routine
+	first := m.enter(routine)
 	m.mu.Unlock()
 	m.report(first)
-	err := work()
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.bookSpan(Span{routine, start, m.now() - start})
-	return err
+	defer func() {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		m.leave(routine)
+	}()
+	return work()
 }
 
 // Pass reads the edges once more, on behalf of the routine that is running,

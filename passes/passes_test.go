@@ -117,3 +117,21 @@ func TestLeasesShareOneLimit(t *testing.T) {
 		t.Errorf("peak %d, routines %+v, %d samples", ledger.PeakBytes, ledger.Routines, len(ledger.Memory))
 	}
 }
+
+func TestARunWithinAnotherTakesItsTimeAndGivesThePassesBack(t *testing.T) {
+	m := passes.New(path(new(1.0)), passes.Config{Workers: 1})
+	if _, _, err := scan(t, m, 0); err != nil {
+		t.Fatal(err)
+	}
+	pass := func() error { return m.Pass(t.Context(), 0, stream.All(), ignore) }
+	before := m.Ledger().Duration
+	if err := m.Run("outer", func() error { return errors.Join(m.Run("inner", pass), pass()) }); err != nil {
+		t.Fatal(err)
+	}
+	ledger := m.Ledger()
+	outer, inner := ledger.Routines[len(ledger.Routines)-2], ledger.Routines[len(ledger.Routines)-1]
+	if outer.Calls != 1 || outer.Passes != 1 || inner.Passes != 1 || inner.Duration < ledger.Passes[1].Duration ||
+		outer.Duration < ledger.Passes[2].Duration || outer.Duration+inner.Duration > ledger.Duration-before {
+		t.Errorf("%+v and %+v, in %v", outer, inner, ledger.Duration-before)
+	}
+}
