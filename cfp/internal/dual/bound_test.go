@@ -1,0 +1,78 @@
+package dual
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/cfp/internal/testgraph"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// priced returns the bound of two moats, around nodes 0 and 1, that grow to 5 each.
+func priced(t *testing.T, edges []stream.Edge) float64 {
+	lease := stream.NewLease(nil)
+	d, err := New(3, []uint32{0, 1}, &shell.Growth{Merges: []shell.Event{{Edge: stream.Edge{V: 1, Cost: 10}, Time: 5}}, Active: []bool{false}}, lease)
+	p, errPricing := d.NewPricing(1, lease)
+	if err := cmp.Or(err, errPricing); err != nil {
+		t.Fatal(err)
+	}
+	p.Price(0, edges, nil)
+	return p.Bound(false)
+}
+
+func TestOverloadsLowerTheBoundHoweverManyTheyAre(t *testing.T) {
+	slight, free := stream.Edge{V: 1, Cost: 9.9}, stream.Edge{V: 1}
+	for name, c := range map[string]struct {
+		edges       []stream.Edge
+		least, most float64
+	}{
+		"none":                      {[]stream.Edge{{V: 1, Cost: 10}}, 10, 10},
+		"a slight one":              {[]stream.Edge{slight}, 9.9, 9.9},
+		"a free edge to a stranger": {[]stream.Edge{{V: 2}, {U: 2, V: 1, Cost: 5}}, 0, 5},
+		"a gross one after a flood": {append(slices.Repeat([]stream.Edge{slight}, 1<<17), free), 0, 0},
+	} {
+		if got := priced(t, c.edges); got < c.least*(1-1e-12) || got > c.most {
+			t.Errorf("%s: the bound is %v", name, got)
+		}
+	}
+}
+
+func TestTheAscentOnPartOfAGraphBoundsAllOfIt(t *testing.T) {
+	lease, gap := stream.NewLease(nil), 0.0
+	for seed := range uint64(60) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		in := testgraph.Random(rng)
+		terminals := in.Sample(rng, 6)
+		optimum := in.Tree(terminals)
+		for _, dropped := range []float64{0, 0.1, 0.6} {
+			floors := slices.Repeat([]float64{math.Inf(1)}, in.Nodes)
+			kept := slices.DeleteFunc(slices.Clone(in.Edges), func(e stream.Edge) bool {
+				drop := rng.Float64() < dropped
+				if drop {
+					floors[e.U], floors[e.V] = min(floors[e.U], e.Cost), min(floors[e.V], e.Cost)
+				}
+				return drop
+			})
+			g, _ := graph.Build(in.Nodes, 1, lease, kept)
+			g, _, _ = g.Subgraph(slices.Sorted(slices.Values(in.Sample(rng, in.Nodes))), lease)
+			a, err := NewAscent(g, terminals, terminals[0], floors, lease)
+			if err != nil {
+				t.Fatal(err)
+			}
+			a.Run(math.MaxInt, func() bool { return false })
+			if bound := a.Bound(in.Whole()); bound > optimum {
+				t.Fatalf("seed %d, dropping %v: the bound %v is above the optimum %v", seed, dropped, bound, optimum)
+			} else if dropped == 0 && optimum > 0 {
+				gap += (1 - bound/optimum) / 60
+			}
+		}
+	}
+	if gap > 0.03 {
+		t.Errorf("with all edges the bounds are %.1f%% short", 100*gap)
+	}
+}
