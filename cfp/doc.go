@@ -9,7 +9,8 @@
 // It takes O(n log n) words of memory for n nodes, however many edges there
 // are. It usually reads them one to five times; that is measured, not proven.
 // The same edges, problem and options give the same result, in whatever order
-// the edges come and on any number of threads.
+// the edges come and on any number of threads; [Options.MaxPasses] has the one
+// exception.
 //
 // [Scan] reads a graph once for many problems, and [Verify] checks an answer
 // without trusting it. Package formats supplies sources for files and readers,

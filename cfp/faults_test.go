@@ -109,3 +109,28 @@ func TestMaxPassesEndsWithTheBestSoFar(t *testing.T) {
 		t.Errorf("without a forest: %v", err)
 	}
 }
+
+func TestAWaitForTheGraphEndsWithItsContext(t *testing.T) {
+	g, err := cfp.Scan(t.Context(), stream.Slice(dense(9, 2, scattered)), cfp.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	waited := make(chan error, 1)
+	_, err = g.Solve(t.Context(), cfp.Deferred(func(func(string) bool) (cfp.Problem, error) {
+		go func() {
+			_, err := g.Solve(ctx, cfp.SteinerTree("0", "8"))
+			waited <- err
+		}()
+		select {
+		case err := <-waited:
+			return cfp.Problem{}, err
+		case <-time.After(time.Minute):
+			return cfp.Problem{}, errors.New("it is still waiting")
+		}
+	}))
+	if !errors.Is(err, context.Canceled) || g.Close() != nil {
+		t.Error(err)
+	}
+}

@@ -40,7 +40,7 @@ func (s *solver) tryToImprove(ctx context.Context, lease, graphLease *stream.Lea
 		lists = append(lists, s.forest) // the sketch may lack some of it
 	}
 	task := improve.Task{
-		Floors: floors, Demand: s.demand, Forest: s.forest, Bound: s.bound, WholeCosts: s.wholeCosts,
+		Floors: floors, Demand: s.demand, Forest: s.forest, Bound: s.bound, Scale: s.scale, Announce: s.announce,
 		Ascend: s.demand.Single,
 		High:   s.options.Effort == EffortHigh, Stop: s.options.StopImproving,
 		Memory: plan.spare() - 40*int64(graph.Count(lists)+n), Manager: s.manager,

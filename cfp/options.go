@@ -8,7 +8,9 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // ErrOptions is matched by the error for an option that is out of range.
@@ -63,6 +65,9 @@ type Options struct {
 	Memory int64
 	// MaxPasses, if not 0, ends the run with the best forest so far, which may
 	// not be certified; or with [passes.ErrPassLimit] if there is none yet.
+	// Where no second pass is possible, a graph of more than 2²¹ edges counts as too
+	// large once those read so far outgrow the sketch of the nodes met so far. Only
+	// then can the order of the edges matter.
 	MaxPasses int
 	Threads   int // all cores if 0
 
@@ -80,7 +85,8 @@ type Options struct {
 	// second between, from any goroutine but never from two at once.
 	Progress func(passes.Progress)
 
-	impatient bool // for tests: every round of repair counts as a stall
+	impatient bool    // for tests: every round of repair counts as a stall
+	hasty     float64 // for tests: a δ that is too large for ε
 }
 
 // settled returns the options with the defaults filled in.
@@ -113,10 +119,17 @@ func (o Options) settled() (Options, error) {
 
 // delta is the δ by which phases grow. The forest costs at most 2(1+δ)·D, and
 // pricing may lose another factor 1+δ of D, which together stay within 2+ε.
-func (o Options) delta() float64 { return min(*o.Epsilon/5, 0.5) }
+func (o Options) delta() float64 { return cmp.Or(o.hasty, min(*o.Epsilon/5, 0.5)) }
 
 // certifies reports whether a bound proves the guarantee for a cost, up to rounding.
-func (o Options) certifies(cost, bound float64) bool { return cost <= (2+*o.Epsilon)*bound*(1+1e-12) }
+func (o Options) certifies(cost, bound float64) bool {
+	return tolerance.Within(cost, 2+*o.Epsilon, bound)
+}
+
+// readsOnce reports whether the options allow no second pass over a source.
+func (o Options) readsOnce(source stream.Source) bool {
+	return o.MaxPasses == 1 || o.NoSpool && !source.Replayable()
+}
 
 func (o Options) manager() passes.Config {
 	return passes.Config{

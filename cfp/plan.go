@@ -69,9 +69,17 @@ func (p plan) wanted() int64 {
 }
 
 // holdsWhole reports whether a graph of so many edges is kept in memory.
-func (p plan) holdsWhole(edges int64) bool {
-	return p.Schedule == ScheduleShared && edges <= p.wanted() &&
-		wholeBytesPerNode*p.nodes+wholeBytesPerEdge*edges <= p.spare()
+func (p plan) holdsWhole(edges int64) bool { return edges <= p.wanted() && p.hasRoomFor(edges) }
+
+// waitsForNodes reports whether a scan that no pass can follow holds on to so many
+// edges, though they are too many for the nodes so far. Nodes may yet come that
+// make room for them, and the answer should not depend on which came first.
+func (p plan) waitsForNodes(edges int64) bool {
+	return edges <= defaultSketchFloor && p.hasRoomFor(edges)
+}
+
+func (p plan) hasRoomFor(edges int64) bool {
+	return p.Schedule == ScheduleShared && wholeBytesPerNode*p.nodes+wholeBytesPerEdge*edges <= p.spare()
 }
 
 // sketchEdges returns the size of the sketch of a larger graph, at most wanted,

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
@@ -27,7 +28,7 @@ type Graph struct {
 	whole  bool
 	lease  *stream.Lease // holds base and floors
 
-	mu      sync.Mutex
+	turn    chan struct{} // holds a token while a call has the graph
 	scanned passes.Ledger
 	closed  bool
 	lastUse bool // no other problem follows, so the base may be given up
@@ -40,25 +41,26 @@ func Scan(ctx context.Context, source stream.Source, options Options) (*Graph, e
 	if err != nil {
 		return nil, err
 	}
-	g := &Graph{options: options, manager: passes.New(source, options.manager())}
+	g := &Graph{options: options, manager: passes.New(source, options.manager()), turn: make(chan struct{}, 1)}
 	g.lease = g.manager.Lease("sketch")
-	if err := g.scan(ctx); err != nil {
+	if err := g.scan(ctx, options.readsOnce(source)); err != nil {
 		return nil, errors.Join(err, g.Close())
 	}
 	g.scanned = g.manager.Ledger()
 	return g, nil
 }
 
-// Close frees the graph's memory and its spool. Results stay valid.
+// Close frees the graph's memory and its spool, once a call of Solve that is under
+// way has returned. Results stay valid.
 func (g *Graph) Close() error {
-	g.mu.Lock()
-	defer g.mu.Unlock()
+	g.turn <- struct{}{}
+	defer func() { <-g.turn }()
 	g.closed, g.base, g.floors = true, nil, nil
 	g.lease.Release()
 	return g.manager.Close()
 }
 
-func (g *Graph) scan(ctx context.Context) error {
+func (g *Graph) scan(ctx context.Context, once bool) error {
 	m, names := g.manager, g.manager.Names()
 	held := m.Lease("scan")
 	defer held.Release()
@@ -67,7 +69,10 @@ func (g *Graph) scan(ctx context.Context) error {
 
 	var lists [][]stream.Edge
 	err := m.Run("scan", func() (err error) {
-		fits := func(edges int64) bool { return g.options.planFor(names, 0).holdsWhole(edges) }
+		fits := func(edges int64) bool {
+			plan := g.options.planFor(names, 0)
+			return plan.holdsWhole(edges) || once && plan.waitsForNodes(edges)
+		}
 		lists, g.whole, err = m.Scan(ctx, held, fits, light.add)
 		return err
 	})
@@ -86,6 +91,13 @@ func (g *Graph) scan(ctx context.Context) error {
 	return m.Run("sketch", func() (err error) {
 		switch fits := plan.holdsWhole(edges); {
 		case g.whole && (fits || edges == 0):
+		case g.whole && once && plan.waitsForNodes(edges):
+			// The nodes that would have made room did not come.
+			if g.whole = false; g.options.MaxPasses != 1 {
+				return passes.ErrNotReplayable
+			}
+			light.addAll(lists, held)
+			lists, err = light.finish(plan, held)
 		case g.whole, !fits && !plan.allowsPhases():
 			return plan.tooLittle(edges, false)
 		case fits && m.PassesLeft() > 0:
@@ -193,6 +205,16 @@ func (l *lightEdges) add(worker int, batch []stream.Edge) error {
 		l.drop() // the phase schedule needs no sketch
 	}
 	return nil
+}
+
+// addAll takes lists of edges, and frees them.
+func (l *lightEdges) addAll(lists [][]stream.Edge, lease *stream.Lease) {
+	for _, list := range lists {
+		for batch := range slices.Chunk(list, stream.BatchSize) {
+			_ = l.add(0, batch) // which gives up rather than fail
+		}
+		stream.Free(lease, list)
+	}
 }
 
 func (l *lightEdges) drop() {

@@ -38,25 +38,25 @@ const (
 	stallRounds = 4
 )
 
-// solveShared reports whether it proved the guarantee.
-func (s *solver) solveShared(ctx context.Context, p plan) (proven bool, err error) {
+// solveShared repairs the sketch until that is done, or gains no more.
+func (s *solver) solveShared(ctx context.Context, p plan) error {
 	size := p.sketchEdges(p.wanted())
 	if size < len(s.base)+s.task.Nodes {
-		return false, nil
+		return nil
 	}
 	if err := s.manager.Run("MST", func() error { return s.bridge(ctx) }); err != nil {
-		return false, err
+		return err
 	}
 	for stalled, ratio := 0, math.Inf(1); ; {
 		r, err := s.repairRound(ctx, size-len(s.base))
 		if err != nil {
-			return false, err
+			return err
 		}
 		previous := ratio
 		ratio = s.cost / s.bound
-		gained, proven := ratio < previous*(1-littleGain), s.options.certifies(s.cost, s.bound)
+		gained, proven := ratio < previous*(1-littleGain), s.certified()
 		if proven && (r.bound >= converged*r.value || !gained && len(s.manager.Ledger().Passes) >= patientPasses) {
-			return true, nil
+			return nil
 		}
 		if stalled++; gained {
 			stalled = 0
@@ -64,7 +64,7 @@ func (s *solver) solveShared(ctx context.Context, p plan) (proven bool, err erro
 		if stalled == stallRounds || s.options.impatient {
 			larger := min(2*size, p.largestSketch())
 			if larger <= size {
-				return proven, nil
+				return nil
 			}
 			size, stalled = larger, 0
 		}
@@ -141,7 +141,7 @@ func (s *solver) repairRound(ctx context.Context, room int) (*round, error) {
 		if err != nil {
 			return err
 		}
-		return s.refill(pricing.Dual, found, room)
+		return s.manager.Run("repair", func() error { return s.refill(pricing.Dual, found, room) })
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/cfp/internal/improve"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -39,9 +40,14 @@ func Solve(ctx context.Context, source stream.Source, problem Problem, options O
 
 // Solve solves one problem, with the result and the errors of [Solve]. The
 // ledger, and [Options.MaxPasses], count the scan and this problem's passes.
+// If another call is under way, it waits for that or for its context to end.
 func (g *Graph) Solve(ctx context.Context, problem Problem) (*Result, error) {
-	g.mu.Lock()
-	defer g.mu.Unlock()
+	select {
+	case g.turn <- struct{}{}:
+		defer func() { <-g.turn }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 	if g.closed {
 		return nil, errClosed
 	}
@@ -49,20 +55,25 @@ func (g *Graph) Solve(ctx context.Context, problem Problem) (*Result, error) {
 	m.Rewind(g.scanned)
 	lease := m.Lease("problem")
 	defer lease.Release()
-	b := newBinder(m.Names(), lease)
-	problem, err := problem.settle(b.has)
+	var r *requirement
+	var lookalikes []string
+	err := m.Run("problem", func() (err error) {
+		b := newBinder(m.Names(), lease)
+		if problem, err = problem.settle(b.has); err != nil || problem.kind == spanningKind {
+			return err
+		}
+		lookalikes = m.Names().Lookalikes()
+		r, err = b.bind(problem, g.options.SkipUnknown)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
 	if problem.kind == spanningKind {
 		return g.spanning(ctx)
 	}
-	r, err := b.bind(problem, g.options.SkipUnknown)
-	if err != nil {
-		return nil, err
-	}
 	s := &solver{Graph: g, requirement: r, cost: math.Inf(1), forestLease: m.Lease("forest"), sketchLease: m.Lease("sketch")}
-	s.result = Result{Problem: problem.kind, Nodes: g.nodes, Terminals: r.listed, Skipped: r.skipped, Lookalikes: m.Names().Lookalikes()}
+	s.result = Result{Problem: problem.kind, Nodes: g.nodes, Terminals: r.listed, Skipped: r.skipped, Lookalikes: lookalikes}
 	defer s.release()
 	if err := s.solve(ctx); err != nil {
 		return nil, err
@@ -76,10 +87,10 @@ func (g *Graph) Solve(ctx context.Context, problem Problem) (*Result, error) {
 type solver struct {
 	*Graph
 	*requirement
-	task       shell.Task
-	wholeCosts bool
-	aloneCost  float64
-	result     Result
+	task      shell.Task
+	scale     tolerance.Scale
+	aloneCost float64
+	result    Result
 
 	extra       []stream.Edge // the sketch beyond the base; canonical
 	sketchLease *stream.Lease
@@ -108,8 +119,8 @@ func (s *solver) solve(ctx context.Context) error {
 	if err := s.decompose(ctx); err != nil {
 		return err
 	}
-	shellCost, shellBound := s.cost, s.bound
-	if s.options.Effort != EffortNone && !improve.Meets(s.cost, s.bound) {
+	shell := standing{s.cost, s.bound}
+	if s.options.Effort != EffortNone && !s.scale.Meets(s.cost, s.bound) {
 		if err := s.manager.Run(improve.Routine, func() error { return s.improve(ctx) }); err != nil {
 			return err
 		}
@@ -122,7 +133,10 @@ func (s *solver) solve(ctx context.Context) error {
 		if err := s.result.setForest(s.forest, s.alone, s.manager.Names(), s.forestLease); err != nil {
 			return err
 		}
-		s.result.setBounds(s.options, s.bound+s.aloneCost, shellCost+s.aloneCost, shellBound+s.aloneCost)
+		if err := s.result.setBounds(s.options, s.scale, standing{s.cost, s.bound}, shell, s.aloneCost); err != nil {
+			return err
+		}
+		s.manager.SetStanding(s.result.Cost, s.result.LowerBound)
 		if s.options.Certificate {
 			s.result.Certificate = certificateOf(s.proof, s.demand.Terminals, s.manager.Names())
 		}
@@ -133,10 +147,7 @@ func (s *solver) solve(ctx context.Context) error {
 func (s *solver) prepare() error {
 	costs := s.manager.Costs()
 	costs.Include(s.openings)
-	for _, f := range s.alone {
-		s.aloneCost += f.Cost
-	}
-	s.wholeCosts = !costs.Fractional
+	s.aloneCost, s.scale = costOf(s.alone), scaleOf(costs)
 	s.task = shell.Task{
 		Nodes: s.nodes, Demand: s.demand, Manager: s.manager,
 		Clock: shell.Clock{First: costs.LeastPositive / 2, Delta: s.options.delta()},
@@ -151,21 +162,21 @@ func (s *solver) prepare() error {
 // decompose finds a forest and a bound that prove the guarantee, unless it runs
 // out of passes first.
 func (s *solver) decompose(ctx context.Context) (err error) {
-	plan, proven := s.options.planFor(s.manager.Names(), len(s.demand.Terminals)), false
+	plan := s.options.planFor(s.manager.Names(), len(s.demand.Terminals))
 	switch {
 	case len(s.demand.Terminals) == 0:
 		s.cost = 0
 		return nil
 	case s.whole:
-		err, proven = s.solveWhole(ctx), true
+		err = s.untilCertified(ctx, s.solveWhole)
 	case s.floors != nil:
-		proven, err = s.solveShared(ctx, plan)
+		err = s.solveShared(ctx, plan)
 		if _, tight := errors.AsType[*passes.MemoryError](err); tight {
 			err = nil // the phase schedule needs less
 		}
 	}
-	if err == nil && !proven {
-		err = s.solveInPhases(ctx)
+	if err == nil && !s.certified() {
+		err = s.untilCertified(ctx, s.solveInPhases)
 	}
 	if errors.Is(err, passes.ErrPassLimit) && !math.IsInf(s.cost, 1) {
 		return nil
@@ -176,6 +187,24 @@ func (s *solver) decompose(ctx context.Context) (err error) {
 		}
 	}
 	return err
+}
+
+func (s *solver) certified() bool { return s.options.certifies(s.cost, s.bound) }
+
+// untilCertified runs a schedule that sees every edge. In exact arithmetic that
+// proves the guarantee at once. Should rounding ever take the slack that δ leaves,
+// it runs again with shorter phases, and at last with a phase for every merge.
+func (s *solver) untilCertified(ctx context.Context, schedule func(context.Context) error) error {
+	for _, delta := range [...]float64{s.task.Clock.Delta, s.task.Clock.Delta / 4, 0} {
+		s.task.Clock.Delta = delta
+		if err := schedule(ctx); err != nil || s.certified() {
+			return err
+		}
+		if delta == 0 {
+			break
+		}
+	}
+	return fmt.Errorf("internal error: the bound %v does not prove the guarantee for the cost %v", s.bound, s.cost)
 }
 
 // solveWhole is the shared schedule on a graph that is all in memory.
@@ -190,7 +219,7 @@ func (s *solver) solveWhole(ctx context.Context) error {
 	})
 }
 
-// solveInPhases is the paper's schedule. It always ends with the guarantee.
+// solveInPhases is the paper's schedule.
 func (s *solver) solveInPhases(ctx context.Context) error {
 	s.sketchLease.Release()
 	s.extra, s.ties = nil, ties{}
@@ -263,9 +292,22 @@ func (s *solver) offer(forest []stream.Edge) error {
 		copy(kept, forest)
 		stream.Free(s.forestLease, s.forest)
 		s.forest, s.cost = kept, cost
-		s.manager.SetStanding(s.cost+s.aloneCost, s.bound+s.aloneCost)
+		s.announce(s.cost, s.bound)
 	}
 	return nil
+}
+
+// announce books a cost and a bound as those of the whole problem.
+func (s *solver) announce(cost, bound float64) {
+	s.manager.SetStanding(cost+s.aloneCost, min(bound, cost)+s.aloneCost)
+}
+
+func costOf(facilities []Facility) float64 {
+	var sum graph.Sum
+	for _, f := range facilities {
+		sum.Add(f.Cost)
+	}
+	return sum.Value()
 }
 
 // price has priceEdges show every edge to a round's dual, and keeps the bound
@@ -287,11 +329,11 @@ func (s *solver) price(r *round, priceEdges func(*dual.Pricing) error) error {
 		if err := priceEdges(pricing); err != nil {
 			return err
 		}
-		if r.value, r.bound = d.Value, pricing.Bound(s.wholeCosts); r.bound < s.bound {
+		if r.value, r.bound = d.Value, pricing.Bound(s.scale.Whole); r.bound < s.bound {
 			return nil
 		}
 		s.bound = r.bound
-		s.manager.SetStanding(s.cost+s.aloneCost, min(s.bound, s.cost)+s.aloneCost)
+		s.announce(s.cost, s.bound)
 		if s.options.Certificate {
 			previous := cmp.Or(s.proofLease, stream.NewLease(nil))
 			s.proof, s.proofLease, r.lease = r.growth, r.lease, previous

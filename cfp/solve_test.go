@@ -298,3 +298,30 @@ func TestHighEffortEndsOnTimeOrOnRequest(t *testing.T) {
 		}
 	}
 }
+
+// once is a source that cannot be read again, like a pipe.
+type once struct{ stream.Source }
+
+func (once) Replayable() bool { return false }
+
+func TestOrderDoesNotMatterWithoutASecondPass(t *testing.T) {
+	for _, nodes := range []int{3000, 200} { // with which the edges fit, and do not
+		clique, tail := dense(150, 150, scattered), dense(nodes, 1, scattered)[149:]
+		for _, options := range []cfp.Options{{MaxPasses: 1}, {NoSpool: true}} {
+			options.Sketch, options.Effort = 8, cfp.EffortNone
+			var outcomes []string
+			for _, edges := range [][]stream.NamedEdge{slices.Concat(clique, tail), slices.Concat(tail, clique)} {
+				r, err := cfp.Solve(t.Context(), once{stream.Slice(edges)}, cfp.SteinerTree(every(7, 150)...), options)
+				if outcomes = append(outcomes, fmt.Sprint(err)); err == nil {
+					outcomes[len(outcomes)-1] = fmt.Sprint(r.Forest, r.LowerBound)
+				}
+				if fits := nodes == 3000; fits != (err == nil && r.Certified) || err == nil && r.PeakSketchEdges > 8*nodes {
+					t.Errorf("%d nodes, %+v: %v", nodes, options, err)
+				}
+			}
+			if outcomes[0] != outcomes[1] {
+				t.Errorf("%d nodes, %+v: %s, and then %s", nodes, options, outcomes[0], outcomes[1])
+			}
+		}
+	}
+}

@@ -63,7 +63,10 @@ func spanningForest(m *passes.Manager, options Options, read func(stream.Fold) e
 	if err != nil {
 		return nil, err
 	}
-	r.setBounds(options, r.Cost, r.Cost, r.Cost)
+	exact := standing{r.Cost, r.Cost}
+	if err := r.setBounds(options, scaleOf(m.Costs()), exact, exact, 0); err != nil {
+		return nil, err
+	}
 	m.SetStanding(r.Cost, r.Cost)
 	r.Ledger = m.Ledger()
 	return r, nil

@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"strconv"
 	"sync"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -35,6 +37,7 @@ type Claim struct {
 type Verdict struct {
 	Cost       float64
 	LowerBound float64  // what the certificate proves; 0 without one
+	Optimal    bool     // Cost meets LowerBound
 	Skipped    []string // see [Options.SkipUnknown]
 	Ledger     passes.Ledger
 }
@@ -131,6 +134,15 @@ func (v *verifier) verify(ctx context.Context, problem Problem) (err error) {
 	if v.verdict.LowerBound, err = v.provenBound(r); err != nil {
 		return err
 	}
+	costs := v.manager.Costs()
+	costs.Include(r.openings)
+	for _, f := range r.alone {
+		costs.Include([]stream.Edge{{Cost: f.Cost}})
+	}
+	if err := checkSound(scaleOf(costs), v.verdict.LowerBound, v.verdict.Cost); err != nil {
+		return err
+	}
+	v.verdict.Optimal = scaleOf(costs).Meets(v.verdict.Cost, v.verdict.LowerBound)
 	if !v.options.certifies(v.verdict.Cost, v.verdict.LowerBound) {
 		return rejectf("the certificate proves a lower bound of %v, and the cost of %v is more than %v times that",
 			v.verdict.LowerBound, v.verdict.Cost, 2+*v.options.Epsilon)
@@ -266,13 +278,26 @@ func (v *verifier) components() (graph.Sets, error) {
 	return parts, nil
 }
 
+// A tally is a sum of costs that knows whether it is exact.
+type tally struct {
+	graph.Sum
+	fractional bool
+}
+
+func (t *tally) Add(cost float64) {
+	t.Sum.Add(cost)
+	t.fractional = t.fractional || cost != math.Floor(cost)
+}
+
+func allDigits(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
 // checkForest checks the edges, the openings and the requirements, and sums the cost.
 func (v *verifier) checkForest(r *requirement) error {
 	parts, err := v.components()
 	if err != nil {
 		return err
 	}
-	var total graph.Sum
+	var total tally
 	for i, e := range v.claim.Forest {
 		if math.IsNaN(e.Cost) {
 			e.Cost = v.found[i].cheapest
@@ -287,13 +312,13 @@ func (v *verifier) checkForest(r *requirement) error {
 		return rejectf("in the forest, %v", unmet)
 	}
 	v.verdict.Cost = total.Value()
-	if stated := v.claim.Cost; stated != nil && !(math.Abs(*stated-total.Value()) <= 1e-9*total.Value()) {
-		return rejectf("the forest costs %v, not %v as stated", total.Value(), *stated)
+	if stated := v.claim.Cost; stated != nil && !(tolerance.Scale{Whole: !total.fractional}).Agrees(*stated, total.Value()) {
+		return rejectf("the forest costs %s, not %s as stated", allDigits(total.Value()), allDigits(*stated))
 	}
 	return err
 }
 
-func (v *verifier) checkOpenings(r *requirement, parts graph.Sets, total *graph.Sum) error {
+func (v *verifier) checkOpenings(r *requirement, parts graph.Sets, total *tally) error {
 	names, closed := v.manager.Names(), map[string]float64{}
 	for _, e := range r.openings {
 		if cost, listed := closed[names.Name(e.U)]; !listed || e.Cost < cost {

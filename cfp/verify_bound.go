@@ -129,10 +129,7 @@ func (v *verifier) provenBound(r *requirement) (float64, error) {
 	if !costs.Fractional {
 		bound = math.Ceil(bound)
 	}
-	for _, f := range r.alone {
-		bound += f.Cost
-	}
-	return bound, nil
+	return bound + costOf(r.alone), nil
 }
 
 // checkActive rejects a certificate that grows a moat which is not active.

@@ -138,3 +138,46 @@ func TestNoForgeryProvesMoreThanTheOptimum(t *testing.T) {
 		t.Errorf("only %d forgeries got as far as a bound", accepted)
 	}
 }
+
+func TestVerifyHoldsAStatedTotalToItsLastDigit(t *testing.T) {
+	for _, half := range []float64{0, 0.5} {
+		edges := []stream.NamedEdge{{U: "1", V: "2", Cost: 3e9}, {U: "2", V: "3", Cost: 3e9 + half}}
+		for _, short := range []float64{0, 1, 5} {
+			_, err := cfp.Verify(t.Context(), stream.Slice(edges), cfp.SpanningForest(), cfp.Claim{Forest: edges, Cost: new(6e9 + half - short)}, cfp.Options{})
+			if errors.Is(err, cfp.ErrRejected) != (short > 0) {
+				t.Errorf("%v short of %.1f: %v", short, 6e9+half, err)
+			}
+		}
+	}
+}
+
+// Each forgery would prove that a forest which is too dear is optimal.
+func TestVerifySeesThroughForgedMoats(t *testing.T) {
+	terminal := func(v string) cfp.Step { return cfp.Step{Kind: cfp.StepTerminal, U: v} }
+	for name, c := range map[string]struct {
+		edges   []stream.NamedEdge
+		problem cfp.Problem
+		opened  []cfp.Facility
+		steps   []cfp.Step
+		optimum float64
+	}{
+		"a moat grows on after it is content": {
+			[]stream.NamedEdge{{U: "a", V: "b", Cost: 2}, {U: "b", V: "c", Cost: 10}}, cfp.SteinerTree("a", "b"), nil,
+			[]cfp.Step{terminal("a"), terminal("b"), {cfp.StepMerge, "a", "b", 1}, {cfp.StepRest, "b", "c", 11}}, 2,
+		},
+		"a moat overruns an opening": {
+			[]stream.NamedEdge{{U: "a", V: "b", Cost: 10}}, cfp.FacilityPlacement([]string{"a"}, []cfp.Facility{{"a", 1}, {"b", 0}}), []cfp.Facility{{"b", 0}},
+			[]cfp.Step{terminal("a"), {cfp.StepRest, "a", "b", 10}}, 1,
+		},
+		"a fraction is rounded up": {
+			[]stream.NamedEdge{{U: "a", V: "b", Cost: 1}}, cfp.FacilityPlacement([]string{"a"}, []cfp.Facility{{"a", 0.5}, {"b", 0}}), []cfp.Facility{{"b", 0}},
+			[]cfp.Step{terminal("a"), {cfp.StepRest, "a", "a", 0.25}}, 0.5,
+		},
+	} {
+		claim := cfp.Claim{Forest: c.edges, Opened: c.opened, Certificate: certificate(c.steps)}
+		verdict, err := cfp.Verify(t.Context(), stream.Slice(c.edges), c.problem, claim, cfp.Options{Epsilon: new(1e300)})
+		if err != nil && !errors.Is(err, cfp.ErrRejected) || err == nil && verdict.LowerBound > c.optimum {
+			t.Errorf("%s: %+v, %v", name, verdict, err)
+		}
+	}
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
 	"github.com/cfpstream/cfpstream/formats"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 )
 
@@ -207,7 +208,7 @@ func (j *solveJob) caveats(r *cfp.Result) (warnings []string) {
 	}
 	if !r.Certified {
 		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the guarantee was proven", j.tuning.MaxPasses))
-	} else if r.Certificate != nil && r.Cost > (2+r.Epsilon)*r.ShellBound*(1+1e-9) {
+	} else if r.Certificate != nil && !tolerance.Within(r.Cost, 2+r.Epsilon, r.ShellBound) {
 		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the certificate proved the guarantee", j.tuning.MaxPasses))
 	}
 	if r.Schedule != j.tuning.Schedule {

@@ -27,10 +27,6 @@ func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 		forest = fmt.Sprintf("%s and %s, cost %s (edges %s, opening %s)", units.Count(len(r.Forest), "edge"),
 			units.Count(len(r.Opened), "opened facility"), units.Amount(r.Cost), units.Amount(edgeCost(r)), units.Amount(r.OpeningCost))
 	}
-	verdict := distance(r.Cost, r.LowerBound)
-	if r.Optimal {
-		verdict = "optimal"
-	}
 	ledger := r.Ledger
 	memory := fmt.Sprintf("peak memory %s (%s leased)", units.Size(peakResident()), units.Size(ledger.PeakBytes))
 	if ledger.SpoolBytes > 0 {
@@ -40,7 +36,7 @@ func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 		page.Fact{Name: "problem", Text: fmt.Sprintf("%s: %s, %s, %s", r.Problem,
 			units.Count(r.Nodes, "node"), units.Count(ledger.Edges, "edge"), units.Count(r.Terminals, "terminal"))},
 		page.Fact{Name: "forest", Text: forest},
-		page.Fact{Name: "proof", Text: fmt.Sprintf("lower bound %s: %s", units.Amount(r.LowerBound), verdict)},
+		page.Fact{Name: "proof", Text: fmt.Sprintf("lower bound %s: %s", units.Amount(r.LowerBound), distance(r.Cost, r.LowerBound, r.Optimal))},
 		page.Fact{Name: "run", Text: fmt.Sprintf("%s, %s, %s", units.Count(len(ledger.Passes), "pass"), units.Duration(ledger.Duration), memory)})
 }
 
@@ -55,9 +51,9 @@ func edgeCost(r *cfp.Result) (sum float64) {
 	return sum
 }
 
-func distance(cost, bound float64) string {
+func distance(cost, bound float64, optimal bool) string {
 	switch {
-	case cost <= bound*(1+1e-12):
+	case optimal:
 		return "optimal"
 	case bound == 0:
 		return "nothing is proven about the optimum"

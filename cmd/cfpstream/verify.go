@@ -83,7 +83,7 @@ func (j *verifyJob) run(ctx context.Context, a *app) error {
 		Text: fmt.Sprintf("%s of the input, no cycle, all requirements met", units.Count(len(claim.Forest), "edge"))})
 	if claim.Certificate != nil {
 		figures += "lower_bound\t" + exact(verdict.LowerBound) + "\n"
-		facts = append(facts, page.Fact{Name: "proven", Text: "the cost is " + distance(verdict.Cost, verdict.LowerBound)})
+		facts = append(facts, page.Fact{Name: "proven", Text: "the cost is " + distance(verdict.Cost, verdict.LowerBound, verdict.Optimal)})
 	}
 	if !j.quiet {
 		a.console.printFacts(facts)

@@ -17,7 +17,7 @@ var scales = [...]float64{1, 63.0 / 64}
 type Pricing struct {
 	*Dual
 	workers   []pricer
-	overloads atomic.Int64 // edges with a negative slack
+	overloads atomic.Int64 // edges that are overloaded by more than rounding
 	// For each of scales: each node's largest scale·load − cost, as the upper half
 	// of a float64, rounded up.
 	excess [len(scales)][]atomic.Uint32
@@ -82,16 +82,20 @@ func (p *Pricing) findTight(edges []stream.Edge, found *[Stride]stream.Edge, sla
 
 // noteExcess returns the largest load/cost.
 func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float64) {
-	overloads := int64(0)
+	// Millions of tight edges can each be off by a rounding of the depths. Their
+	// excesses sum to nothing, and are the only way to a bound if one of them is free.
+	overloads, rounding := int64(0), 0x1p-40*p.Deepest
 	for i, slack := range slacks {
-		if slack < 0 {
+		if slack < -rounding {
 			overloads++
+		}
+		if slack < 0 {
 			if ratio := 1 - slack/edges[i].Cost; ratio > worst {
 				worst = ratio
 			}
 		}
 	}
-	if overloads == 0 || p.tooMany(p.overloads.Add(overloads)) {
+	if worst == 0 || p.tooMany(p.overloads.Add(overloads)) {
 		return worst
 	}
 	var warm uint32

@@ -19,6 +19,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -28,11 +29,11 @@ type Task struct {
 	Graph *graph.Graph
 	// Floors has for each node a cost that all its edges beyond Graph reach or
 	// exceed. Nodes that it does not cover have none.
-	Floors     []float64
-	Demand     *demand.Demand // with charges
-	Forest     []stream.Edge  // feasible, and part of Graph
-	Bound      float64
-	WholeCosts bool
+	Floors []float64
+	Demand *demand.Demand // with charges
+	Forest []stream.Edge  // feasible, and part of Graph
+	Bound  float64
+	Scale  tolerance.Scale
 	// Ascend is set if the demand is a single tree, and is the problem itself
 	// rather than a stand-in, so that a bound for it counts.
 	Ascend bool
@@ -42,6 +43,7 @@ type Task struct {
 	Stop     <-chan struct{} // ends the search early
 	Memory   int64           // bytes that the search should stay within
 	Manager  *passes.Manager
+	Announce func(cost, bound float64) // is told the best so far
 }
 
 // Routine is the name under which the work is booked.
@@ -96,9 +98,6 @@ func (t Task) Run(ctx context.Context, lease *stream.Lease, release func()) ([]s
 	return renamed(forest, s.best, s.region.outer), s.Bound, nil
 }
 
-// Meets reports whether a bound proves a cost optimal, up to rounding.
-func Meets(cost, bound float64) bool { return cost <= bound*(1+1e-12) }
-
 // done reports whether a search that has a forest of this cost should end.
 func (s *search) done(cost float64) bool {
 	select {
@@ -107,7 +106,7 @@ func (s *search) done(cost float64) bool {
 	case <-s.Stop:
 		return true
 	default:
-		return Meets(cost, s.Bound) || !s.Deadline.IsZero() && time.Now().After(s.Deadline)
+		return s.Scale.Meets(cost, s.Bound) || !s.Deadline.IsZero() && time.Now().After(s.Deadline)
 	}
 }
 
@@ -205,7 +204,7 @@ func (s *search) eachLane(p plan, work func(i int, l *lane) error) error {
 		}
 		s.Bound = max(s.Bound, l.bound)
 	}
-	s.Manager.SetStanding(s.cost, min(s.Bound, s.cost))
+	s.Announce(s.cost, s.Bound)
 	return nil
 }
 
@@ -224,7 +223,7 @@ func (s *search) ascend(l *lane, first bool, ascentSteps, steps int) error {
 		return err
 	}
 	ascent.Run(ascentSteps, func() bool { return s.done(s.cost) })
-	l.bound = max(l.bound, ascent.Bound(s.WholeCosts))
+	l.bound = max(l.bound, ascent.Bound(s.Scale.Whole))
 	clear(l.hints)
 	mark(l.hints, s.best)
 	ascent.MarkReached(l.hints)
@@ -264,6 +263,6 @@ func (s *search) anneal(l *lane, in *instance, start []stream.Edge, afresh bool,
 	if err := a.load(start, lease); err != nil {
 		return err
 	}
-	l.forest = a.anneal(steps, l.forest, func(cost float64) bool { return s.done(cost) || Meets(cost, l.bound) })
+	l.forest = a.anneal(steps, l.forest, func(cost float64) bool { return s.done(cost) || s.Scale.Meets(cost, l.bound) })
 	return nil
 }

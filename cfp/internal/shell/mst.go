@@ -16,7 +16,7 @@ import (
 // growing moats grow alike whether they are merged or not.
 func (s *inMemory) touch(e Event) {
 	if s.contacts = append(s.contacts, e); len(s.contacts) == cap(s.contacts) {
-		s.kruskal()
+		_ = s.Manager.Run("MST", func() error { s.kruskal(); return nil })
 	}
 }
 

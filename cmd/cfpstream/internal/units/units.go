@@ -48,6 +48,8 @@ func Duration(d time.Duration) string {
 }
 
 // Gap spells how far a cost is above a bound, as a percentage that is rounded up.
+// It is never 0%, which only "optimal" may say.
 func Gap(cost, bound float64) string {
-	return humanize.FtoaWithDigits(math.Ceil((cost/bound-1)*1e4-1e-9)/100, 2) + "%"
+	hundredths := math.Ceil((cost/bound-1)*1e4 - 1e-9) // so that 10% is not shown as 10.01%
+	return humanize.FtoaWithDigits(max(1, hundredths)/100, 2) + "%"
 }

@@ -1,0 +1,129 @@
+package cfp_test
+
+import (
+	"fmt"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/cfp/internal/testgraph"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// medium returns an instance on which a sketch drops edges and forests are often
+// not optimal, so that a false bound has room to show.
+func medium(seed uint64, kind string) (edges []stream.NamedEdge, problem cfp.Problem, optimum float64) {
+	rng := rand.New(rand.NewPCG(seed, uint64(len(kind))))
+	g := testgraph.Random(rng)
+	for _, e := range g.Edges {
+		edges = append(edges, stream.NamedEdge{U: name(int(e.U)), V: name(int(e.V)), Cost: e.Cost})
+	}
+	marked := g.Sample(rng, 8)
+	var names []string
+	for _, v := range marked {
+		names = append(names, name(int(v)))
+	}
+	switch kind {
+	case "pairs":
+		return edges, cfp.SteinerForest(slices.Collect(slices.Chunk(names, 2))...),
+			g.Forest(marked, func(set int) bool { return set&0x55 == set>>1&0x55 })
+	case "ppc":
+		return edges, cfp.PointToPoint(names[:4], names[4:]),
+			g.Forest(marked, func(set int) bool { return bits.OnesCount(uint(set&0xf)) == bits.OnesCount(uint(set>>4)) })
+	case "facilities":
+		var sites []cfp.Facility
+		for _, v := range g.Sample(rng, 8) {
+			// Fractions, even where the edges have none.
+			cost := math.Round(300*rng.Float64()*g.Edges[rng.IntN(len(g.Edges))].Cost) / 100
+			sites, g.Edges = append(sites, cfp.Facility{Node: name(int(v)), Cost: cost}), append(g.Edges, stream.Edge{U: v, V: uint32(g.Nodes), Cost: cost})
+		}
+		g.Nodes++
+		return edges, cfp.FacilityPlacement(names[1:], sites), g.Tree(append(marked[1:], uint32(g.Nodes-1)))
+	}
+	return edges, cfp.SteinerTree(names...), g.Tree(marked)
+}
+
+func TestNoBoundExceedsTheOptimumWhenEdgesAreDropped(t *testing.T) {
+	for _, kind := range []string{"tree", "facilities", "pairs", "ppc"} {
+		for seed := range *seeds {
+			t.Run(fmt.Sprint(kind, "/", seed), func(t *testing.T) {
+				t.Parallel()
+				edges, problem, optimum := medium(seed, kind)
+				for _, options := range []cfp.Options{{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 3}, {Schedule: cfp.SchedulePhase}} {
+					if options.Certificate, options.Threads = true, 1; (kind == "pairs" || kind == "ppc") && options.Sketch == 0 {
+						options.Effort = cfp.EffortNone // which leaves the bound of a forest as it is
+					}
+					r := solve(t, edges, problem, options)
+					if !atMost(r.LowerBound, optimum) || !atMost(optimum, r.Cost) || r.Optimal && !atMost(r.Cost, optimum) || !r.Certified && options.MaxPasses == 0 {
+						t.Fatalf("%+v: bound %v, optimum %v, cost %v", options, r.LowerBound, optimum, r.Cost)
+					}
+					verdict, err := cfp.Verify(t.Context(), stream.Slice(edges), problem, claimOf(r), cfp.Options{Epsilon: new(1e300), Threads: 1})
+					if r.ShellBound > 0 && (err != nil || !atMost(verdict.LowerBound, optimum) || verdict.LowerBound < r.ShellBound*(1-1e-9)) {
+						t.Fatalf("%+v: verified as %+v, with optimum %v and bound %v: %v", options, verdict, optimum, r.ShellBound, err)
+					}
+				}
+			})
+		}
+	}
+}
+
+func TestTheGuaranteeIsCheckedAndNotAssumed(t *testing.T) {
+	// In one long phase the close pairs grow on until they touch, and s and t are
+	// joined along their chain of dear edges instead of directly.
+	edges := []stream.NamedEdge{{U: "a", V: "A", Cost: 1}, {U: "c", V: "C", Cost: 2}}
+	groups, last := [][]string{{"a", "A"}, {"c", "C"}}, "c"
+	for i := range 8 {
+		u, v := fmt.Sprint("u", i), fmt.Sprint("v", i)
+		edges = append(edges, stream.NamedEdge{U: u, V: v, Cost: 2}, stream.NamedEdge{U: last, V: u, Cost: 100})
+		groups, last = append(groups, []string{u, v}), u
+	}
+	edges = append(edges, stream.NamedEdge{U: "s", V: "c", Cost: 100}, stream.NamedEdge{U: "t", V: last, Cost: 100}, stream.NamedEdge{U: "s", V: "t", Cost: 150})
+	for _, schedule := range []cfp.Schedule{cfp.ScheduleShared, cfp.SchedulePhase} {
+		r := solve(t, edges, cfp.SteinerForest(append(groups, []string{"s", "t"})...), cfp.Hasty(cfp.Options{Schedule: schedule, Effort: cfp.EffortNone}))
+		if !r.Certified || r.Cost != 169 || routine(r, "pruning").Calls < 2 {
+			t.Errorf("%s: cost %v and bound %v, after %d growths", schedule, r.Cost, r.LowerBound, routine(r, "pruning").Calls)
+		}
+	}
+}
+
+// A tenth has no exact double, so most tight edges are overloaded by a rounding.
+func TestFreeEdgesAmongTenthsGetAProof(t *testing.T) {
+	for seed := range uint64(16) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		edges := dense(3000, 100, func(int, int) float64 { return 0.1 * float64(min(1, rng.IntN(3000))) })
+		problem := cfp.SteinerForest([]string{"0", "2999"}, []string{name(rng.IntN(3000)), name(rng.IntN(3000))})
+		if r := solve(t, edges, problem, cfp.Options{Effort: cfp.EffortNone}); !r.Certified || routine(r, "pruning").Calls != 1 {
+			t.Errorf("seed %d: cost %v and bound %v, after %d growths", seed, r.Cost, r.LowerBound, routine(r, "pruning").Calls)
+		}
+	}
+}
+
+func TestAHugeEdgeHidesNoOtherFromTheClaimOfOptimality(t *testing.T) {
+	for _, half := range []float64{0, 0.5} {
+		edges := []stream.NamedEdge{
+			{U: "a", V: "b", Cost: 190}, {U: "b", V: "c", Cost: 190}, {U: "a", V: "c", Cost: 190},
+			{U: "a", V: "s", Cost: 100}, {U: "b", V: "s", Cost: 100}, {U: "c", V: "s", Cost: 100}, {U: "c", V: "far", Cost: 1e15 + half},
+		}
+		problem := cfp.SteinerTree("a", "b", "c", "far")
+		plain := solve(t, edges, problem, cfp.Options{Effort: cfp.EffortNone, Certificate: true})
+		verdict, err := cfp.Verify(t.Context(), stream.Slice(edges), problem, claimOf(plain), cfp.Options{})
+		if err != nil || plain.Cost != 1e15+380+half || plain.Optimal || verdict.Optimal {
+			t.Errorf("without effort %.1f is optimal: %v, and verified as %+v: %v", plain.Cost, plain.Optimal, verdict, err)
+		}
+		if r := solve(t, edges, problem, cfp.Options{}); r.Cost != 1e15+300+half || half == 0 && !r.Optimal {
+			t.Errorf("%.1f is optimal: %v", r.Cost, r.Optimal)
+		}
+	}
+}
+
+func TestABoundAboveTheCostIsAnInternalError(t *testing.T) {
+	if r, err := cfp.Conclude(100, 100.001); err == nil {
+		t.Errorf("got %+v", r)
+	}
+	if r, err := cfp.Conclude(100, math.Nextafter(100, 101)); err != nil || r.LowerBound != 100 || !r.Optimal {
+		t.Errorf("a rounding above gave %+v, %v", r, err)
+	}
+}
