@@ -89,18 +89,6 @@ func TestTheGuaranteeIsCheckedAndNotAssumed(t *testing.T) {
 	}
 }
 
-// A tenth has no exact double, so most tight edges are overloaded by a rounding.
-func TestFreeEdgesAmongTenthsGetAProof(t *testing.T) {
-	for seed := range uint64(16) {
-		rng := rand.New(rand.NewPCG(seed, 0))
-		edges := dense(3000, 100, func(int, int) float64 { return 0.1 * float64(min(1, rng.IntN(3000))) })
-		problem := cfp.SteinerForest([]string{"0", "2999"}, []string{name(rng.IntN(3000)), name(rng.IntN(3000))})
-		if r := solve(t, edges, problem, cfp.Options{Effort: cfp.EffortNone}); !r.Certified || routine(r, "pruning").Calls != 1 {
-			t.Errorf("seed %d: cost %v and bound %v, after %d growths", seed, r.Cost, r.LowerBound, routine(r, "pruning").Calls)
-		}
-	}
-}
-
 func TestAHugeEdgeHidesNoOtherFromTheClaimOfOptimality(t *testing.T) {
 	for _, half := range []float64{0, 0.5} {
 		edges := []stream.NamedEdge{

@@ -151,7 +151,7 @@ func TestVerifyHoldsAStatedTotalToItsLastDigit(t *testing.T) {
 	}
 }
 
-// Each forgery would prove that a forest which is too dear is optimal.
+// Each of these would prove more than the optimum, if it were taken at its word.
 func TestVerifySeesThroughForgedMoats(t *testing.T) {
 	terminal := func(v string) cfp.Step { return cfp.Step{Kind: cfp.StepTerminal, U: v} }
 	for name, c := range map[string]struct {
@@ -170,7 +170,7 @@ func TestVerifySeesThroughForgedMoats(t *testing.T) {
 			[]cfp.Step{terminal("a"), {cfp.StepRest, "a", "b", 10}}, 1,
 		},
 		"a fraction is rounded up": {
-			[]stream.NamedEdge{{U: "a", V: "b", Cost: 1}}, cfp.FacilityPlacement([]string{"a"}, []cfp.Facility{{"a", 0.5}, {"b", 0}}), []cfp.Facility{{"b", 0}},
+			[]stream.NamedEdge{{U: "a", V: "b", Cost: 1}}, cfp.FacilityPlacement([]string{"a"}, []cfp.Facility{{"a", 0.5}, {"b", 2}}), []cfp.Facility{{"b", 2}},
 			[]cfp.Step{terminal("a"), {cfp.StepRest, "a", "a", 0.25}}, 0.5,
 		},
 	} {

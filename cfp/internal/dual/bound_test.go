@@ -14,9 +14,13 @@ import (
 )
 
 // priced returns the bound of two moats, around nodes 0 and 1, that grow to 5 each.
+// Node 2 stays outside, and node 3 joins the first a rounding after the start.
 func priced(t *testing.T, edges []stream.Edge) float64 {
 	lease := stream.NewLease(nil)
-	d, err := New(3, []uint32{0, 1}, &shell.Growth{Merges: []shell.Event{{Edge: stream.Edge{V: 1, Cost: 10}, Time: 5}}, Active: []bool{false}}, lease)
+	d, err := New(4, []uint32{0, 1}, &shell.Growth{
+		Arrivals: []shell.Event{{Edge: stream.Edge{V: 3}, Time: 1e-15}},
+		Merges:   []shell.Event{{Edge: stream.Edge{V: 1, Cost: 10}, Time: 5}}, Active: []bool{false},
+	}, lease)
 	p, errPricing := d.NewPricing(1, lease)
 	if err := cmp.Or(err, errPricing); err != nil {
 		t.Fatal(err)
@@ -34,6 +38,7 @@ func TestOverloadsLowerTheBoundHoweverManyTheyAre(t *testing.T) {
 		"none":                      {[]stream.Edge{{V: 1, Cost: 10}}, 10, 10},
 		"a slight one":              {[]stream.Edge{slight}, 9.9, 9.9},
 		"a free edge to a stranger": {[]stream.Edge{{V: 2}, {U: 2, V: 1, Cost: 5}}, 0, 5},
+		"a flood of roundings":      {append(slices.Repeat([]stream.Edge{{V: 1, Cost: math.Nextafter(10, 0)}}, 1<<17), stream.Edge{V: 3}), 10, 10},
 		"a gross one after a flood": {append(slices.Repeat([]stream.Edge{slight}, 1<<17), free), 0, 0},
 	} {
 		if got := priced(t, c.edges); got < c.least*(1-1e-12) || got > c.most {
