@@ -15,13 +15,12 @@ import (
 )
 
 const (
-	exitSystem      = 1
-	exitUsage       = 2
-	exitInfeasible  = 3
-	exitLimit       = 4
-	exitRejected    = 5
-	exitInterrupted = 130
-	exitTerminated  = 143
+	exitSystem     = 1
+	exitUsage      = 2
+	exitInfeasible = 3
+	exitLimit      = 4
+	exitRejected   = 5
+	exitSignalBase = 128 // plus the number of the signal, as in a shell
 )
 
 // A usageError blames the command line.

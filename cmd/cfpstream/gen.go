@@ -65,12 +65,9 @@ func (a *app) gen(_ context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
-	// The small files are whole before the first edge, for a reader down the pipe.
-	err = a.staged.publish(
+	// Files have their names before anything is printed, for a reader down the pipe.
+	return a.staged.publish(
 		output{j.terminals, func(w io.Writer) error { return j.WriteTerminals(w, j.terminalCount) }},
-		output{j.coordinates, j.WriteCoordinates})
-	if err != nil {
-		return err
-	}
-	return a.staged.publish(output{edges, j.WriteEdges})
+		output{j.coordinates, j.WriteCoordinates},
+		output{edges, j.WriteEdges})
 }

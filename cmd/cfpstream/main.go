@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"runtime"
 	"runtime/debug"
 	"sync/atomic"
@@ -49,14 +48,12 @@ func main() { os.Exit(run(os.Args[1:])) }
 
 // run returns the exit code.
 func run(args []string) int {
-	signals := make(chan os.Signal, 2)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	signal.Ignore(syscall.SIGPIPE) // a closed pipe then shows as an error of writing
+	signals := catchSignals()
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
 
 	a := &app{console: newConsole(), enough: make(chan struct{})}
-	defer a.staged.discard()
+	a.staged.warn = a.console.warn
 	var err error
 	stopped := make(chan struct{})
 	go func() {
@@ -78,18 +75,14 @@ func run(args []string) int {
 				continue
 			}
 			cancel()
-			// Nothing needs the run to wind down: the spool has no name, and the
-			// outputs are discarded above.
+			a.staged.discard()
+			// Nothing needs the run to wind down, as the spool has no name.
 			select {
 			case <-stopped:
 			case <-time.After(300 * time.Millisecond):
 			}
-			if sig == os.Interrupt {
-				a.console.fail(errors.New("interrupted"))
-				return exitInterrupted
-			}
-			a.console.fail(errors.New("terminated"))
-			return exitTerminated
+			a.console.fail(errors.New(endingSignals[sig]))
+			return exitSignalBase + int(sig.(syscall.Signal))
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 func TestASignalEndsTheWaitForAPipeAndLeavesNothing(t *testing.T) {
-	for signal, want := range map[syscall.Signal]int{syscall.SIGINT: exitInterrupted, syscall.SIGTERM: exitTerminated, syscall.SIGKILL: -1} {
+	for signal, want := range map[syscall.Signal]int{syscall.SIGINT: 130, syscall.SIGTERM: 143, syscall.SIGKILL: -1} {
 		dir := t.TempDir()
 		cmd := program(t, "solve", "-t", "../../testdata/terminals.txt", "--sketch", "3", "--spool-dir", dir, "-o", filepath.Join(dir, "out"))
 		pipe, err := cmd.StdinPipe()

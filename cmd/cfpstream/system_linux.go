@@ -20,6 +20,25 @@ func statusBytes(key string) (bytes int64) {
 	return bytes << 10
 }
 
+// isMountPoint reports whether a file is mounted, as one given to a container is.
+func isMountPoint(path string) bool {
+	var stat unix.Statx_t
+	return unix.Statx(unix.AT_FDCWD, path, 0, 0, &stat) == nil && stat.Attributes&unix.STATX_ATTR_MOUNT_ROOT != 0
+}
+
+const accessListAttribute = "system.posix_acl_access"
+
+// copyAccessList gives a file the ACL of the one at path, or none. Under an ACL the
+// mode's group bits are only a mask, and alone they would grant the group more.
+func copyAccessList(file *os.File, path string) {
+	list := make([]byte, 64<<10) // the most that an attribute holds
+	if size, err := unix.Getxattr(path, accessListAttribute, list); err == nil {
+		_ = unix.Fsetxattr(int(file.Fd()), accessListAttribute, list[:size], 0)
+	} else {
+		_ = unix.Fremovexattr(int(file.Fd()), accessListAttribute) // the directory may have handed one down
+	}
+}
+
 // isInRAM reports whether a directory's files take memory.
 func isInRAM(dir string) bool {
 	var fs unix.Statfs_t

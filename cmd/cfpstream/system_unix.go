@@ -3,6 +3,7 @@
 package main
 
 import (
+	"os"
 	"runtime"
 
 	"golang.org/x/sys/unix"
@@ -20,5 +21,9 @@ func peakResident() int64 {
 	}
 	return int64(usage.Maxrss) << 10
 }
+
+func isMountPoint(string) bool { return false }
+
+func copyAccessList(*os.File, string) {}
 
 func isInRAM(string) bool { return false }

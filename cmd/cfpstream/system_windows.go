@@ -26,4 +26,6 @@ func currentResident() int64 { return int64(counters().workingSet) }
 
 func peakResident() int64 { return int64(counters().peakWorkingSet) }
 
+func isMountPoint(string) bool { return false }
+
 func isInRAM(string) bool { return false }
