@@ -3,9 +3,11 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"io"
 
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/gen"
+	"github.com/cfpstream/cfpstream/passes"
 )
 
 const genIntro = `Examples:
@@ -47,6 +49,19 @@ func newGenJob() *genJob {
 	return j
 }
 
+// checkMemory refuses a graph whose nodes would crash the run against a resource limit.
+func (j *genJob) checkMemory() error {
+	bytesPerNode := int64(12) // a shuffled name, drawn again for each output
+	if j.Family == "geo" {
+		bytesPerNode = 80 // also a place and a cell
+	}
+	limit, needed := lowest(mappingCeilings()), bytesPerNode*int64(j.Nodes)+runtimeBytes
+	if needed > limit.bytes {
+		return fmt.Errorf("%w; that is %s", &passes.MemoryError{Limit: limit.bytes, Needed: needed}, limit.origin)
+	}
+	return nil
+}
+
 func (a *app) gen(_ context.Context, args []string) error {
 	j := newGenJob()
 	rest, err := j.parse(args)
@@ -61,7 +76,7 @@ func (a *app) gen(_ context.Context, args []string) error {
 		return usagef("only the families geo and grid have --coordinates")
 	}
 	edges := cmp.Or(j.output, stdoutPath)
-	err = cmp.Or(checkChoice("family", j.Family, gen.Families...), checkOutputs(given(edges, j.terminals, j.coordinates), nil))
+	err = cmp.Or(checkChoice("family", j.Family, gen.Families...), j.checkMemory(), checkOutputs(given(edges, j.terminals, j.coordinates), nil))
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ func (j *job) registerEpsilon(g *pflag.FlagSet) {
 }
 
 func (j *job) registerLimits(g *pflag.FlagSet) {
-	g.StringVar(&j.memoryFlag, "memory", "", "a ceiling of `SIZE`, such as 2GiB, on resident memory (default: the machine's or its cgroup's)")
+	g.StringVar(&j.memoryFlag, "memory", "", "a ceiling of `SIZE`, such as 2GiB, on resident memory (default: what the machine, its cgroup, ulimit and GOMEMLIMIT allow)")
 	g.IntVar(&j.threads, "threads", 0, "use `N` threads, which never changes the answer (default: all cores)")
 }
 
@@ -47,7 +47,7 @@ func (j *job) start(paths []string, more ...string) (err error) {
 	if j.quiet && j.verbose {
 		return usagef("--quiet and --verbose contradict each other")
 	}
-	if j.memory, err = newMemory(j.memoryFlag); err != nil {
+	if j.memory, err = newMemory(j.memoryFlag, newConsole().warn); err != nil {
 		return err
 	}
 	if j.input, paths, err = j.open(&j.command, paths); err != nil {

@@ -3,14 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
+	"os"
 	"runtime/debug"
 	"time"
 
-	"github.com/KimMachineGun/automemlimit/memlimit"
-	"github.com/dustin/go-humanize"
-
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
+	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/units"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -26,19 +24,23 @@ const (
 // that the command loads, and the library.
 type memory struct {
 	ceiling int64
-	given   bool          // by the flag
+	advice  string        // for a run that needs more
 	loaded  int64         // bytes in lease
 	lease   *stream.Lease // for those files; used by one goroutine
 }
 
-func newMemory(flag string) (*memory, error) {
-	m := &memory{ceiling: machineMemory(), given: flag != ""}
-	if m.given {
-		bytes, err := humanize.ParseBytes(flag)
-		if err != nil || bytes == 0 || bytes > math.MaxInt64/4 {
-			return nil, usagef("--memory is %q, but must be a size such as 512MiB or 2GiB", flag)
+func newMemory(flag string, warn func(string)) (*memory, error) {
+	limit := defaultCeiling(os.DirFS("/"))
+	m := &memory{ceiling: limit.bytes, advice: "that is " + limit.origin + ", which --memory overrides"}
+	if flag != "" {
+		bytes, err := parseCeiling(flag)
+		if err != nil {
+			return nil, err
 		}
-		m.ceiling = int64(bytes)
+		m.ceiling, m.advice = bytes, "raise --memory"
+		if safe := lowest(mappingCeilings()); bytes > safe.bytes {
+			warn(fmt.Sprintf("the run may crash if it needs more than %s; that is %s", units.Size(safe.bytes), safe.origin))
+		}
 	}
 	m.lease = stream.NewLease(func(bytes int64) error {
 		if bytes >= m.remaining() {
@@ -51,17 +53,6 @@ func newMemory(flag string) (*memory, error) {
 	debug.SetGCPercent(25)
 	debug.SetMemoryLimit(max(m.ceiling-programBytes, runtimeBytes))
 	return m, nil
-}
-
-// machineMemory returns the memory of the machine or, if less, of its cgroup.
-func machineMemory() int64 {
-	least := uint64(math.MaxInt64 / 4)
-	for _, limit := range []memlimit.Provider{memlimit.FromSystem, memlimit.FromCgroup} {
-		if bytes, err := limit(); err == nil && bytes > 0 {
-			least = min(least, bytes)
-		}
-	}
-	return int64(least)
 }
 
 // remaining returns what the library may lease.
@@ -78,10 +69,7 @@ func (m *memory) explain(err error) error {
 	// Rounded up by more than printing it can take off again.
 	needed := (tight.Needed + m.loaded + programBytes + runtimeBytes) * 32 / 31 * 21 / 20
 	whole := &passes.MemoryError{Limit: m.ceiling, Needed: needed, AtLeast: tight.AtLeast}
-	if m.given {
-		return fmt.Errorf("%w; raise --memory", whole)
-	}
-	return fmt.Errorf("%w; that is the limit of this machine or its cgroup, which --memory overrides", whole)
+	return fmt.Errorf("%w; %s", whole, m.advice)
 }
 
 // watchResident samples the resident set, if wanted, until the function that it

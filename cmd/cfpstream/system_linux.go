@@ -20,6 +20,24 @@ func statusBytes(key string) (bytes int64) {
 	return bytes << 10
 }
 
+// mappingCeilings returns the ceilings that keep a run within its resource limits.
+// What the runtime maps is a constant here, as a measurement would vary from run to
+// run and the answer with it. Most of it is the page allocator's index of all
+// addresses, and the rest allows for threads and for heap arenas of 64 MiB.
+func mappingCeilings() (ceilings []ceiling) {
+	for resource, limit := range map[int]mappingLimit{
+		unix.RLIMIT_AS:   {name: "ulimit -v", reserved: 1344 << 20},
+		unix.RLIMIT_DATA: {name: "ulimit -d", reserved: 96 << 20},
+	} {
+		var set unix.Rlimit
+		if unix.Getrlimit(resource, &set) == nil && set.Cur < highestCeiling {
+			limit.bytes = int64(set.Cur)
+			ceilings = append(ceilings, limit.ceiling())
+		}
+	}
+	return ceilings
+}
+
 // isMountPoint reports whether a file is mounted, as one given to a container is.
 func isMountPoint(path string) bool {
 	var stat unix.Statx_t

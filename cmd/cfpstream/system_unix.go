@@ -22,6 +22,8 @@ func peakResident() int64 {
 	return int64(usage.Maxrss) << 10
 }
 
+func mappingCeilings() []ceiling { return nil }
+
 func isMountPoint(string) bool { return false }
 
 func copyAccessList(*os.File, string) {}

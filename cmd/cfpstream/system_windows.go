@@ -26,6 +26,8 @@ func currentResident() int64 { return int64(counters().workingSet) }
 
 func peakResident() int64 { return int64(counters().peakWorkingSet) }
 
+func mappingCeilings() []ceiling { return nil }
+
 func isMountPoint(string) bool { return false }
 
 func isInRAM(string) bool { return false }
