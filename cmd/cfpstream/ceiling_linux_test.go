@@ -14,7 +14,7 @@ import (
 func TestAResourceLimitEndsInAForestOrAMessage(t *testing.T) {
 	t.Chdir(t.TempDir())
 	mustRun(t, "gen", "--nodes", "40000", "--degree", "150", "-t", "terminals", "--terminal-count", "5", "-o", "dense")
-	mustRun(t, "gen", "--family", "grid", "--nodes", "1500000", "-o", "grid")
+	mustRun(t, "gen", "--family", "grid", "--nodes", "3000000", "-o", "grid")
 	const solve = "solve -q -t terminals --sketch all --effort none "
 	for _, c := range []struct {
 		flag     string
@@ -23,13 +23,13 @@ func TestAResourceLimitEndsInAForestOrAMessage(t *testing.T) {
 		code     int
 		mentions string
 	}{
-		{"-v", 1500, solve + "dense", 0, ""},
-		{"-v", 1500, solve + "grid", exitLimit, "78 MiB of memory is too little"},
-		{"-v", 1500, solve + "grid", exitLimit, "ulimit -v of 1.5 GiB"},
+		{"-v", 1792, solve + "dense", 0, ""},
+		{"-v", 1792, solve + "grid", exitLimit, "224 MiB of memory is too little"},
+		{"-v", 1792, solve + "grid", exitLimit, "ulimit -v of 1.8 GiB"},
 		{"-d", 250, solve + "dense", 0, ""},
 		{"-d", 250, solve + "grid", exitLimit, "ulimit -d of 250 MiB"},
-		{"-v", 1500, "gen --nodes 100000000", exitLimit, "ulimit -v"},
-		{"-v", 1500, "solve -q --spanning dense --memory 1GiB", 0, "warning: the run may crash"},
+		{"-v", 1792, "gen --nodes 100000000", exitLimit, "ulimit -v"},
+		{"-v", 1792, "solve -q --spanning dense --memory 1GiB", 0, "warning: the run may crash"},
 	} {
 		// Many threads, as each of them maps memory too.
 		line := fmt.Sprintf("ulimit %s %d && GOMAXPROCS=32 exec cfpstream %s >/dev/null", c.flag, c.mib<<10, c.args)
