@@ -8,6 +8,7 @@
 package passes
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/cfpstream/cfpstream/internal/leftover"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -172,7 +174,7 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read func(edges in
 	if err := m.source.Edges(ctx, sink); err != nil {
 		return err
 	}
-	return ctx.Err()
+	return cmp.Or(leftover.Flush(sink), ctx.Err())
 }
 
 // reread replays the source itself, and fails if its edges are not the scan's.

@@ -1,7 +1,9 @@
 package stream
 
 import (
+	"hash/maphash"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -10,7 +12,12 @@ import (
 // for the same: it drops case, blanks, the way letters are composed, and a
 // trailing "." or ".0".
 func Loose(name string) string {
-	name = strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), ""))
+	name = strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, norm.NFKC.String(name))
 	return strings.TrimSuffix(strings.TrimSuffix(name, ".0"), ".")
 }
 
@@ -21,17 +28,18 @@ func (n *Names) Lookalikes() []string {
 	if n.table.largest < shortKey {
 		return nil // whole numbers are written in one way only
 	}
-	seen := map[string]string{}
+	seen := map[uint64]uint32{} // by a hash of the loose name, which may be long
 	for v := range uint32(min(n.Len(), most)) {
 		name := n.Name(v)
 		loose := Loose(name)
-		if other, ok := seen[loose]; ok {
-			return []string{other, name}
+		hash := maphash.String(hashSeed, loose)
+		if other, ok := seen[hash]; ok && Loose(n.Name(other)) == loose {
+			return []string{strings.Clone(n.Name(other)), strings.Clone(name)}
 		}
 		if _, ok := n.Lookup(loose); ok && loose != name {
-			return []string{loose, name}
+			return []string{strings.Clone(loose), strings.Clone(name)}
 		}
-		seen[loose] = name
+		seen[hash] = v
 	}
 	return nil
 }

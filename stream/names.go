@@ -40,7 +40,7 @@ func (n *Names) Footprint() int64 {
 	if n.table.largest < key(directPerNode/2*nodes) {
 		return keysAndOrder*nodes + 8*int64(n.table.largest)
 	}
-	return (keysAndOrder+hashSlots)*nodes + int64(len(n.table.text))*3/2
+	return (keysAndOrder+hashSlots)*nodes + n.table.text.size*3/2
 }
 
 // Add returns the number of the named node, which is new if the name is.
@@ -71,12 +71,17 @@ func (n *Names) Lookup(name string) (node uint32, ok bool) {
 	return entry - 1, true
 }
 
-// Name returns a node's name as it was written.
+// Name returns a node's name as it was written. A name of more than 18 bytes is
+// never a copy: it stays valid, and keeps a part of the table from being freed.
 func (n *Names) Name(node uint32) string {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
+	k := n.key(node)
+	if k >= longKey {
+		return n.table.text.at(uint32(k))
+	}
 	var buf [maxDigits]byte
-	return string(n.spell(n.key(node), buf[:0]))
+	return string(k.appendTo(buf[:0]))
 }
 
 // Hash returns a hash of a node's name that is the same in every run.
@@ -168,7 +173,7 @@ func (n *Names) spell(k key, buf []byte) []byte {
 	if k < longKey {
 		return k.appendTo(buf)
 	}
-	text := n.table.textAt(uint32(k))
+	text := n.table.text.at(uint32(k))
 	return unsafe.Slice(unsafe.StringData(text), len(text))
 }
 

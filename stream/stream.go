@@ -44,8 +44,8 @@ type NamedEdge struct {
 
 // A Source supplies the edges of a graph, in any order.
 type Source interface {
-	// Edges writes every edge to the sink, and returns once it has flushed
-	// all its writers.
+	// Edges writes every edge to the sink, and returns once none of its writers
+	// is in use. What they still hold then is flushed for it.
 	Edges(ctx context.Context, sink *Sink) error
 	// Replayable reports whether Edges can be called more than once.
 	Replayable() bool

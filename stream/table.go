@@ -1,10 +1,6 @@
 package stream
 
-import (
-	"encoding/binary"
-	"math/bits"
-	"unsafe"
-)
+import "math/bits"
 
 // maxNodes leaves the top bit of a number free, and room for one more node.
 const maxNodes = 1<<31 - 2
@@ -21,7 +17,7 @@ type table struct {
 	slots  []slot   // a power of two of them, at most half in use
 	shift  uint     // turns a hash into an index of slots
 	hashed int      // slots in use
-	text   []byte   // long names, each after its 2-byte length, at a multiple of 4
+	text   nameText
 
 	largest key // of all exact keys
 }
@@ -29,7 +25,7 @@ type table struct {
 type slot struct {
 	key   key
 	entry uint32 // the number + 1, or 0 if the slot is free
-	place uint32 // of a long name in text, divided by 4
+	place uint32 // of a long name in text
 }
 
 const (
@@ -49,15 +45,10 @@ func (t *table) find(k key, name string) uint32 {
 	}
 	for i := t.home(k); ; i = (i + 1) & (len(t.slots) - 1) {
 		s := &t.slots[i]
-		if s.entry == 0 || s.key == k && (k < longKey || t.textAt(s.place) == name) {
+		if s.entry == 0 || s.key == k && (k < longKey || t.text.at(s.place) == name) {
 			return s.entry
 		}
 	}
-}
-
-func (t *table) textAt(place uint32) string {
-	b := t.text[4*int(place):]
-	return unsafe.String(&b[2], binary.LittleEndian.Uint16(b))
 }
 
 // add numbers a name that find does not know, and returns its number + 1.
@@ -71,7 +62,7 @@ func (t *table) add(k key, name string) (uint32, error) {
 	s, stored := slot{key: k, entry: uint32(len(t.keys) + 1)}, k
 	if k >= longKey {
 		var err error
-		if s.place, err = t.addText(name); err != nil {
+		if s.place, err = t.text.add(name, t.lease); err != nil {
 			return 0, err
 		}
 		stored = longKey | key(s.place)
@@ -80,20 +71,6 @@ func (t *table) add(k key, name string) (uint32, error) {
 	t.keys = append(t.keys, stored)
 	t.put(s)
 	return s.entry, nil
-}
-
-func (t *table) addText(name string) (place uint32, err error) {
-	start, size := len(t.text), (2+len(name)+3)&^3
-	if uint64(start+size) >= 4<<32 {
-		return 0, InputErrorf("the node names take more than 16 GiB")
-	}
-	if t.text, err = Grow(t.lease, t.text, size); err != nil {
-		return 0, err
-	}
-	t.text = t.text[:start+size]
-	binary.LittleEndian.PutUint16(t.text[start:], uint16(len(name)))
-	copy(t.text[start+2:], name)
-	return uint32(start / 4), nil
 }
 
 func (t *table) put(s slot) {

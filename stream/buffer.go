@@ -1,0 +1,181 @@
+package stream
+
+import (
+	"math"
+	"runtime"
+	"unsafe"
+)
+
+// A buffer holds edges until there are enough to number and fold as a batch.
+type buffer struct {
+	sink    *Sink
+	pending []IntEdge // the ends are keys
+	text    []byte    // the long names among them, in order
+	lengths []uint16  // of those names
+	batch   []Edge
+}
+
+func (b *buffer) add(u, v string, cost float64) error {
+	if len(b.pending) == BatchSize || len(b.text)+len(u)+len(v) > cap(b.text) {
+		if err := b.flush(); err != nil {
+			return err
+		}
+	}
+	b.pending = append(b.pending, IntEdge{b.note(u), b.note(v), cost})
+	return nil
+}
+
+func (b *buffer) note(name string) uint64 {
+	k := keyOf(name)
+	if k >= longKey {
+		b.text = append(b.text, name...)
+		b.lengths = append(b.lengths, uint16(len(name)))
+	}
+	return uint64(k)
+}
+
+func (b *buffer) addInts(edges []IntEdge) error {
+	for len(edges) > 0 {
+		if len(b.pending) == BatchSize {
+			if err := b.flush(); err != nil {
+				return err
+			}
+		}
+		n := min(len(edges), BatchSize-len(b.pending))
+		b.pending, edges = append(b.pending, edges[:n]...), edges[n:]
+	}
+	return nil
+}
+
+func (b *buffer) flush() error {
+	s := b.sink
+	if err := s.ctx.Err(); err != nil || len(b.pending) == 0 {
+		return err
+	}
+	batch := b.batch[:len(b.pending)]
+	err := b.number(batch)
+	b.pending, b.text, b.lengths = b.pending[:0], b.text[:0], b.lengths[:0]
+	if err != nil {
+		return s.noteLoss(err)
+	}
+	s.names.translate(batch)
+	worker := <-s.idle
+	defer func() { s.idle <- worker }()
+	return s.noteLoss(s.fold(worker, batch))
+}
+
+// unknown is what a table entry of 0 becomes when 1 is taken off.
+const unknown = math.MaxUint32
+
+// number fills batch with the pending edges. Known names need only the shared
+// lock, so writers wait for each other just while new nodes turn up.
+func (b *buffer) number(batch []Edge) error {
+	names := b.sink.names
+	names.mu.RLock()
+	complete := b.findDirect(&names.table, batch) || b.findHashed(&names.table, batch)
+	names.mu.RUnlock()
+	if complete {
+		return nil
+	}
+	names.mu.Lock()
+	defer names.mu.Unlock()
+	long := longNames{b.text, b.lengths}
+	for i, e := range b.pending {
+		var err error
+		u, v := long.next(e.U), long.next(e.V)
+		if batch[i].U == unknown {
+			batch[i].U, err = names.intern(key(e.U), u)
+		}
+		if batch[i].V == unknown && err == nil {
+			batch[i].V, err = names.intern(key(e.V), v)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// findDirect numbers the ends that are small integers, and reports whether
+// that was all of them.
+func (b *buffer) findDirect(t *table, batch []Edge) bool {
+	direct, seen := t.direct, uint32(0)
+	for i := range b.pending {
+		e := &b.pending[i]
+		var u, v uint32
+		if e.U < uint64(len(direct)) {
+			u = direct[e.U]
+		}
+		if e.V < uint64(len(direct)) {
+			v = direct[e.V]
+		}
+		out := &batch[i]
+		out.U, out.V, out.Cost = u-1, v-1, math.Abs(e.Cost) // -0 becomes 0
+		seen |= (u - 1) | (v - 1)
+	}
+	return seen>>31 == 0 // only unknown has that bit
+}
+
+// findHashed numbers the other known ends, and reports whether none is left.
+func (b *buffer) findHashed(t *table, batch []Edge) bool {
+	if t.hashed == 0 {
+		return false
+	}
+	const stride = 128
+	long, seen := longNames{b.text, b.lengths}, uint32(0)
+	for from := 0; from < len(batch); from += stride {
+		part := b.pending[from:min(from+stride, len(batch))]
+		t.warm(part, len(b.lengths) > 0)
+		for i, e := range part {
+			out := &batch[from+i]
+			out.U = t.find(key(e.U), long.next(e.U)) - 1
+			out.V = t.find(key(e.V), long.next(e.V)) - 1
+			seen |= out.U | out.V
+		}
+	}
+	return seen>>31 == 0
+}
+
+// warm touches what find will read. These loops do not branch on what they
+// load, so the processor overlaps their cache misses; those of find it cannot.
+func (t *table) warm(edges []IntEdge, text bool) {
+	var sum uint32
+	for _, e := range edges {
+		sum += t.slots[t.home(key(e.U))].entry + t.slots[t.home(key(e.V))].entry
+	}
+	if text && t.text.size > 0 {
+		for _, e := range edges {
+			u, v := t.slots[t.home(key(e.U))].place, t.slots[t.home(key(e.V))].place
+			sum += uint32(t.text.from(u)[0] + t.text.from(v)[0])
+		}
+	}
+	runtime.KeepAlive(sum)
+}
+
+// intern returns the table's number for a name, which it adds if need be.
+// The caller holds the lock.
+func (n *Names) intern(k key, name string) (uint32, error) {
+	if entry := n.table.find(k, name); entry != 0 {
+		return entry - 1, nil
+	}
+	if n.rank != nil {
+		return 0, ErrChanged
+	}
+	entry, err := n.table.add(k, name)
+	return entry - 1, err
+}
+
+// longNames hands out a buffer's long names in the order they were noted.
+type longNames struct {
+	text    []byte
+	lengths []uint16
+}
+
+func (l *longNames) next(k uint64) string {
+	if key(k) < longKey {
+		return ""
+	}
+	name := unsafe.String(&l.text[0], l.lengths[0])
+	l.text, l.lengths = l.text[len(name):], l.lengths[1:]
+	return name
+}
