@@ -26,7 +26,7 @@ type UnknownNodesError struct {
 
 func (e *UnknownNodesError) Error() string {
 	first := e.Nodes[0]
-	message := fmt.Sprintf("node %q is not in the graph", first)
+	message := fmt.Sprintf("node %s is not in the graph", quoteName(first))
 	if near, ok := e.Near[first]; ok {
 		message += fmt.Sprintf(" (did you mean %q?)", near)
 	}
@@ -51,12 +51,20 @@ type InfeasibleError struct {
 
 func (e *InfeasibleError) Error() string { return e.message }
 
+// quoteName shows only the start of a text that is too long to be a name.
+func quoteName(name string) string {
+	if len(name) > stream.MaxNameLength {
+		return fmt.Sprintf("%.60q...", name)
+	}
+	return strconv.Quote(name)
+}
+
 // list quotes the first few names.
 func list(names []string) string {
 	const most = 6
 	quoted := make([]string, min(len(names), most))
 	for i := range quoted {
-		quoted[i] = strconv.Quote(names[i])
+		quoted[i] = quoteName(names[i])
 	}
 	if len(names) > most {
 		quoted = append(quoted, fmt.Sprintf("%d more", len(names)-most))
@@ -70,7 +78,7 @@ func list(names []string) string {
 // infeasible blames nodes, in a message with one %s for them.
 func (b *binder) infeasible(format string, nodes []uint32) *InfeasibleError {
 	slices.SortFunc(nodes, b.names.Compare)
-	e := &InfeasibleError{}
+	e := &InfeasibleError{Nodes: make([]string, 0, len(nodes))}
 	for _, v := range slices.Compact(nodes) {
 		e.Nodes = append(e.Nodes, b.names.Name(v))
 	}

@@ -1,6 +1,7 @@
 package cfp
 
 import (
+	"hash/maphash"
 	"slices"
 
 	"golang.org/x/text/unicode/norm"
@@ -77,9 +78,16 @@ func (b *binder) bind(p Problem, skipUnknown bool) (*requirement, error) {
 	return r, nil
 }
 
+// longestSpelling is the most bytes of a name with all its accents decomposed.
+// What is longer, such as a whole line of a list, is not worth a copy.
+const longestSpelling = 3 * stream.MaxNameLength
+
 // lookup also finds a name whose accents are composed in the other way, as a
 // different operating system may have saved them.
 func (b *binder) lookup(name string) (v uint32, ok bool) {
+	if len(name) > longestSpelling {
+		return 0, false
+	}
 	v, ok = b.names.Lookup(name)
 	for _, form := range [...]norm.Form{norm.NFC, norm.NFD} {
 		if !ok && !form.IsNormalString(name) {
@@ -108,16 +116,26 @@ func (b *binder) find(names []string) []uint32 {
 	return nodes
 }
 
-// nearMatches finds nodes whose names are loosely those of unknown ones.
+// nearMatches finds nodes whose names are loosely those of unknown ones. They
+// are only a hint, so it finds none if memory is short.
 func (b *binder) nearMatches() map[string]string {
-	wanted, near := map[string][]string{}, map[string]string{}
+	const bytesPerMatch = 192
+	near := map[string]string{}
+	if b.lease.Reserve(bytesPerMatch*int64(len(b.unknown))) != nil {
+		return near
+	}
+	seed, wanted := maphash.MakeSeed(), map[uint64][]string{} // by a hash, as loose names are copies
 	for _, name := range b.unknown {
-		wanted[stream.Loose(name)] = append(wanted[stream.Loose(name)], name)
+		if len(name) <= longestSpelling {
+			hash := maphash.String(seed, stream.Loose(name))
+			wanted[hash] = append(wanted[hash], name)
+		}
 	}
 	for v := range uint32(b.nodes) {
 		name := b.names.Name(v)
-		for _, unknown := range wanted[stream.Loose(name)] {
-			if earlier, ok := near[unknown]; !ok || name < earlier {
+		loose := stream.Loose(name)
+		for _, unknown := range wanted[maphash.String(seed, loose)] {
+			if earlier, ok := near[unknown]; (!ok || name < earlier) && stream.Loose(unknown) == loose {
 				near[unknown] = name
 			}
 		}

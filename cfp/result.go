@@ -3,6 +3,7 @@ package cfp
 import (
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/passes"
@@ -12,6 +13,7 @@ import (
 // A Result is a forest, a proof of its quality, and the account of the run.
 type Result struct {
 	// Forest is sorted by its ends' names: whole numbers by value, then text.
+	// Unless it is a small part of the graph, it shares the graph's long names.
 	Forest []stream.NamedEdge
 	Opened []Facility // the facilities to open
 
@@ -51,8 +53,8 @@ type Phase struct {
 	Reached int // nodes in moats
 }
 
-// bytesPerNamedEdge covers an edge of a result and two short names.
-const bytesPerNamedEdge = 40 + 2*8
+// bytesPerNamedEdge covers an edge of a result, without its names.
+const bytesPerNamedEdge = 40
 
 // setForest fills in the forest and its cost. It reorders edges.
 func (r *Result) setForest(edges []stream.Edge, alone []Facility, names *stream.Names, lease *stream.Lease) error {
@@ -71,14 +73,18 @@ func (r *Result) setForest(edges []stream.Edge, alone []Facility, names *stream.
 	names.Sort(edges)
 
 	var total, opening graph.Sum
+	speller := newSpeller(edges, names, lease)
 	r.Forest = make([]stream.NamedEdge, 0, len(edges))
 	for _, e := range edges {
 		if e.U == e.V {
-			r.Opened = append(r.Opened, Facility{names.Name(e.U), e.Cost})
-			continue
+			r.Opened = append(r.Opened, Facility{speller.name(e.U), e.Cost})
+		} else {
+			r.Forest = append(r.Forest, stream.NamedEdge{U: speller.name(e.U), V: speller.name(e.V), Cost: e.Cost})
+			total.Add(e.Cost)
 		}
-		r.Forest = append(r.Forest, stream.NamedEdge{U: names.Name(e.U), V: names.Name(e.V), Cost: e.Cost})
-		total.Add(e.Cost)
+		if err := speller.settle(64 << 10); err != nil {
+			return err
+		}
 	}
 	r.Opened = slices.Concat(r.Opened, alone)
 	for _, f := range r.Opened {
@@ -86,5 +92,45 @@ func (r *Result) setForest(edges []stream.Edge, alone []Facility, names *stream.
 		opening.Add(f.Cost)
 	}
 	r.Cost, r.OpeningCost = total.Value(), opening.Value()
-	return nil
+	return speller.settle(0)
+}
+
+// A speller names the nodes of a forest, and leases the names that are copies.
+type speller struct {
+	names   *stream.Names
+	lease   *stream.Lease
+	copyAll bool
+	owed    int64 // bytes copied, and not yet leased
+}
+
+// newSpeller copies long names only for a small forest, which would otherwise
+// keep those of the whole graph alive.
+func newSpeller(edges []stream.Edge, names *stream.Names, lease *stream.Lease) *speller {
+	room := names.Footprint() / 16
+	for i := 0; i < len(edges) && room >= 0; i++ {
+		room -= int64(bytesPerNamedEdge + len(names.Name(edges[i].U)) + len(names.Name(edges[i].V)))
+	}
+	return &speller{names: names, lease: lease, copyAll: room >= 0}
+}
+
+func (s *speller) name(node uint32) string {
+	const longestCopy = 18 // that [stream.Names.Name] makes
+	name := s.names.Name(node)
+	if s.copyAll {
+		name = strings.Clone(name)
+	}
+	if s.copyAll || len(name) <= longestCopy {
+		s.owed += int64(len(name)+7) &^ 7
+	}
+	return name
+}
+
+// settle leases what is owed, if that is more than slack.
+func (s *speller) settle(slack int64) error {
+	if s.owed <= slack {
+		return nil
+	}
+	owed := s.owed
+	s.owed = 0
+	return s.lease.Reserve(owed)
 }
