@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/internal/budget"
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // A certificate is a first line with the version, and then one line of
@@ -25,6 +27,8 @@ import (
 const (
 	certificateMagic   = "cfpstream-certificate"
 	certificateVersion = "1"
+	// longestStep has two names, with each byte escaped, and a time.
+	longestStep = 2*4*stream.MaxNameLength + 1<<10
 )
 
 // WriteCertificate writes the steps of [cfp.Result.Certificate].
@@ -59,7 +63,7 @@ func appendName(line []byte, name string) []byte {
 // for. An error is the last thing yielded.
 func ReadCertificate(ctx context.Context, path string) iter.Seq2[cfp.Step, error] {
 	return func(yield func(cfp.Step, error) bool) {
-		if err := fileAt(path).readAlone(ctx, nil, func(t *text) error { return readSteps(t, yield) }); err != nil {
+		if err := fileAt(path).readAlone(ctx, budget.Of(ctx), func(t *text) error { return readSteps(t, yield) }); err != nil {
 			yield(cfp.Step{}, err)
 		}
 	}
@@ -82,7 +86,7 @@ func readSteps(t *text, yield func(cfp.Step, error) bool) error {
 		if line == "" {
 			return nil
 		}
-		step, ok := parseStep(strings.Clone(line))
+		step, ok := parseStep(line)
 		if !ok {
 			return t.errorf("expected \"T node\", \"M u v time\" or \"R u v time\", but found %s", quote(line))
 		}
@@ -94,7 +98,10 @@ func readSteps(t *text, yield func(cfp.Step, error) bool) error {
 }
 
 func parseStep(line string) (step cfp.Step, ok bool) {
-	fields := strings.Split(line, "\t")
+	if len(line) > longestStep {
+		return step, false
+	}
+	fields := strings.SplitN(strings.Clone(line), "\t", 5)
 	for i, field := range fields {
 		if strings.HasPrefix(field, `"`) {
 			var err error

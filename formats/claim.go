@@ -3,11 +3,13 @@ package formats
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/stream"
@@ -17,7 +19,9 @@ import (
 // tool's lines "u v" or "u v cost".
 // If lease is not nil, the forest's memory is reserved in it.
 func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Claim, error) {
-	l, err := loadList(ctx, path, lease, 8)
+	f := fileAt(path)
+	f.forest = true
+	l, err := loadList(ctx, f, lease)
 	if err != nil {
 		return cfp.Claim{}, err
 	}
@@ -51,6 +55,9 @@ func (r *forestReader) add(line int64, u, v, cost string) error {
 		if value, err = parseFloat(cost); err != nil {
 			return r.errorAt(line, "cost %s %v", quote(cost), err)
 		}
+	}
+	if err := r.hold(bytesPerRow); err != nil {
+		return err
 	}
 	if u == v {
 		r.claim.Opened = append(r.claim.Opened, cfp.Facility{Node: u, Cost: value})
@@ -93,7 +100,13 @@ func (r *forestReader) tsvLine(number int64, line string) error {
 var paceValue = regexp.MustCompile(`^(?i:VALUE)\s+([-+.eE\d]+)\s*$`)
 
 func (r *forestReader) paceLine(number int64, line string) error {
-	switch fields := strings.FieldsFunc(line, func(c rune) bool { return c == ' ' || c == '\t' }); {
+	fields := make([]string, 0, 3)
+	for field := range strings.FieldsFuncSeq(line, func(c rune) bool { return c == ' ' || c == '\t' }) {
+		if fields = append(fields, field); len(fields) == cap(fields) {
+			break
+		}
+	}
+	switch {
 	case len(fields) == 0:
 		return nil
 	case len(fields) != 2:
@@ -117,7 +130,13 @@ var (
 
 func (r *forestReader) dotLine(number int64, line string) error {
 	if m := dotEdge.FindStringSubmatch(line); m != nil {
-		return r.add(number, dotUnescapes.Replace(m[1]), dotUnescapes.Replace(m[2]), m[3])
+		if strings.Contains(line, `\`) {
+			if err := r.hold(len(line)); err != nil {
+				return err
+			}
+			m[1], m[2] = dotUnescapes.Replace(m[1]), dotUnescapes.Replace(m[2])
+		}
+		return r.add(number, m[1], m[2], m[3])
 	}
 	if dotOther.MatchString(line) || line == "// cfpstream forest "+strconv.Itoa(forestVersion) {
 		return nil
@@ -129,7 +148,7 @@ func (r *forestReader) dotLine(number int64, line string) error {
 type jsonName string
 
 func (n *jsonName) UnmarshalJSON(text []byte) error {
-	if isNumber(string(text)) {
+	if isNumber(view(text)) {
 		*n = jsonName(text)
 		return nil
 	}
@@ -147,7 +166,14 @@ func (r *forestReader) readJSON() error {
 		Edges, Links, Opened []item // NetworkX calls them links
 		Features             []struct{ Properties item }
 	}
-	if err := json.Unmarshal([]byte(r.text), &file); err != nil {
+	// Names are copied out of the text, and then take its place in the lease.
+	const bytesPerValue = 100
+	decoding := stream.NewLease(r.lease.Reserve)
+	defer decoding.Release()
+	if err := decoding.Reserve(int64(len(r.text)) + bytesPerValue*int64(strings.Count(r.text, ","))); err != nil {
+		return fmt.Errorf("%s: %w", r.name, err)
+	}
+	if err := json.Unmarshal(unsafe.Slice(unsafe.StringData(r.text), len(r.text)), &file); err != nil {
 		return r.errorAt(0, "%v", err)
 	}
 	if file.Version > forestVersion {
@@ -181,7 +207,11 @@ func (r *forestReader) readTable(own bool) error {
 	if own {
 		r.delimiter = ','
 	}
-	s := sheet{List: r.List, rows: firstRows(r.text, r.delimiter)}
+	rows, err := r.begin()
+	if err != nil {
+		return err
+	}
+	s := sheet{List: r.List, rows: rows}
 	if at := findHeader(s.rows, r.delimiter, Options{}); at >= 0 {
 		s.heading, s.rows = s.rows[at], s.rows[at+1:]
 		own = slices.Equal(s.heading.fields, strings.Split(csvHeader, ","))

@@ -70,16 +70,24 @@ func findEnds(header []string) (from, to int, ok bool) {
 			return from, to, true
 		}
 	}
-	// Or two names that differ only in such a word, as "from_stop" and "to_stop".
+	return findPhrasedEnds(header)
+}
+
+// findPhrasedEnds returns two columns whose names differ only in a usual name for
+// an end, as "from_stop" and "to_stop" do.
+func findPhrasedEnds(header []string) (from, to int, ok bool) {
+	phrases := make([]string, len(header))
+	for i, field := range header {
+		phrases[i] = " " + strings.Join(wordsOf(field), " ") + " "
+	}
+	first := firstPlaces(phrases)
 	for _, pair := range endNames {
+		start, end := " "+pair[0]+" ", " "+pair[1]+" "
 		for from, field := range header {
-			words := wordsOf(field)
-			at := slices.Index(words, pair[0])
-			if at < 0 || len(pair[0]) == 1 || hasDigit(field) || hasWord(field, notNodes...) {
+			if len(pair[0]) == 1 || !strings.Contains(phrases[from], start) {
 				continue
 			}
-			words[at] = pair[1]
-			if to := slices.IndexFunc(header, func(f string) bool { return slices.Equal(wordsOf(f), words) }); to >= 0 {
+			if to, ok := first[strings.Replace(phrases[from], start, end, 1)]; ok && !hasDigit(field) && !hasWord(field, notNodes...) {
 				return from, to, true
 			}
 		}
@@ -87,12 +95,26 @@ func findEnds(header []string) (from, to int, ok bool) {
 	return 0, 0, false
 }
 
+// firstPlaces returns where each of some names first occurs.
+func firstPlaces(names []string) map[string]int {
+	first := map[string]int{}
+	for i, name := range slices.Backward(names) {
+		first[name] = i
+	}
+	return first
+}
+
 // findTwins returns two columns named like "protein1" and "protein2", and their stem.
 func findTwins(header []string) (from, to int, stem string) {
+	names := make([]string, len(header))
+	for i, field := range header {
+		names[i] = nameOf(field)
+	}
+	first := firstPlaces(names)
 	for from, field := range header {
-		if m := endOrdinal.FindStringSubmatch(nameOf(field)); m != nil && !isNumber(m[1]) && (!hasWord(field, notNodes...) || field == "X1") {
+		if m := endOrdinal.FindStringSubmatch(names[from]); m != nil && !isNumber(m[1]) && (!hasWord(field, notNodes...) || field == "X1") {
 			twin := m[1] + map[string]string{"1": "2", "a": "b"}[m[2]]
-			if to := slices.IndexFunc(header, func(f string) bool { return nameOf(f) == twin }); to >= 0 {
+			if to, ok := first[twin]; ok {
 				return from, to, m[1]
 			}
 		}
@@ -107,11 +129,12 @@ var costNames = []string{"weight", "cost", "length", "distance", "dist", "len", 
 func findCosts(names []string, candidates []int) (found []int) {
 	exact := func(field, name string) bool { return nameOf(field) == name }
 	within := func(field, name string) bool { return len(name) > 1 && hasWord(field, name) }
+	taken := make([]bool, len(names))
 	for _, matches := range []func(field, name string) bool{exact, within} {
 		for _, name := range costNames {
 			for _, i := range candidates {
-				if matches(names[i], name) && !slices.Contains(found, i) {
-					found = append(found, i)
+				if !taken[i] && matches(names[i], name) {
+					found, taken[i] = append(found, i), true
 				}
 			}
 		}
@@ -151,12 +174,23 @@ func (c *columns) labels(which []int) string {
 
 // others returns the columns but the given ones.
 func (c *columns) others(taken ...int) (rest []int) {
-	for i := range c.width {
-		if !slices.Contains(taken, i) {
+	for i, isTaken := range marked(c.width, taken) {
+		if !isTaken {
 			rest = append(rest, i)
 		}
 	}
 	return rest
+}
+
+// marked tells for each of so many columns whether it is among the given ones.
+func marked(width int, columns []int) []bool {
+	marks := make([]bool, width)
+	for _, i := range columns {
+		if i >= 0 && i < width {
+			marks[i] = true
+		}
+	}
+	return marks
 }
 
 func valuesOf(rows []row, column int) (values []string) {

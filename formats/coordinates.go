@@ -9,6 +9,9 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/cfpstream/cfpstream/internal/budget"
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // A Point is where a node lies. On a map, X is the longitude.
@@ -36,8 +39,8 @@ func (in *Input) Coordinates(wanted func(name string) bool) map[string]Point {
 // ReadCoordinates returns the points of the wanted nodes, from a table "node x y"
 // or a DIMACS .co file. A header may name the columns, also as lon and lat.
 func ReadCoordinates(ctx context.Context, path string, wanted func(name string) bool) (map[string]Point, error) {
-	r := &coordinateReader{wanted: wanted, points: map[string]Point{}}
-	err := fileAt(path).readAlone(ctx, nil, func(t *text) error {
+	r := &coordinateReader{wanted: wanted, points: map[string]Point{}, lease: budget.Of(ctx)}
+	err := fileAt(path).readAlone(ctx, r.lease, func(t *text) error {
 		sample, err := t.peek()
 		if err == nil {
 			err = r.layOut(t, sample)
@@ -63,17 +66,20 @@ type coordinateReader struct {
 
 	wanted func(name string) bool
 	points map[string]Point
+	lease  *stream.Lease // for the names in points
 }
 
 func (c *coordinateReader) parse(block string) (lines int64, err error) {
 	for block != "" {
 		fields, rest, took, err := c.record(block)
 		r := row{fields: fields}
-		if err == nil && r.field(c.x)+r.field(c.y) != "" && (!c.dimacs || r.field(0) == "v") {
-			err = c.place(r)
-		}
 		if err != nil {
 			return lines, lineError{err}
+		}
+		if (r.field(c.x) != "" || r.field(c.y) != "") && (!c.dimacs || r.field(0) == "v") {
+			if err := c.place(r); err != nil {
+				return lines, err
+			}
 		}
 		block, lines = rest, lines+took
 	}
@@ -84,13 +90,16 @@ func (c *coordinateReader) place(r row) error {
 	x, errX := c.spelling.parse(r.field(c.x))
 	y, errY := c.spelling.parse(r.field(c.y))
 	if errX != nil || errY != nil {
-		return fmt.Errorf("expected a node and its x and y, but found %s", quote(strings.Join(r.fields, string(c.delimiter))))
+		return lineError{fmt.Errorf("expected a node and its x and y, but found %s", quoteRow(r.fields, c.delimiter))}
 	}
-	name := r.field(c.node)
+	name := clip(r.field(c.node))
 	if !utf8.ValidString(name) {
 		name = fromWindows1252(name)
 	}
 	if c.microdegrees = c.microdegrees || c.dimacs && math.Abs(x) > 1e6; c.wanted(name) {
+		if err := c.lease.Reserve(int64(len(name))); err != nil {
+			return err
+		}
 		c.points[strings.Clone(name)] = Point{x, y}
 	}
 	return nil
@@ -102,7 +111,8 @@ var (
 )
 
 // layOut finds the columns, and consumes the header.
-func (c *coordinateReader) layOut(t *text, sample string) error {
+func (c *coordinateReader) layOut(t *text, sample string) (err error) {
+	c.width = usualColumns
 	for fields := range sampleLines(sample) {
 		if fields[0] == "p" && slices.Contains(fields, "co") || fields[0] == "v" && len(fields) == 4 && isNumber(fields[1]) {
 			c.delimiter, c.node, c.x, c.y, c.dimacs = blanks, 1, 2, 3, true
@@ -112,10 +122,18 @@ func (c *coordinateReader) layOut(t *text, sample string) error {
 			break
 		}
 	}
-	c.delimiter, _ = detectDelimiter(sample)
-	s := sheet{List: &List{name: t.name, notes: []string{""}}, rows: firstRows(sample, c.delimiter)}
+	if c.delimiter, _, err = detectDelimiter(sample, t.lease); err != nil {
+		return t.blame(err)
+	}
+	sampled := newSampler(t.lease)
+	defer func() {
+		if refusal := sampled.close(); refusal != nil {
+			err = t.blame(refusal)
+		}
+	}()
+	s := sheet{List: &List{name: t.name, notes: []string{""}}, rows: sampled.wholeRows(sample, c.delimiter)}
 	if first, _ := cutLine(sample); isComment(first) {
-		s.heading.fields = namesInComment([]string{first}, c.delimiter)
+		s.heading.fields = namesInComment(first, c.delimiter, sampled.wholeRows)
 	}
 	for i, r := range s.rows[:min(len(s.rows), maxTitleRows+1)] {
 		if len(r.fields) > 2 && len(r.filled()) > 1 && !slices.ContainsFunc(r.filled(), looksLikeValue) {
@@ -129,7 +147,6 @@ func (c *coordinateReader) layOut(t *text, sample string) error {
 	find := func(name *regexp.Regexp) int {
 		return slices.IndexFunc(s.heading.fields, func(f string) bool { return name.MatchString(nameOf(f)) })
 	}
-	var err error
 	switch c.x, c.y = find(xName), find(yName); {
 	case c.x >= 0 && c.y >= 0:
 		c.node, err = s.nodeColumn(func(string) bool { return false }, c.x, c.y)
@@ -141,6 +158,7 @@ func (c *coordinateReader) layOut(t *text, sample string) error {
 		c.y = s.next(c.node, c.x)
 	}
 	c.spelling = detectNumbers(append(valuesOf(s.rows, c.x), valuesOf(s.rows, c.y)...), c.delimiter, 0)
+	c.width = max(c.width, c.node+1, c.x+1, c.y+1)
 	t.skip(s.heading.last)
 	return err
 }

@@ -10,6 +10,7 @@ package formats
 import (
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -38,4 +39,13 @@ func quote(text string) string {
 		return strconv.Quote(string(runes[:most])) + "..."
 	}
 	return strconv.Quote(text)
+}
+
+// quoteRow is quote for the fields of a row, joined again.
+func quoteRow(fields []string, delimiter byte) string {
+	shown := make([]string, min(len(fields), maxWords))
+	for i := range shown {
+		shown[i] = clip(fields[i])
+	}
+	return quote(strings.Join(shown, string(delimiter)))
 }

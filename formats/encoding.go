@@ -52,18 +52,43 @@ func mostlyZeroAt(head []byte, offset int) bool {
 	return ascii > 0 && 3*ascii >= len(head)
 }
 
-// fromWindows1252 decodes text that is not UTF-8. The five bytes that the code
-// page leaves undefined stay apart, so different names remain different.
-func fromWindows1252(text string) string {
-	var b strings.Builder
+// fromWindows1252 decodes text that is not UTF-8.
+func fromWindows1252(text string) string { return view(appendWindows1252(nil, text)) }
+
+// appendWindows1252 keeps apart the five bytes that the code page leaves undefined,
+// so different names remain different.
+func appendWindows1252(b []byte, text string) []byte {
 	for i := range len(text) {
 		r := charmap.Windows1252.DecodeByte(text[i])
 		if r == utf8.RuneError {
 			r = rune(text[i])
 		}
-		b.WriteRune(r)
+		b = utf8.AppendRune(b, r)
 	}
-	return b.String()
+	return b
+}
+
+// linesAsUTF8 decodes the lines that are not UTF-8. In lease, the result takes the
+// place of content.
+func linesAsUTF8(content []byte, lease *stream.Lease) ([]byte, error) {
+	size := len(content)
+	for _, c := range content {
+		if c >= utf8.RuneSelf {
+			size += 2 // at most
+		}
+	}
+	if err := lease.Reserve(int64(size)); err != nil {
+		return nil, err
+	}
+	decoded := make([]byte, 0, size)
+	for line := range strings.Lines(view(content)) {
+		if utf8.ValidString(line) {
+			decoded = append(decoded, line...)
+		} else {
+			decoded = appendWindows1252(decoded, line)
+		}
+	}
+	return decoded, lease.Reserve(-int64(len(content)))
 }
 
 // foreignKinds are what people pass by mistake, by how they start.

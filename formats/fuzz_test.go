@@ -105,7 +105,7 @@ func FuzzCutAgainstSplit(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, at uint8) {
 		lines := text[:lastLineEnd(text[:min(int(at), len(text))])+1]
 		size, _ := cutAtRecords(',')(lines, false)
-		s := splitter{delimiter: ','}
+		s := newSplitter(',', 0)
 		for rest := lines[:size]; rest != ""; {
 			var err error
 			if _, rest, _, err = s.record(rest); err != nil {

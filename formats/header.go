@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // maxTitleRows is how many rows may stand above a header.
@@ -110,18 +111,23 @@ func isHeader(r row, below []row, o Options) bool {
 
 // looksLikeValue reports whether a field is a number, or a failed attempt at one.
 func looksLikeValue(field string) bool {
+	field = clip(field)
 	switch strings.ToLower(strings.TrimLeft(field, "+-")) {
 	case "nan", "na", "n/a", "null", "none", "inf", "infinity", "", "?", "unknown", "missing":
 		return true
 	}
-	first := []rune(field)[0]
+	first, _ := utf8.DecodeRuneInString(field)
 	return isNumber(field) || unicode.IsDigit(first) || first == '{' || first == '#' && strings.ToUpper(field) == field && len(field) > 3 // as #N/A
 }
 
 // commentedHeader returns the names in the last comment above the data, such as
 // "#node1 node2 score", if they fit the table.
-func commentedHeader(comments []string, delimiter byte, width int) []string {
-	names := namesInComment(comments, delimiter)
+func commentedHeader(comment string, delimiter byte, width int, sampled *sampler) []string {
+	sample := sampled.firstRows
+	if width > usualColumns {
+		sample = sampled.wholeRows
+	}
+	names := namesInComment(comment, delimiter, sample)
 	_, _, named := findEnds(names)
 	if _, _, stem := findTwins(names); len(names) == width && (named || stem != "") {
 		return names
@@ -129,12 +135,10 @@ func commentedHeader(comments []string, delimiter byte, width int) []string {
 	return nil
 }
 
-// namesInComment splits the last of some comments as if it were a row.
-func namesInComment(comments []string, delimiter byte) []string {
-	if len(comments) > 0 {
-		for _, r := range firstRows(trim(strings.TrimLeft(comments[len(comments)-1], "#%")), delimiter) {
-			return r.fields
-		}
+// namesInComment splits a comment as if it were a row.
+func namesInComment(comment string, delimiter byte, sample func(text string, delimiter byte) []row) []string {
+	for _, r := range sample(trim(strings.TrimLeft(comment, "#%")), delimiter) {
+		return r.fields
 	}
 	return nil
 }

@@ -33,11 +33,12 @@ type Input struct {
 type file struct {
 	name   string
 	reader io.Reader // nil for a path
+	forest bool      // it may be TSV that [WriteForest] wrote
 }
 
 func fileAt(path string) file {
 	if path == Stdin {
-		return file{"<stdin>", os.Stdin}
+		return file{name: "<stdin>", reader: os.Stdin}
 	}
 	return file{name: path}
 }
@@ -55,7 +56,7 @@ func Files(options Options, paths ...string) *Input {
 // Reader returns the graph whose edges r supplies once. Messages call it name.
 // Unless r is an [*os.File], a cancelled run waits for a blocked Read to return.
 func Reader(options Options, name string, r io.Reader) *Input {
-	return &Input{options: options, files: []file{{name, r}}}
+	return &Input{options: options, files: []file{{name: name, reader: r}}}
 }
 
 // size returns the length of a regular file, which alone can be read twice.
@@ -172,6 +173,10 @@ func (f file) read(ctx context.Context, lease *stream.Lease, count func(int), us
 	t, err := newText(f.name, source, lease)
 	if err != nil {
 		return err
+	}
+	// A forest's first name may start like any other kind of file.
+	if err := refuseForeign(t.unread); err != nil && (!f.forest || t.whole() == 0 || !isOwnTSV(view(t.unread[:t.whole()]))) {
+		return t.blame(err)
 	}
 	return t.explain(use(t, func() { source.aborted.Store(true) }))
 }

@@ -20,12 +20,36 @@ type List struct {
 	text            string
 	delimiter       byte
 	notes, warnings []string
+
+	lease *stream.Lease
+	// Each interpretation replaces the last, so the lease holds only the largest.
+	used, reserved int
+}
+
+// What an interpretation takes for each item, in slices that grow by copying.
+const (
+	bytesPerNode = 40
+	bytesPerRow  = 96
+)
+
+// hold accounts for memory that the current interpretation is about to take.
+func (l *List) hold(bytes int) error {
+	if l.used += bytes; l.used <= l.reserved {
+		return nil
+	}
+	more := l.used - l.reserved + min(l.used/8, 1<<20)
+	if err := l.lease.Reserve(int64(more)); err != nil {
+		return fmt.Errorf("%s: %w", l.name, err)
+	}
+	l.reserved += more
+	return nil
 }
 
 // LoadList reads a file, or [Stdin], in any supported compression and encoding.
-// If lease is not nil, the list's memory is reserved in it.
+// If lease is not nil, the list's memory is reserved in it, and later what its
+// methods make of it.
 func LoadList(ctx context.Context, path string, lease *stream.Lease) (*List, error) {
-	l, err := loadList(ctx, path, lease, 2)
+	l, err := loadList(ctx, fileAt(path), lease)
 	if err != nil {
 		return nil, err
 	}
@@ -38,39 +62,36 @@ func LoadList(ctx context.Context, path string, lease *stream.Lease) (*List, err
 	return nil, l.errorAt(0, "the file lists nothing")
 }
 
-// loadList reserves the file's size so many times, for it and what is made of it.
-func loadList(ctx context.Context, path string, lease *stream.Lease, times int64) (*List, error) {
-	lease = cmp.Or(lease, stream.NewLease(nil))
-	f := fileAt(path)
-	l := &List{name: f.name}
-	err := f.readAlone(ctx, lease, func(t *text) (err error) {
-		l.text, err = t.all(func(bytes int) error { return lease.Reserve(times * int64(bytes)) })
+func loadList(ctx context.Context, f file, lease *stream.Lease) (*List, error) {
+	l := &List{name: f.name, lease: cmp.Or(lease, stream.NewLease(nil))}
+	var content []byte
+	err := f.readAlone(ctx, l.lease, func(t *text) (err error) {
+		content, err = t.all(l.lease)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	if !utf8.ValidString(l.text) {
-		var b strings.Builder
-		for line := range strings.Lines(l.text) {
-			if !utf8.ValidString(line) {
-				line = fromWindows1252(line)
-			}
-			b.WriteString(line)
-		}
-		l.text = b.String()
+	if !utf8.Valid(content) {
+		content, err = linesAsUTF8(content, l.lease)
 	}
 	var hinted bool
-	if l.delimiter, hinted = detectDelimiter(l.text[:min(len(l.text), blockSize)]); hinted {
-		l.text = "#" + l.text
+	if err == nil {
+		l.delimiter, hinted, err = detectDelimiter(view(content[:min(len(content), blockSize)]), l.lease)
 	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", l.name, err)
+	}
+	if hinted {
+		content[0] = '#'
+	}
+	l.text = view(content)
 	return l, nil
 }
 
-// readAlone is read for a file that is no part of a pass. Its buffers come from
-// within, unless that is nil.
+// readAlone is read for a file that is no part of a pass. Its buffers come from within.
 func (f file) readAlone(ctx context.Context, within *stream.Lease, use func(*text) error) error {
-	lease := stream.NewLease(cmp.Or(within, stream.NewLease(nil)).Reserve)
+	lease := stream.NewLease(within.Reserve)
 	defer lease.Release()
 	return f.read(ctx, lease, func(int) {}, func(t *text, _ func()) error { return use(t) })
 }
@@ -87,14 +108,15 @@ func (l *List) Warnings() []string { return l.warnings }
 
 // Where returns "file:line" for the first line that holds a name, if one does.
 func (l *List) Where(name string) (place string, ok bool) {
+	escaped := strings.ReplaceAll(clip(name), `"`, `""`)
 	for text, number := l.text, 1; text != ""; number++ {
 		var line string
-		if line, text = cutLine(text); isComment(line) || !strings.Contains(line, strings.ReplaceAll(name, `"`, `""`)) && !strings.Contains(line, name) {
+		if line, text = cutLine(text); isComment(line) || !strings.Contains(line, escaped) && !strings.Contains(line, name) {
 			continue
 		}
 		if trim(line) == name || slices.ContainsFunc([]byte(nodeDelimiters), func(d byte) bool {
-			s := splitter{delimiter: d}
-			return s.split(line) && slices.Contains(s.fields, name)
+			found := false
+			return eachField(line, d, func(field string) { found = found || field == name }) && found
 		}) {
 			return fmt.Sprintf("%s:%d", l.name, number), true
 		}
@@ -106,13 +128,16 @@ func (l *List) Where(name string) (place string, ok bool) {
 // name a node as a whole is split into several; but below a header of several
 // columns, only the column of nodes counts.
 func (l *List) Nodes(has func(name string) bool) ([]string, error) {
-	s := l.sheet(has, func(r row, below []row) bool {
+	s, err := l.sheet(has, func(r row, below []row) bool {
 		filled := r.filled()
 		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].fields) == len(r.fields) && isNumber(below[0].fields[0])
 		return !slices.ContainsFunc(filled, isNumber) && (slices.ContainsFunc(filled, isNodeHeading) ||
 			slices.Equal(filled, []string{"x"}) || // as R calls a vector
 			aboveNumbers && !slices.ContainsFunc(filled, hasDigit))
 	})
+	if err != nil {
+		return nil, err
+	}
 	var nodes []string
 	// Between blanks, "Node ID" may be one heading and "New York" one node.
 	if width, _ := usualWidth(s.rows); len(s.heading.fields) > 1 &&
@@ -130,7 +155,9 @@ func (l *List) Nodes(has func(name string) bool) ([]string, error) {
 	for text, number := l.text, int64(1); text != ""; number++ {
 		var line string
 		if line, text = cutLine(text); number > s.heading.last && !isComment(line) {
-			nodes = appendNodes(nodes, trim(line), nodeDelimiters, has)
+			if nodes, err = l.appendNodes(nodes, trim(line), nodeDelimiters, has); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if len(nodes) == 0 {
@@ -143,29 +170,54 @@ const nodeDelimiters = "\t;, "
 
 // appendNodes adds text as one node if it is one, and else its parts. If no part
 // is a node either, text stays whole, so that it is reported as it was written.
-func appendNodes(nodes []string, text, delimiters string, has func(string) bool) []string {
+func (l *List) appendNodes(nodes []string, text, delimiters string, has func(string) bool) ([]string, error) {
 	if text == "" {
-		return nodes
+		return nodes, nil
 	}
 	if delimiters == "" || has(text) {
-		return append(nodes, text)
+		return l.appendNode(nodes, text)
 	}
-	s := splitter{delimiter: delimiters[0]}
-	if !s.split(text) {
-		return append(nodes, text)
-	}
-	if len(s.fields) == 1 && s.fields[0] != text { // it was quoted
+	var first [1]string
+	s := splitter{delimiter: delimiters[0], width: 1, fields: first[:0], visit: func(string) {}}
+	switch closed := s.split(text); {
+	case !closed:
+		return l.appendNode(nodes, text)
+	case s.count == 1 && s.fields[0] == text:
+		return l.appendNodes(nodes, text, delimiters[1:], has)
+	case s.count == 1: // it was quoted
 		if isComment(s.fields[0]) && !has(s.fields[0]) {
-			return nodes
+			return nodes, nil
 		}
-		return appendNodes(nodes, s.fields[0], "", has)
+		return l.appendNodes(nodes, s.fields[0], "", has)
 	}
+	return l.appendParts(nodes, text, delimiters, has)
+}
+
+// appendParts is appendNodes for a text that the first of delimiters splits.
+func (l *List) appendParts(nodes []string, text, delimiters string, has func(string) bool) (_ []string, err error) {
 	before := len(nodes)
-	for _, field := range s.fields {
-		nodes = appendNodes(nodes, field, delimiters[1:], has)
+	eachField(text, delimiters[0], func(field string) {
+		if err == nil {
+			nodes, err = l.appendNodes(nodes, field, delimiters[1:], has)
+		}
+	})
+	if err == nil && len(nodes) > before+1 && !slices.ContainsFunc(nodes[before:], has) {
+		return append(nodes[:before], text), nil
 	}
-	if len(nodes) > before+1 && !slices.ContainsFunc(nodes[before:], has) {
-		return append(nodes[:before], text)
+	return nodes, err
+}
+
+func (l *List) appendNode(nodes []string, name string) ([]string, error) {
+	if err := l.hold(bytesPerNode + copiedBytes(name)); err != nil {
+		return nil, err
 	}
-	return nodes
+	return append(nodes, name), nil
+}
+
+// copiedBytes returns the size of a field if unquoting may have copied it, or 0.
+func copiedBytes(field string) int {
+	if strings.Contains(field, `"`) {
+		return len(field)
+	}
+	return 0
 }

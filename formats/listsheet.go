@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // A sheet is a list seen as a table.
@@ -16,9 +18,11 @@ type sheet struct {
 
 // sheet takes for the heading the first row that names no node and that isHeading
 // accepts, unless a row of nodes comes before it. Rows above it are titles.
-func (l *List) sheet(has func(string) bool, isHeading func(r row, below []row) bool) sheet {
-	l.notes, l.warnings = nil, nil
-	rows := firstRows(l.text, l.delimiter)
+func (l *List) sheet(has func(string) bool, isHeading func(r row, below []row) bool) (sheet, error) {
+	rows, err := l.begin()
+	if err != nil {
+		return sheet{}, err
+	}
 	for i, r := range rows[:min(len(rows), maxTitleRows+1)] {
 		filled, below := r.filled(), rows[i+1:]
 		// pandas and R leave the column of an index unnamed.
@@ -29,13 +33,21 @@ func (l *List) sheet(has func(string) bool, isHeading func(r row, below []row) b
 			if rowNames {
 				r.fields = slices.Insert(r.fields, 0, "")
 			}
-			return sheet{l, r, below}
+			return sheet{l, r, below}, nil
 		}
 		if has(trim(r.text)) || has(filled[0]) {
 			break
 		}
 	}
-	return sheet{List: l, rows: rows}
+	return sheet{List: l, rows: rows}, nil
+}
+
+// begin starts an interpretation, and returns the first rows.
+func (l *List) begin() ([]row, error) {
+	l.notes, l.warnings, l.used = nil, nil, 0
+	sampled := &sampler{lease: stream.NewLease(func(bytes int64) error { return l.hold(int(bytes)) })}
+	rows := sampled.wholeRows(l.text, l.delimiter)
+	return rows, sampled.lease.Err()
 }
 
 // hasRowNames recognises R's write.table, which quotes, and leaves the rows' names
@@ -70,10 +82,11 @@ func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789")
 // named returns the columns, but for those taken, that have one of the words in
 // their name, by the order of the words.
 func (s sheet) named(words []string, taken ...int) (found []int) {
+	done := marked(len(s.heading.fields), taken)
 	for _, word := range words {
 		for i, field := range s.heading.fields {
-			if hasWord(field, word) && !hasDigit(field) && !slices.Contains(taken, i) && !slices.Contains(found, i) {
-				found = append(found, i)
+			if !done[i] && hasWord(field, word) && !hasDigit(field) {
+				found, done[i] = append(found, i), true
 			}
 		}
 	}
@@ -134,7 +147,7 @@ func (s sheet) next(taken ...int) int {
 // many must be filled. Other columns are allowed only if a heading names them.
 func (s sheet) eachRow(wanted []int, required int, handle func(r row, fields []string) error) error {
 	fields, count, width := make([]string, len(wanted)), 0, cmp.Or(len(s.heading.fields), slices.Max(wanted)+1)
-	for r, err := range rowsOf(s.text, s.delimiter) {
+	for r, err := range rowsOf(s.text, newSplitter(s.delimiter, width)) {
 		if r.line <= s.heading.last {
 			continue
 		}
@@ -144,10 +157,15 @@ func (s sheet) eachRow(wanted []int, required int, handle func(r row, fields []s
 		if slices.ContainsFunc(r.fields[min(width, len(r.fields)):], func(f string) bool { return f != "" }) {
 			return s.errorAt(r.line, "%s has more than %d fields; quote names that hold the delimiter, or name the columns in a header", quote(r.text), width)
 		}
+		size := bytesPerRow
 		for i, column := range wanted {
 			if fields[i] = r.field(column); fields[i] == "" && i < required {
 				return s.errorAt(r.line, "%s lacks field %d", quote(r.text), column+1)
 			}
+			size += copiedBytes(fields[i])
+		}
+		if err := s.hold(size); err != nil {
+			return err
 		}
 		if err := handle(r, fields); err != nil {
 			return err

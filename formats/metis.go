@@ -33,17 +33,24 @@ func parseMetisHeader(fields []string) (h metisHeader, ok bool) {
 	return metisHeader{counts[0], counts[1], int(skip), int(1 + code%10)}, true
 }
 
-// neighbours calls visit for each neighbour on a node's line, with its weight if any.
-func (h metisHeader) neighbours(fields []string, visit func(v uint64, weight string) error) error {
-	if len(fields) < h.skip || (len(fields)-h.skip)%h.step != 0 {
+// neighbours calls visit for each neighbour on a node's line of count words, with its
+// weight if any.
+func (h metisHeader) neighbours(line string, count int, visit func(v uint64, weight string) error) error {
+	if count < h.skip || (count-h.skip)%h.step != 0 {
 		return errors.New("the line's numbers do not fit the header's fmt code")
 	}
-	for i := h.skip; i < len(fields); i += h.step {
-		v, ok := parseCount(fields[i])
+	for range h.skip {
+		_, line = cutWord(line)
+	}
+	for word, rest := cutWord(line); word != ""; word, rest = cutWord(rest) {
+		v, ok := parseCount(word)
 		if !ok || v < 1 || v > h.nodes {
-			return fmt.Errorf("neighbour %s is not a number from 1 to %d", quote(fields[i]), h.nodes)
+			return fmt.Errorf("neighbour %s is not a number from 1 to %d", quote(word), h.nodes)
 		}
-		if err := visit(v, fields[i+h.step-1]); err != nil {
+		if h.step == 2 {
+			word, rest = cutWord(rest)
+		}
+		if err := visit(v, word); err != nil {
 			return err
 		}
 	}
@@ -54,25 +61,28 @@ func (h metisHeader) neighbours(fields []string, visit func(v uint64, weight str
 // each other. If the sample is a regular table too, the file's name must agree.
 func isMETIS(sample string, whole bool, name string) bool {
 	var h metisHeader
-	var fields []string
 	unanswered, widths := map[[2]uint64]int{}, map[int]bool{}
 	node, answered, started := uint64(0), 0, false
-	for sample != "" {
+	const mostUnanswered = 1 << 17 // more than fit in a sample of the usual size
+	for sample != "" && len(unanswered) < mostUnanswered {
 		var line string
 		line, sample = cutLine(sample)
-		if fields = words(fields, line); isComment(line) || len(fields) == 0 && (!started || node == h.nodes) {
+		count := countWords(line)
+		if isComment(line) || count == 0 && (!started || node == h.nodes) {
 			continue
 		}
-		if widths[len(fields)] = true; !started {
-			if h, started = parseMetisHeader(fields); !started {
+		if widths[count] = true; !started {
+			if h, started = parseMetisHeader(words(nil, line)); !started {
 				return false
 			}
 			continue
 		}
 		node++
-		err := h.neighbours(fields, func(v uint64, _ string) error {
+		err := h.neighbours(line, count, func(v uint64, _ string) error {
 			if v > node {
-				unanswered[[2]uint64{node, v}]++
+				if len(unanswered) < mostUnanswered {
+					unanswered[[2]uint64{node, v}]++
+				}
 			} else if unanswered[[2]uint64{v, node}]--; unanswered[[2]uint64{v, node}] < 0 {
 				return errStop
 			} else {
@@ -98,15 +108,15 @@ func isMETIS(sample string, whole bool, name string) bool {
 func (s *shard) readMETIS(ctx context.Context) error {
 	var h metisHeader
 	var n numbered
-	var fields []string
 	var node, balance uint64 // balance is 0 if both ends list each edge alike
 	started, seed := false, maphash.MakeSeed()
 	err := s.eachLine(func(line string) error {
-		switch fields = words(fields, line); {
-		case isComment(line), len(fields) == 0 && (!started || node == h.nodes):
+		count := countWords(line)
+		switch {
+		case isComment(line), count == 0 && (!started || node == h.nodes):
 			return nil
 		case !started:
-			if h, started = parseMetisHeader(fields); !started {
+			if h, started = parseMetisHeader(words(nil, line)); !started {
 				return s.errorf("expected a METIS header \"n m [fmt [ncon]]\", but found %s", quote(line))
 			}
 			n = s.newNumbered(h.nodes, h.step == 2)
@@ -116,7 +126,7 @@ func (s *shard) readMETIS(ctx context.Context) error {
 		}
 		node++
 		var failure error
-		err := h.neighbours(fields, func(v uint64, weight string) (err error) {
+		err := h.neighbours(line, count, func(v uint64, weight string) (err error) {
 			e := stream.IntEdge{U: min(node, v), V: max(node, v), Cost: 1}
 			if n.useValue {
 				if e.Cost, err = n.costs.parse(weight); err != nil {

@@ -11,7 +11,7 @@ import (
 // Matrix Market (NIST, NISTIR 5935). Entry (i, j) is an edge between nodes i and j.
 
 func bannerOf(line string) []string {
-	if fields := strings.Fields(strings.ToLower(line)); len(fields) > 0 && strings.TrimLeft(fields[0], "%") == "matrixmarket" {
+	if fields := strings.Fields(strings.ToLower(clip(line))); len(fields) > 0 && strings.TrimLeft(fields[0], "%") == "matrixmarket" {
 		return fields[1:]
 	}
 	return nil
@@ -39,7 +39,7 @@ func (s *shard) readMatrixMarket(ctx context.Context) error {
 	width := 0 // of the first entry
 	err := s.eachLine(func(line string) error {
 		if banner == nil && isComment(line) {
-			if banner = bannerOf(strings.Clone(line)); banner != nil {
+			if banner = bannerOf(strings.Clone(clip(line))); banner != nil {
 				return s.checkBanner(banner)
 			}
 		}
@@ -109,13 +109,11 @@ func (s *shard) readArray(size uint64, symmetry string) error {
 		return map[string]uint64{"general": 1, "symmetric": column, "skew-symmetric": column + 1}[symmetry]
 	}
 	row, column := firstRow(1), uint64(1)
-	var fields []string
 	err := s.eachLine(func(line string) error {
 		if isComment(line) {
 			return nil
 		}
-		fields = words(fields, line)
-		for _, field := range fields {
+		for field, rest := cutWord(line); field != ""; field, rest = cutWord(rest) {
 			if column > size || row > size {
 				return s.errorf("the matrix has more entries than its size allows")
 			}

@@ -27,6 +27,9 @@ var (
 )
 
 func (n numbers) parse(text string) (float64, error) {
+	if tooLong(text) {
+		return 0, errNotNumber
+	}
 	decimal, other, pattern := byte('.'), byte(','), groupedByComma
 	if n.comma {
 		decimal, other, pattern = other, decimal, groupedByPoint
@@ -60,6 +63,9 @@ func parseMarked(text string, decimal byte) (float64, error) {
 
 // parseFloat reads a decimal number, which Go's hexadecimal forms are not.
 func parseFloat(text string) (float64, error) {
+	if tooLong(text) { // strconv would copy it into its error
+		return 0, errNotNumber
+	}
 	value, err := strconv.ParseFloat(text, 64)
 	switch {
 	case math.IsInf(value, 0) || math.IsNaN(value):
@@ -72,6 +78,9 @@ func parseFloat(text string) (float64, error) {
 
 // isNumber reports whether text is a number in some spelling.
 func isNumber(text string) bool {
+	if tooLong(text) {
+		return false
+	}
 	_, err := parseFloat(strings.Replace(text, ",", ".", 1))
 	return err == nil || groupedByComma.MatchString(text) || groupedByPoint.MatchString(text) || groupedByBlank.MatchString(text)
 }

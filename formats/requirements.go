@@ -25,11 +25,14 @@ func (s sheet) ends() (from, to int) {
 
 // Pairs returns the requests of a file with lines "u v", for [cfp.SteinerForest].
 func (l *List) Pairs(has func(name string) bool) (pairs [][]string, err error) {
-	s := l.sheet(has, func(r row, below []row) bool {
+	s, err := l.sheet(has, func(r row, below []row) bool {
 		_, _, named := findEnds(r.fields)
 		_, _, stem := findTwins(r.fields)
 		return named || stem != "" && isHeader(r, below, Options{}) || slices.Equal(r.fields, []string{"s", "t"})
 	})
+	if err != nil {
+		return nil, err
+	}
 	from, to := s.ends()
 	err = s.eachRow([]int{from, to}, 2, func(_ row, fields []string) error {
 		pairs = append(pairs, slices.Clone(fields))
@@ -70,9 +73,12 @@ func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
 // Groups returns the groups of a file with lines "node group [size]", for
 // [cfp.SteinerForest]. A stated size must be the number of the group's nodes.
 func (l *List) Groups(has func(name string) bool) (groups [][]string, err error) {
-	s := l.sheet(has, func(r row, _ []row) bool {
+	s, err := l.sheet(has, func(r row, _ []row) bool {
 		return len(r.fields) > 1 && slices.ContainsFunc(r.fields, isNodeHeading) && !slices.ContainsFunc(r.fields, isNumber)
 	})
+	if err != nil {
+		return nil, err
+	}
 	wanted, err := s.groupColumns(has)
 	if err != nil {
 		return nil, err
@@ -87,12 +93,16 @@ func (l *List) Groups(has func(name string) bool) (groups [][]string, err error)
 		node, name := fields[0], fields[1]
 		i, seen := index[name]
 		if !seen {
+			const bytesPerGroup = 256
+			if err := l.hold(bytesPerGroup + len(name)); err != nil {
+				return err
+			}
 			i, index[name], groups = len(groups), len(groups), append(groups, nil)
-			if other, alike := loosely[stream.Loose(name)]; alike && !warned {
+			if other, alike := loosely[stream.Loose(clip(name))]; alike && !warned {
 				l.warnf("%+q and %+q look alike, but are taken as two groups", other, name)
 				warned = true
 			}
-			loosely[stream.Loose(name)] = name
+			loosely[stream.Loose(clip(name))] = name
 		}
 		if groups[i] = append(groups[i], node); fields[2] == "" {
 			return nil
@@ -151,11 +161,14 @@ func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
 
 // Facilities returns those of a file with lines "node cost", for [cfp.FacilityPlacement].
 func (l *List) Facilities(has func(name string) bool) (facilities []cfp.Facility, err error) {
-	s := l.sheet(has, func(r row, _ []row) bool {
+	s, err := l.sheet(has, func(r row, _ []row) bool {
 		filled := r.filled()
 		return len(filled) > 1 && !slices.ContainsFunc(filled, looksLikeValue) &&
 			(slices.ContainsFunc(filled, isNodeHeading) || slices.ContainsFunc(filled, func(f string) bool { return hasWord(f, costNames...) }))
 	})
+	if err != nil {
+		return nil, err
+	}
 	wanted, err := s.facilityColumns(has)
 	if err != nil {
 		return nil, err

@@ -5,32 +5,16 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/cfpstream/cfpstream/stream"
 )
-
-// sampleRows is how many rows decide a file's layout.
-const sampleRows = 2000
-
-// sampleLines yields the words of the first lines that are neither empty nor comments.
-func sampleLines(sample string) iter.Seq[[]string] {
-	return func(yield func([]string) bool) {
-		for count := 0; sample != "" && count < sampleRows; {
-			var line string
-			line, sample = cutLine(sample)
-			if fields := words(nil, line); len(fields) > 0 && !isComment(line) {
-				if count++; !yield(fields) {
-					return
-				}
-			}
-		}
-	}
-}
 
 // A row is a record of a table.
 type row struct {
 	fields     []string
 	text       string // as written, without the line's end
 	line, last int64  // its first and last line
+	reach      int    // as in [splitter]
 }
 
 func (r row) field(i int) string {
@@ -46,37 +30,18 @@ func (r row) filled() []string {
 }
 
 // rowsOf yields the records of text. Their fields are valid until the next.
-func rowsOf(text string, delimiter byte) iter.Seq2[row, error] {
+func rowsOf(text string, s *splitter) iter.Seq2[row, error] {
 	return func(yield func(row, error) bool) {
-		s, line := splitter{delimiter: delimiter}, int64(0)
+		line := int64(0)
 		for text != "" {
 			fields, rest, lines, err := s.record(text)
 			written := strings.TrimRight(text[:len(text)-len(rest)], "\r\n")
 			text, line = rest, line+lines
-			if (fields != nil || err != nil) && !yield(row{fields, written, line - lines + 1, line}, err) {
+			if (fields != nil || err != nil) && !yield(row{fields, written, line - lines + 1, line, s.reach}, err) {
 				return
 			}
 		}
 	}
-}
-
-// firstRows returns copies of the first records of text, up to a fault.
-func firstRows(text string, delimiter byte) (rows []row) {
-	for r, err := range rowsOf(text, delimiter) {
-		if err != nil && delimiter != blanks || len(rows) == sampleRows {
-			break
-		}
-		r.fields, r.text = slices.Clone(r.fields), strings.Clone(r.text)
-		for i, field := range r.fields {
-			if r.fields[i] = strings.Clone(field); !utf8.ValidString(field) {
-				r.fields[i] = fromWindows1252(field)
-			}
-		}
-		if err == nil {
-			rows = append(rows, r)
-		}
-	}
-	return rows
 }
 
 // usualWidth returns the most common number of fields, the earliest of equals,
@@ -98,34 +63,43 @@ var separatorLine = regexp.MustCompile(`^"?sep=(.)"?(\r|\n)`)
 
 // detectDelimiter returns which of tab, semicolon, comma and bar splits the most
 // rows, if that is half of them, or else blanks. Excel's line "sep=;" is obeyed, and hinted is set.
-func detectDelimiter(sample string) (delimiter byte, hinted bool) {
+func detectDelimiter(sample string, lease *stream.Lease) (delimiter byte, hinted bool, err error) {
 	if hint := separatorLine.FindStringSubmatch(sample[:min(len(sample), 16)]); hint != nil && hint[1][0] < 0x80 {
-		return hint[1][0], true
+		return hint[1][0], true, nil
 	}
-	spaced, best, most := firstRows(sample, blanks), byte(blanks), 0
+	sampled := newSampler(lease)
+	spaced, best, most := sampled.firstRows(sample, blanks), byte(blanks), 0
 	for _, delimiter := range []byte("\t;,|") {
 		if strings.IndexByte(sample, delimiter) < 0 {
 			continue
 		}
-		rows, split := firstRows(sample, delimiter), 0
+		tried := newSampler(sampled.lease)
+		rows, split := tried.firstRows(sample, delimiter), 0
 		for _, r := range rows {
 			if len(r.fields) > 1 {
 				split++
 			}
 		}
 		if delimiter == '\t' { // which falls back on blanks, so count the tabs themselves
-			split = 0
-			for line := range strings.Lines(strings.ReplaceAll(sample, "\r", "\n")) {
-				if strings.Contains(trim(line), "\t") && !isComment(line) {
-					split++
-				}
-			}
+			split = linesWithTabs(sample)
 		}
 		if 2*split >= len(rows) && min(split, len(rows)) > most && !blanksFitBetter(rows, spaced, delimiter) {
 			best, most = delimiter, min(split, len(rows))
 		}
+		_ = tried.close() // sampled has the refusal too
 	}
-	return best, false
+	return best, false, sampled.close()
+}
+
+func linesWithTabs(text string) (count int) {
+	for text != "" {
+		_, rest := cutLine(text)
+		line := text[:len(text)-len(rest)] // with its end, so that a trailing tab counts
+		if text = rest; strings.Contains(trim(line), "\t") && !isComment(line) {
+			count++
+		}
+	}
+	return count
 }
 
 // blanksFitBetter recognises rows in which the delimiter is something else: the
@@ -151,7 +125,7 @@ func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
 	}
 	edges := 0 // rows that read as an edge with a cost, if split at blanks
 	for _, r := range spaced {
-		if (isNumber(r.field(2)) || strings.HasPrefix(r.field(2), "{")) && !strings.Contains(r.field(0)+r.field(1), string(delimiter)) {
+		if (isNumber(r.field(2)) || strings.HasPrefix(r.field(2), "{")) && !slices.ContainsFunc(r.fields[:2], func(f string) bool { return strings.IndexByte(f, delimiter) >= 0 }) {
 			edges++
 		}
 	}
@@ -160,7 +134,7 @@ func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
 	}
 	if delimiter == '\t' {
 		return slices.ContainsFunc(rows, func(r row) bool {
-			return len(r.fields) == 2 && isNumber(append(strings.Fields(r.fields[1]), "")[0]) // unlike "A<TAB>Zone 1"
+			return len(r.fields) == 2 && isNumber(append(strings.Fields(clip(r.fields[1])), "")[0]) // unlike "A<TAB>Zone 1"
 		}) && len(spaced[0].fields) == 3
 	}
 	// In "Gate no 1,Gate no 2,5" the blanks come first too, but the third word is no number.
@@ -174,12 +148,12 @@ func nameOf(field string) string {
 			return r
 		}
 		return -1
-	}, strings.ToLower(field))
+	}, strings.ToLower(clip(field)))
 }
 
 // wordsOf returns the runs of letters in a column's name, in lower case.
 func wordsOf(field string) []string {
-	return strings.FieldsFunc(strings.ToLower(field), func(r rune) bool { return (r < 'a' || r > 'z') && r < 0x80 })
+	return strings.FieldsFunc(strings.ToLower(clip(field)), func(r rune) bool { return (r < 'a' || r > 'z') && r < 0x80 })
 }
 
 func hasWord(field string, among ...string) bool {

@@ -13,9 +13,35 @@ var errOpenQuote = errors.New("a quote opens here and never closes")
 // A splitter cuts records into fields, by RFC 4180 with two liberties: blanks
 // around a field do not count, and a quote that does not wrap a whole field is
 // an ordinary character. It does not allocate, unless a field holds a quote.
+//
+// A line may have millions of fields, so only width of them are kept in their
+// places. They are followed by the first two others that are filled, which is
+// enough to tell a comment, a margin and a row that is too long apart.
 type splitter struct {
 	delimiter byte
+	width     int
 	fields    []string
+	count     int                // of the line's fields
+	reach     int                // up to the last that is filled, if that is beyond width
+	visit     func(field string) // if not nil, gets the fields beyond width
+}
+
+// usualColumns is as many as a spreadsheet has.
+const usualColumns = 1 << 14
+
+// newSplitter returns one for a table of so many columns, or 0 if that is not known.
+func newSplitter(delimiter byte, columns int) *splitter {
+	return &splitter{delimiter: delimiter, width: max(columns, usualColumns)}
+}
+
+// eachField calls visit for all fields of a line, unless it ends inside a quoted one.
+func eachField(line string, delimiter byte, visit func(field string)) (closed bool) {
+	s := splitter{delimiter: delimiter, visit: func(string) {}}
+	if !s.split(line) {
+		return false
+	}
+	s.visit = visit
+	return s.split(line)
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
@@ -59,7 +85,7 @@ func (s *splitter) record(text string) (fields []string, rest string, lines int6
 			lines++
 		}
 	}
-	if s.delimiter == '\t' && len(s.fields) == 1 && line[:min(1, len(line))] != `"` && strings.Contains(s.fields[0], " ") {
+	if s.delimiter == '\t' && s.count == 1 && line[:min(1, len(line))] != `"` && strings.Contains(s.fields[0], " ") {
 		s.delimiter = blanks // a row typed with spaces, in a file of tabs
 		s.split(line)
 		s.delimiter = '\t'
@@ -70,7 +96,7 @@ func (s *splitter) record(text string) (fields []string, rest string, lines int6
 			filled, last = filled+1, field
 		}
 	}
-	if filled == 0 || filled == 1 && len(s.fields) > 1 && isComment(last) { // as a spreadsheet saves one
+	if filled == 0 || filled == 1 && s.count > 1 && isComment(last) { // as a spreadsheet saves one
 		return nil, rest, lines, nil
 	}
 	return s.fields, rest, lines, nil
@@ -78,7 +104,8 @@ func (s *splitter) record(text string) (fields []string, rest string, lines int6
 
 // split fills fields, and reports false if line ends inside a quoted one.
 func (s *splitter) split(line string) bool {
-	s.fields = s.fields[:0]
+	s.fields, s.count, s.reach = s.fields[:0], 0, 0
+	mayEndInBrace := true
 	for more := true; more; {
 		line = s.skipBlanks(line)
 		if line == "" && s.delimiter == blanks {
@@ -92,17 +119,34 @@ func (s *splitter) split(line string) bool {
 			if field, end, closed = s.quoted(line); !closed {
 				return false
 			}
-		case line[0] == '{' && len(s.fields) >= 2 && (len(s.fields) == 2 || s.delimiter == blanks) && strings.HasSuffix(trim(line), "}"):
-			field, end = trim(line), len(line) // the attributes of NetworkX
+		case line[0] == '{' && mayEndInBrace && s.count >= 2 && (s.count == 2 || s.delimiter == blanks):
+			if mayEndInBrace = strings.HasSuffix(trim(line), "}"); mayEndInBrace {
+				field, end = trim(line), len(line) // the attributes of NetworkX
+			}
 		}
 		if end < 0 {
 			end = s.fieldEnd(line)
 			field = trim(line[:end])
 		}
-		s.fields = append(s.fields, field)
+		if s.count++; s.count <= s.width {
+			s.fields = append(s.fields, field)
+		} else {
+			s.overflow(field)
+		}
 		line, more = line[min(end+1, len(line)):], end < len(line)
 	}
 	return true
+}
+
+func (s *splitter) overflow(field string) {
+	switch {
+	case s.visit != nil:
+		s.visit(field)
+	case field != "":
+		if s.reach = s.count; len(s.fields) < s.width+2 {
+			s.fields = append(s.fields, field)
+		}
+	}
 }
 
 func (s *splitter) skipBlanks(text string) string {
@@ -135,7 +179,10 @@ func (s *splitter) quoted(line string) (field string, end int, closed bool) {
 	if s.fieldEnd(after) != 0 {
 		return "", -1, true
 	}
-	return strings.ReplaceAll(line[1:closing], `""`, `"`), len(line) - len(after), true
+	if field = line[1:closing]; !tooLong(field[len(field)/2:]) { // else it is even with its quotes halved
+		field = strings.ReplaceAll(field, `""`, `"`)
+	}
+	return field, len(line) - len(after), true
 }
 
 // closingQuote returns the place of the quote that closes the one at open, or −1.
@@ -157,7 +204,8 @@ func cutAtRecords(delimiter byte) cutter {
 		return cutAtLines
 	}
 	return func(lines string, ended bool) (int, bool) {
-		start := 0 // of the record that is being looked at
+		start := 0                   // of the record that is being looked at
+		judged, comment := -1, false // the last start that was tested for a comment, and the answer
 		for at := 0; !ended; {
 			next := strings.IndexByte(lines[at:], '"')
 			if next < 0 {
@@ -167,11 +215,14 @@ func cutAtRecords(delimiter byte) cutter {
 			if end := lastLineEnd(lines[at:open]); end >= 0 {
 				start = at + end + 1
 			}
+			if judged != start {
+				judged, comment = start, isComment(lines[start:open+1])
+			}
 			before := open
 			for before > start && isBlank(lines[before-1]) && lines[before-1] != delimiter {
 				before--
 			}
-			if at = open + 1; before > start && lines[before-1] != delimiter || isComment(lines[start:open+1]) {
+			if at = open + 1; before > start && lines[before-1] != delimiter || comment {
 				continue
 			}
 			if at = closingQuote(lines, open) + 1; at == 0 {
@@ -188,20 +239,4 @@ func lastLineEnd(text string) int {
 		i--
 	}
 	return i
-}
-
-// words splits a line at blanks, without regard to quotes.
-func words(buffer []string, line string) []string {
-	buffer = buffer[:0]
-	for start := 0; start < len(line); {
-		end := start
-		for end < len(line) && line[end] > ' ' {
-			end++
-		}
-		if end > start {
-			buffer = append(buffer, line[start:end])
-		}
-		start = end + 1
-	}
-	return buffer
 }

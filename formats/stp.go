@@ -193,13 +193,20 @@ func cutAtSectionEnd(lines string, _ bool) (size int, last bool) {
 			}
 			start := lastLineEnd(lines[:at+next]) + 1
 			line, rest := cutLine(lines[start:])
-			if word := strings.ToLower(strings.Fields(line)[0]); word == "end" || word == "eof" || word == "section" {
+			if word := strings.ToLower(firstField(line)); word == "end" || word == "eof" || word == "section" {
 				size, last = start, true
 			}
 			at = len(lines) - len(rest)
 		}
 	}
 	return size, last
+}
+
+func firstField(line string) string {
+	for field := range strings.FieldsSeq(line) {
+		return clip(field)
+	}
+	return ""
 }
 
 func (r *stpReader) terminalLine(keyword string, fields []string) error {
@@ -219,6 +226,9 @@ func (r *stpReader) terminalLine(keyword string, fields []string) error {
 	case keyword == "t" && len(fields) == 3:
 		return notOurs("node-weighted")
 	case keyword == "tp" && len(fields) == 3:
+		if err := r.lease.Reserve(int64(len(fields[1]) + len(fields[2]))); err != nil {
+			return err
+		}
 		// Whether the second is a node or a prize shows only at the section's end.
 		r.pairs, r.firstPair = append(r.pairs, []string{strings.Clone(fields[1]), strings.Clone(fields[2])}), cmp.Or(r.firstPair, r.line)
 		return nil

@@ -34,13 +34,18 @@ var (
 
 func (s *shard) readTable(ctx context.Context) error {
 	// Comments can be longer than a sample, so they are read first.
-	var comments []string
-	err := s.eachLine(func(line string) error {
+	var comments []string // the starts of the first ones and the last
+	var last []byte
+	err := s.eachLine(func(line string) (err error) {
 		if line = trim(line); line != "" && !isComment(line) {
 			return errStop
 		}
 		if line != "" {
-			comments = append(comments[:min(len(comments), 20)], strings.Clone(line))
+			comments = append(comments[:min(len(comments), 20)], strings.Clone(clip(line)))
+			if last, err = stream.Grow(s.lease, last[:0], len(line)); err != nil {
+				return s.blame(err)
+			}
+			last = append(last, line...)
 		}
 		return nil
 	})
@@ -52,7 +57,7 @@ func (s *shard) readTable(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if found, err := s.layOut(t, comments); err != nil || !found {
+	if found, err := s.layOut(t, view(last)); err != nil || !found {
 		return err
 	}
 	if err := s.parseEdges(ctx, cutAtRecords(t.delimiter), t.shape(s.separator(t)), t.parser); err != nil {
@@ -89,20 +94,29 @@ func (s *shard) readComments(comments []string, t *table) (declared uint64, err 
 }
 
 // layOut finds the table's layout from a sample, and consumes all above the data.
-// It reports false if there is no data.
-func (s *shard) layOut(t *table, comments []string) (found bool, err error) {
+// Comment is the last one before it. It reports false if there is no data.
+func (s *shard) layOut(t *table, comment string) (found bool, err error) {
 	sample, err := s.peek()
 	if err != nil {
 		return false, err
 	}
 	o := s.options
-	delimiter, hinted := detectDelimiter(sample)
+	delimiter, hinted, err := detectDelimiter(sample, s.lease)
+	if err != nil {
+		return false, s.blame(err)
+	}
+	sampled := newSampler(s.lease)
+	defer func() {
+		if refusal := sampled.close(); refusal != nil {
+			found, err = false, s.blame(refusal)
+		}
+	}()
 	if hinted {
 		s.skip(1)
 		_, sample = cutLine(sample)
 	}
 	t.delimiter = cmp.Or(o.Delimiter, delimiter)
-	rows, above := firstRows(sample, t.delimiter), int64(0)
+	rows, above := sampled.wholeRows(sample, t.delimiter), int64(0)
 	if at := findHeader(rows, t.delimiter, o); at >= 0 && at < len(rows) {
 		if titles := slices.IndexFunc(rows[:at], func(r row) bool { return len(r.filled()) == len(rows[at].filled()) }); titles >= 0 {
 			s.warn(fmt.Sprintf("%s on line %d is taken as a title", quote(rows[titles].text), s.line+rows[titles].line))
@@ -121,7 +135,7 @@ func (s *shard) layOut(t *table, comments []string) (found bool, err error) {
 	if t.width = len(t.header); t.header == nil {
 		t.width = len(rows[0].fields)
 		if o.Header == nil {
-			t.header = commentedHeader(comments, t.delimiter, t.width)
+			t.header = commentedHeader(comment, t.delimiter, t.width, sampled)
 		}
 	} else if width, share := usualWidth(rows); width == t.width+1 && share == 1 && rows[0].fields[t.width] != "" {
 		if !distinctValues(rows, 0) || t.delimiter == ',' && !countsRows(rows, 0) && isNumber(rows[0].fields[0]) {
@@ -132,10 +146,29 @@ func (s *shard) layOut(t *table, comments []string) (found bool, err error) {
 	if err := s.pickColumns(t, rows); err != nil {
 		return false, s.errorAt(s.line+cmp.Or(above, rows[0].line), "%v", err)
 	}
+	if err := t.outliveSample(s.lease, len(s.writers)); err != nil {
+		return false, s.blame(err)
+	}
 	s.skip(above)
 	s.columns, s.weighted = &t.columns, t.weight >= 0 && t.key != noAttributes
 	s.description = t.describe()
 	return true, nil
+}
+
+// outliveSample copies the header out of the text, and leases what the workers
+// need for a table of unusual width.
+func (t *table) outliveSample(lease *stream.Lease, workers int) error {
+	size := 3 * bytesPerField * workers * max(0, t.width-usualColumns) // append overshoots
+	for _, name := range t.header {
+		size += bytesPerField + len(name)
+	}
+	if err := lease.Reserve(int64(size)); err != nil {
+		return err
+	}
+	for i, name := range t.header {
+		t.header[i] = strings.Clone(name)
+	}
+	return nil
 }
 
 func distinctValues(rows []row, column int) bool {
@@ -146,7 +179,7 @@ func distinctValues(rows []row, column int) bool {
 
 // expectNoRows fails if a table whose sample had no rows has some after all.
 func (s *shard) expectNoRows(delimiter byte) error {
-	split := splitter{delimiter: delimiter}
+	split := newSplitter(delimiter, 0)
 	return s.eachLine(func(line string) error {
 		switch fields, _, _, err := split.record(line); {
 		case err != nil:
@@ -190,8 +223,9 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 	if t.guessed && slices.ContainsFunc(unused, func(i int) bool { return !isIndexName(t.header[i]) }) {
 		s.warn(fmt.Sprintf("%s and %s are taken as the ends; --from and --to choose others", t.label(t.from), t.label(t.to)))
 	}
-	for t.header == nil && t.width > 2 && !slices.Contains(usable, t.width-1) && t.width-1 > max(t.from, t.to, t.weight) {
-		t.width--
+	if t.header == nil {
+		lastUsed := slices.Max(append(unused, t.from, t.to, t.weight, 1))
+		t.width = min(t.width, lastUsed+1)
 	}
 	// Free text at the end of a row, such as a geometry, splits into any number of words.
 	next := max(t.from, t.to, t.weight) + 1
@@ -245,7 +279,7 @@ func (t *table) shape(separator byte) *shape {
 }
 
 func (t *table) parser(w *stream.Writer) recordParser {
-	split := splitter{delimiter: t.delimiter}
+	split := newSplitter(t.delimiter, t.width)
 	return func(text string) (string, int64, bool, error) {
 		fields, rest, lines, err := split.record(text)
 		if err == nil && (fields == nil || t.repeatsHeader(fields)) {
@@ -269,7 +303,7 @@ func (t *table) repeatsHeader(fields []string) bool {
 }
 
 func (t *table) edge(r row) (e stream.NamedEdge, err error) {
-	show := func() string { return quote(strings.Join(r.fields, string(t.delimiter))) }
+	show := func() string { return quoteRow(r.fields, t.delimiter) }
 	for _, extra := range r.fields[min(t.width, len(r.fields)):] {
 		if t.ragged || isComment(extra) && t.weight >= 0 {
 			break
@@ -318,9 +352,9 @@ func (t *table) name(field string) (string, error) {
 	}
 	if !plain && !utf8.ValidString(field) {
 		t.legacy.Store(true)
-		field = fromWindows1252(field)
+		field = fromWindows1252(clip(field))
 	}
-	if len(field) > stream.MaxNameLength {
+	if tooLong(field) {
 		return "", fmt.Errorf("name %s is longer than %d bytes", quote(field), stream.MaxNameLength)
 	}
 	return field, nil

@@ -49,9 +49,6 @@ func newText(name string, r io.Reader, lease *stream.Lease) (*text, error) {
 	if err := t.fill(); err != nil {
 		return nil, err
 	}
-	if err := refuseForeign(t.unread); err != nil {
-		return nil, t.blame(err)
-	}
 	return t, nil
 }
 
@@ -184,18 +181,27 @@ func (t *text) skip(lines int64) {
 	}
 }
 
-// all consumes the rest of the file, and tells reserve of each part first.
-func (t *text) all(reserve func(bytes int) error) (string, error) {
-	var b strings.Builder
+// all consumes the rest of the file, and returns it in memory from lease. That is
+// taken once the size is known, as an array that grows would need several times more.
+func (t *text) all(lease *stream.Lease) ([]byte, error) {
+	var pieces [][]byte
+	size := 0
 	for {
 		lines, err := t.peek()
+		if err != nil {
+			return nil, err
+		}
 		if lines == "" {
-			return b.String(), err
+			break
 		}
-		if err := reserve(len(lines)); err != nil {
-			return "", t.blame(err)
+		piece := stream.Make[byte](t.lease, len(lines))
+		if piece == nil {
+			return nil, t.blame(t.lease.Err())
 		}
-		b.WriteString(lines)
-		t.unread = t.unread[len(lines):]
+		pieces, size, t.unread = append(pieces, piece), size+copy(piece, lines), t.unread[len(lines):]
 	}
+	if err := lease.Reserve(int64(size)); err != nil {
+		return nil, t.blame(err)
+	}
+	return bytes.Join(pieces, nil), nil
 }

@@ -47,7 +47,7 @@ func WriteForest(w io.Writer, format OutputFormat, result *cfp.Result, points ma
 	out := forestWriter{bufio.NewWriterSize(w, 64<<10), result}
 	switch format {
 	case TSV:
-		out.rows(func(e stream.NamedEdge) { out.put(e.U, "\t", e.V, "\t", formatNumber(e.Cost), "\n") })
+		out.tsv()
 	case CSV:
 		out.put(csvHeader, "\n")
 		out.rows(func(e stream.NamedEdge) { out.put(csvField(e.U), ",", csvField(e.V), ",", formatNumber(e.Cost), "\n") })
@@ -107,6 +107,30 @@ func (w forestWriter) rows(write func(stream.NamedEdge)) {
 	for e := range rowsOfForest(w.result) {
 		write(e)
 	}
+}
+
+// tsv is the one format that starts with a name. If that could pass for a
+// byte-order mark or an archive's magic number, an empty line goes first.
+func (w forestWriter) tsv() {
+	first := true
+	w.rows(func(e stream.NamedEdge) {
+		if first && !startsAsPlainText(e.U+"\t"+e.V+"\t") {
+			w.put("\n")
+		}
+		first = false
+		w.put(e.U, "\t", e.V, "\t", formatNumber(e.Cost), "\n")
+	})
+}
+
+// startsAsPlainText reports whether a file that starts so is read as it stands.
+func startsAsPlainText(start string) bool {
+	content, compression, err := stream.Decompress(strings.NewReader(start), stream.NewLease(nil))
+	if err != nil || compression != "" {
+		return false
+	}
+	text, _ := decodeText(content)
+	read, err := io.ReadAll(text)
+	return err == nil && string(read) == start
 }
 
 // needsApostrophe reports whether a spreadsheet could take a cell for a formula.
