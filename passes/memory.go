@@ -2,7 +2,6 @@ package passes
 
 import (
 	"fmt"
-	"runtime/debug"
 	"time"
 
 	"github.com/dustin/go-humanize"
@@ -37,16 +36,8 @@ func (m *Manager) charge(name string, bytes int64) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	limit, held := m.config.Memory, m.progress.Memory+bytes
-	switch {
-	case bytes <= 0:
-		m.garbage -= bytes
-	case limit == 0:
-	case held > limit:
+	if bytes > 0 && limit != 0 && held > limit {
 		return &MemoryError{Limit: limit, Needed: held, AtLeast: true}
-	case held+m.garbage > limit && m.garbage > 1<<20:
-		// What was given back may be resident until the collector has seen it.
-		debug.FreeOSMemory()
-		m.garbage = 0
 	}
 	i := m.indexOf(name)
 	m.held[i] += bytes

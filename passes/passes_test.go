@@ -3,6 +3,7 @@ package passes_test
 import (
 	"context"
 	"errors"
+	"runtime"
 	"strconv"
 	"sync/atomic"
 	"testing"
@@ -133,5 +134,15 @@ func TestARunWithinAnotherTakesItsTimeAndGivesThePassesBack(t *testing.T) {
 	if outer.Calls != 1 || outer.Passes != 1 || inner.Passes != 1 || inner.Duration < ledger.Passes[1].Duration ||
 		outer.Duration < ledger.Passes[2].Duration || outer.Duration+inner.Duration > ledger.Duration-before {
 		t.Errorf("%+v and %+v, in %v", outer, inner, ledger.Duration-before)
+	}
+}
+
+func TestALimitForcesNoCollectionOnTheProgram(t *testing.T) {
+	lease := passes.New(path(new(1.0)), passes.Config{Workers: 1, Memory: 10 << 20}).Lease("a")
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	err := errors.Join(lease.Reserve(8<<20), lease.Reserve(-8<<20), lease.Reserve(8<<20))
+	if runtime.ReadMemStats(&after); err != nil || after.NumForcedGC != before.NumForcedGC {
+		t.Errorf("%d collections: %v", after.NumForcedGC-before.NumForcedGC, err)
 	}
 }
