@@ -71,7 +71,6 @@ type books struct {
 	running  []string      // routines, the innermost last
 	since    time.Duration // from when its time is not booked yet
 	held     []int64       // by routine
-	garbage  int64         // bytes given back since the last forced collection
 	interval time.Duration // of the memory history
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
 	"github.com/cfpstream/cfpstream/formats"
+	"github.com/cfpstream/cfpstream/internal/budget"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 )
@@ -142,7 +143,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		return err
 	}
 	if info, err := os.Stat(j.coordinates); err == nil && info.Mode().IsRegular() {
-		if _, err := formats.ReadCoordinates(ctx, j.coordinates, func(string) bool { return false }); err != nil {
+		if _, err := formats.ReadCoordinates(budget.With(ctx, j.memory.lease), j.coordinates, func(string) bool { return false }); err != nil {
 			return err // rather now than after the long work
 		}
 	}
@@ -238,5 +239,5 @@ func (j *solveJob) points(ctx context.Context, r *cfp.Result) (map[string]format
 	if j.coordinates == "" {
 		return j.input.Coordinates(isWanted), nil
 	}
-	return formats.ReadCoordinates(ctx, j.coordinates, isWanted)
+	return formats.ReadCoordinates(budget.With(ctx, j.memory.lease), j.coordinates, isWanted)
 }

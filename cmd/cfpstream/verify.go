@@ -8,6 +8,7 @@ import (
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/units"
 	"github.com/cfpstream/cfpstream/formats"
+	"github.com/cfpstream/cfpstream/internal/budget"
 )
 
 const verifyIntro = `Examples:
@@ -62,7 +63,7 @@ func (j *verifyJob) run(ctx context.Context, a *app) error {
 		return err
 	}
 	if j.certificate != "" {
-		claim.Certificate = formats.ReadCertificate(ctx, j.certificate)
+		claim.Certificate = formats.ReadCertificate(budget.With(ctx, j.memory.lease), j.certificate)
 	}
 	options, err := j.options(ctx)
 	if err != nil {
