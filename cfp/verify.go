@@ -312,7 +312,7 @@ func (v *verifier) checkForest(r *requirement) error {
 		return rejectf("in the forest, %v", unmet)
 	}
 	v.verdict.Cost = total.Value()
-	if stated := v.claim.Cost; stated != nil && !(tolerance.Scale{Whole: !total.fractional}).Agrees(*stated, total.Value()) {
+	if stated := v.claim.Cost; stated != nil && !(tolerance.Scale{Whole: !total.fractional}).Agrees(*stated, total.Value(), len(v.claim.Forest)+len(v.claim.Opened)) {
 		return rejectf("the forest costs %s, not %s as stated", allDigits(total.Value()), allDigits(*stated))
 	}
 	return err

@@ -96,7 +96,11 @@ type mappingLimit struct {
 // grows leaves holes behind, and each is too small for its successor.
 const mappedPerResident = 2
 
+// firstArena is what a process that has started at all can use: the runtime maps its
+// heap 64 MiB at a time.
+const firstArena = 48 << 20
+
 func (l mappingLimit) ceiling() ceiling {
-	return ceiling{max(0, l.bytes-l.reserved) / mappedPerResident,
+	return ceiling{max(firstArena, (l.bytes-l.reserved)/mappedPerResident),
 		fmt.Sprintf("what %s of %s leaves (it must be %s plus %d times the need)", l.name, units.Size(l.bytes), units.Size(l.reserved), mappedPerResident)}
 }

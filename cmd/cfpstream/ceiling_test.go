@@ -32,3 +32,9 @@ func TestTheLowestMemoryHighAboveTheProcessBinds(t *testing.T) {
 		t.Errorf("without cgroups the limit is %d", got)
 	}
 }
+
+func TestALowLimitLeavesRoomForASmallGraph(t *testing.T) {
+	if got := (mappingLimit{bytes: 900 << 20, reserved: 1344 << 20}).ceiling(); got.bytes <= programBytes+runtimeBytes+8<<20 {
+		t.Errorf("the ceiling is %v", got)
+	}
+}

@@ -112,3 +112,17 @@ func TestPublishingGoesBackWithoutHardLinksToo(t *testing.T) {
 	must(t, r.undo(), r.cleanUp())
 	requireFiles(t, ".", map[string]string{"file": "old"})
 }
+
+func TestGoingBackSparesWhatAnotherProgramWrote(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "first", "old")
+	err := new(stagedFiles).publish(output{"first", writesNew}, output{"fresh", writesNew}, output{stdoutPath, func(io.Writer) error {
+		write(t, "first", "in place")
+		write(t, "other", "renamed")
+		return errors.Join(os.Rename("other", "fresh"), errors.New("no room"))
+	}})
+	if err == nil {
+		t.Error("no error")
+	}
+	requireFiles(t, ".", map[string]string{"first": "in place", "fresh": "renamed"})
+}

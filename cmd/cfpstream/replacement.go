@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"runtime"
 )
 
 // A replacement is a new file on its way to a target, with the means to go back.
@@ -17,14 +18,19 @@ type replacement struct {
 	file   *os.File
 
 	private, newPath, oldPath string
-	keptOld                   bool // oldPath names what was at the target
-	changed                   bool // the target is not as it was
+	keptOld                   bool        // oldPath names what was at the target
+	changed                   bool        // the target is not as it was
+	installed                 fs.FileInfo // the new file, once it has the target's name
 }
 
 func newReplacement(t target) (_ *replacement, err error) {
 	private := t.beside(".cfpstream-" + rand.Text())
 	if err := os.Mkdir(private, 0o700); err != nil {
 		return nil, err
+	}
+	// A umask such as 177 would lock out the owner too.
+	if info, err := os.Stat(private); err == nil && info.Mode()&0o700 != 0o700 {
+		_ = os.Chmod(private, info.Mode()|0o700) // or else opening the file fails
 	}
 	r := &replacement{target: t, private: private, newPath: private + "/new", oldPath: private + "/old"}
 	if r.file, err = os.OpenFile(r.newPath, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
@@ -39,10 +45,14 @@ func (r *replacement) install() error {
 	if err := r.keepOld(); err != nil {
 		return err
 	}
+	info, err := os.Lstat(r.newPath)
+	if err != nil {
+		return err
+	}
 	if err := os.Rename(r.newPath, r.target.path); err != nil {
 		return err
 	}
-	r.changed = true
+	r.changed, r.installed = true, info
 	return nil
 }
 
@@ -67,15 +77,21 @@ func (r *replacement) keepOld() error {
 	return nil
 }
 
-// undo puts the target back as it was.
+// undo puts the target back as it was, unless another program has written it since.
 func (r *replacement) undo() error {
-	switch {
-	case !r.changed:
+	switch now, err := os.Lstat(r.target.path); {
+	case !r.changed, err == nil && !r.isInstalled(now):
 		return nil
 	case r.keptOld:
 		return os.Rename(r.oldPath, r.target.path)
 	}
 	return os.Remove(r.target.path)
+}
+
+// isInstalled goes by more than the file's number, which a later file may get again.
+func (r *replacement) isInstalled(now fs.FileInfo) bool {
+	was := r.installed
+	return was != nil && was.Size() == now.Size() && was.ModTime().Equal(now.ModTime()) && (runtime.GOOS == "windows" || os.SameFile(was, now))
 }
 
 // cleanUp removes the private directory, and with it the way back.

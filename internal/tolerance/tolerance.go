@@ -46,13 +46,14 @@ func (s Scale) Exceeds(bound, cost float64) bool {
 	return !(bound <= cost*(1+rounding))
 }
 
-// Agrees reports whether a stated total is the true one, to the digits it shows.
-func (s Scale) Agrees(stated, total float64) bool {
+// Agrees reports whether a stated total is the true sum of so many terms: to the
+// digits that it shows, or as nearly as adding them one by one would give it.
+func (s Scale) Agrees(stated, total float64, terms int) bool {
 	if s.exact(total) {
 		return stated == total
 	}
 	_, decimals, _ := strings.Cut(strconv.FormatFloat(stated, 'f', -1, 64), ".")
-	return math.Abs(stated-total) <= max(rounding*total, min(printing*total, math.Pow10(-len(decimals))))
+	return math.Abs(stated-total) <= min(printing*total, max(0x1p-53*total*float64(terms), math.Pow10(-len(decimals))/2))
 }
 
 // Within reports whether a cost is at most factor times a bound.
