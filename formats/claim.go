@@ -23,9 +23,9 @@ func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Clai
 	f.forest = true
 	l, err := loadList(ctx, f, lease)
 	if err != nil {
-		return cfp.Claim{}, err
+		return cfp.Claim{}, public(err)
 	}
-	r := &forestReader{List: l}
+	r := &forestReader{nodeList: l}
 	first, _ := cutLine(strings.TrimLeft(l.text, " \t\r\n"))
 	switch head := l.text[:min(len(l.text), 1024)]; {
 	case isOwnTSV(l.text):
@@ -39,11 +39,11 @@ func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Clai
 	default:
 		err = r.readTable(first == csvHeader)
 	}
-	return r.claim, err
+	return r.claim, public(err)
 }
 
 type forestReader struct {
-	*List
+	*nodeList
 	claim cfp.Claim
 }
 
@@ -211,7 +211,7 @@ func (r *forestReader) readTable(own bool) error {
 	if err != nil {
 		return err
 	}
-	s := sheet{List: r.List, rows: rows}
+	s := sheet{nodeList: r.nodeList, rows: rows}
 	if at := findHeader(s.rows, r.delimiter, Options{}); at >= 0 {
 		s.heading, s.rows = s.rows[at], s.rows[at+1:]
 		own = slices.Equal(s.heading.fields, strings.Split(csvHeader, ","))

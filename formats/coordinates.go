@@ -55,7 +55,7 @@ func ReadCoordinates(ctx context.Context, path string, wanted func(name string) 
 			r.points[name] = Point{p.X / 1e6, p.Y / 1e6}
 		}
 	}
-	return r.points, err
+	return r.points, public(err)
 }
 
 type coordinateReader struct {
@@ -131,7 +131,7 @@ func (c *coordinateReader) layOut(t *text, sample string) (err error) {
 			err = t.blame(refusal)
 		}
 	}()
-	s := sheet{List: &List{name: t.name, notes: []string{""}}, rows: sampled.wholeRows(sample, c.delimiter)}
+	s := sheet{nodeList: &nodeList{name: t.name, notes: []string{""}}, rows: sampled.wholeRows(sample, c.delimiter)}
 	if first, _ := cutLine(sample); isComment(first) {
 		s.heading.fields = namesInComment(first, c.delimiter, sampled.wholeRows)
 	}

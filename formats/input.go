@@ -118,7 +118,7 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 	group.Wait()
 	for _, err := range errs {
 		if err != nil && !errors.Is(err, context.Canceled) {
-			return cmp.Or(ctx.Err(), err)
+			return cmp.Or(ctx.Err(), public(err))
 		}
 	}
 	in.found = found

@@ -11,14 +11,14 @@ import (
 
 // A sheet is a list seen as a table.
 type sheet struct {
-	*List
+	*nodeList
 	heading row   // without fields if there is none
 	rows    []row // the first ones below it
 }
 
 // sheet takes for the heading the first row that names no node and that isHeading
 // accepts, unless a row of nodes comes before it. Rows above it are titles.
-func (l *List) sheet(has func(string) bool, isHeading func(r row, below []row) bool) (sheet, error) {
+func (l *nodeList) sheet(has func(string) bool, isHeading func(r row, below []row) bool) (sheet, error) {
 	rows, err := l.begin()
 	if err != nil {
 		return sheet{}, err
@@ -39,11 +39,11 @@ func (l *List) sheet(has func(string) bool, isHeading func(r row, below []row) b
 			break
 		}
 	}
-	return sheet{List: l, rows: rows}, nil
+	return sheet{nodeList: l, rows: rows}, nil
 }
 
 // begin starts an interpretation, and returns the first rows.
-func (l *List) begin() ([]row, error) {
+func (l *nodeList) begin() ([]row, error) {
 	l.notes, l.warnings, l.used = nil, nil, 0
 	sampled := &sampler{lease: stream.NewLease(func(bytes int64) error { return l.hold(int(bytes)) })}
 	rows := sampled.wholeRows(l.text, l.delimiter)
@@ -128,7 +128,7 @@ func (s sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 	return candidates[0], nil
 }
 
-func (l *List) warnf(format string, args ...any) {
+func (l *nodeList) warnf(format string, args ...any) {
 	l.warnings = append(l.warnings, l.name+": "+fmt.Sprintf(format, args...))
 }
 

@@ -12,11 +12,11 @@ func open(ctx context.Context, path string) (*os.File, error) {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, missingError{&Error{File: path, Message: "no such file"}}
+		return nil, missingError{&fileError{File: path, Message: "no such file"}}
 	case err != nil:
 		return nil, err
 	case info.IsDir():
-		return nil, &Error{File: path, Message: "is a directory; name the files in it"}
+		return nil, &fileError{File: path, Message: "is a directory; name the files in it"}
 	case info.Mode()&fs.ModeNamedPipe != 0:
 		return openPipe(ctx, path)
 	}

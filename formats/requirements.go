@@ -24,7 +24,7 @@ func (s sheet) ends() (from, to int) {
 }
 
 // Pairs returns the requests of a file with lines "u v", for [cfp.SteinerForest].
-func (l *List) Pairs(has func(name string) bool) (pairs [][]string, err error) {
+func (l *nodeList) Pairs(has func(name string) bool) (pairs [][]string, err error) {
 	s, err := l.sheet(has, func(r row, below []row) bool {
 		_, _, named := findEnds(r.fields)
 		_, _, stem := findTwins(r.fields)
@@ -72,7 +72,7 @@ func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
 
 // Groups returns the groups of a file with lines "node group [size]", for
 // [cfp.SteinerForest]. A stated size must be the number of the group's nodes.
-func (l *List) Groups(has func(name string) bool) (groups [][]string, err error) {
+func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err error) {
 	s, err := l.sheet(has, func(r row, _ []row) bool {
 		return len(r.fields) > 1 && slices.ContainsFunc(r.fields, isNodeHeading) && !slices.ContainsFunc(r.fields, isNumber)
 	})
@@ -160,7 +160,7 @@ func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
 }
 
 // Facilities returns those of a file with lines "node cost", for [cfp.FacilityPlacement].
-func (l *List) Facilities(has func(name string) bool) (facilities []cfp.Facility, err error) {
+func (l *nodeList) Facilities(has func(name string) bool) (facilities []cfp.Facility, err error) {
 	s, err := l.sheet(has, func(r row, _ []row) bool {
 		filled := r.filled()
 		return len(filled) > 1 && !slices.ContainsFunc(filled, looksLikeValue) &&

@@ -60,7 +60,7 @@ func (s *shard) readSTP(ctx context.Context) error {
 				return nil
 			}
 			err := r.handle(fields)
-			if err != nil && !errors.Is(err, errStop) && !errors.As(err, new(*Error)) && s.lease.Err() == nil {
+			if err != nil && !errors.Is(err, errStop) && !errors.As(err, new(*fileError)) && s.lease.Err() == nil {
 				return s.errorf("%v", err)
 			}
 			return err

@@ -55,13 +55,13 @@ func newText(name string, r io.Reader, lease *stream.Lease) (*text, error) {
 // blame adds the file's name to an error of reading it.
 func (t *text) blame(err error) error {
 	if errors.Is(err, stream.ErrInput) {
-		return &Error{File: t.name, Message: err.Error()}
+		return &fileError{File: t.name, Message: err.Error()}
 	}
 	return fmt.Errorf("%s: %w", t.name, err)
 }
 
 func (t *text) errorAt(line int64, format string, args ...any) error {
-	return &Error{t.name, line, fmt.Sprintf(format, args...)}
+	return &fileError{File: t.name, Line: line, Message: fmt.Sprintf(format, args...)}
 }
 
 // errorf blames the last line consumed.

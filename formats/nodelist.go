@@ -11,11 +11,10 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// A List is a file of requirements. It is loaded before the graph, so that a
-// wrong path shows at once, and interpreted after it, since only the graph can
-// tell a heading from a node, or a name with a blank from two names. The has
-// that its methods take is the one of [cfp.Deferred].
-type List struct {
+// A nodeList is a small file, held in memory. Each of Nodes, Pairs, Groups and
+// Facilities is one interpretation of it. Their has reports whether the graph has a
+// node, which is what tells a heading from a name.
+type nodeList struct {
 	name            string
 	text            string
 	delimiter       byte
@@ -33,7 +32,7 @@ const (
 )
 
 // hold accounts for memory that the current interpretation is about to take.
-func (l *List) hold(bytes int) error {
+func (l *nodeList) hold(bytes int) error {
 	if l.used += bytes; l.used <= l.reserved {
 		return nil
 	}
@@ -45,11 +44,9 @@ func (l *List) hold(bytes int) error {
 	return nil
 }
 
-// LoadList reads a file, or [Stdin], in any supported compression and encoding.
-// If lease is not nil, the list's memory is reserved in it, and later what its
-// methods make of it.
-func LoadList(ctx context.Context, path string, lease *stream.Lease) (*List, error) {
-	l, err := loadList(ctx, fileAt(path), lease)
+// loadRequirements is [Load] for a file that must list something.
+func loadRequirements(ctx context.Context, f file, lease *stream.Lease) (*nodeList, error) {
+	l, err := loadList(ctx, f, lease)
 	if err != nil {
 		return nil, err
 	}
@@ -62,8 +59,10 @@ func LoadList(ctx context.Context, path string, lease *stream.Lease) (*List, err
 	return nil, l.errorAt(0, "the file lists nothing")
 }
 
-func loadList(ctx context.Context, f file, lease *stream.Lease) (*List, error) {
-	l := &List{name: f.name, lease: cmp.Or(lease, stream.NewLease(nil))}
+// loadList reads a whole file as UTF-8, and finds its delimiter. If lease is not nil,
+// the text is reserved in it, and later what an interpretation makes of it.
+func loadList(ctx context.Context, f file, lease *stream.Lease) (*nodeList, error) {
+	l := &nodeList{name: f.name, lease: cmp.Or(lease, stream.NewLease(nil))}
 	var content []byte
 	err := f.readAlone(ctx, l.lease, func(t *text) (err error) {
 		content, err = t.all(l.lease)
@@ -96,18 +95,18 @@ func (f file) readAlone(ctx context.Context, within *stream.Lease, use func(*tex
 	return f.read(ctx, lease, func(int) {}, func(t *text, _ func()) error { return use(t) })
 }
 
-func (l *List) errorAt(line int64, format string, args ...any) error {
-	return &Error{l.name, line, fmt.Sprintf(format, args...)}
+func (l *nodeList) errorAt(line int64, format string, args ...any) error {
+	return &fileError{File: l.name, Line: line, Message: fmt.Sprintf(format, args...)}
 }
 
 // Notes says what the last interpretation took for what.
-func (l *List) Notes() []string { return l.notes }
+func (l *nodeList) Notes() []string { return l.notes }
 
 // Warnings lists what the last interpretation may have got wrong.
-func (l *List) Warnings() []string { return l.warnings }
+func (l *nodeList) Warnings() []string { return l.warnings }
 
 // Where returns "file:line" for the first line that holds a name, if one does.
-func (l *List) Where(name string) (place string, ok bool) {
+func (l *nodeList) Where(name string) (place string, ok bool) {
 	escaped := strings.ReplaceAll(clip(name), `"`, `""`)
 	for text, number := l.text, 1; text != ""; number++ {
 		var line string
@@ -127,7 +126,7 @@ func (l *List) Where(name string) (place string, ok bool) {
 // Nodes returns the nodes of a file that has one on a line. A line that does not
 // name a node as a whole is split into several; but below a header of several
 // columns, only the column of nodes counts.
-func (l *List) Nodes(has func(name string) bool) ([]string, error) {
+func (l *nodeList) Nodes(has func(name string) bool) ([]string, error) {
 	s, err := l.sheet(has, func(r row, below []row) bool {
 		filled := r.filled()
 		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].fields) == len(r.fields) && isNumber(below[0].fields[0])
@@ -170,7 +169,7 @@ const nodeDelimiters = "\t;, "
 
 // appendNodes adds text as one node if it is one, and else its parts. If no part
 // is a node either, text stays whole, so that it is reported as it was written.
-func (l *List) appendNodes(nodes []string, text, delimiters string, has func(string) bool) ([]string, error) {
+func (l *nodeList) appendNodes(nodes []string, text, delimiters string, has func(string) bool) ([]string, error) {
 	if text == "" {
 		return nodes, nil
 	}
@@ -194,7 +193,7 @@ func (l *List) appendNodes(nodes []string, text, delimiters string, has func(str
 }
 
 // appendParts is appendNodes for a text that the first of delimiters splits.
-func (l *List) appendParts(nodes []string, text, delimiters string, has func(string) bool) (_ []string, err error) {
+func (l *nodeList) appendParts(nodes []string, text, delimiters string, has func(string) bool) (_ []string, err error) {
 	before := len(nodes)
 	eachField(text, delimiters[0], func(field string) {
 		if err == nil {
@@ -207,7 +206,7 @@ func (l *List) appendParts(nodes []string, text, delimiters string, has func(str
 	return nodes, err
 }
 
-func (l *List) appendNode(nodes []string, name string) ([]string, error) {
+func (l *nodeList) appendNode(nodes []string, name string) ([]string, error) {
 	if err := l.hold(bytesPerNode + copiedBytes(name)); err != nil {
 		return nil, err
 	}
