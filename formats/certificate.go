@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/budget"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -43,7 +44,7 @@ func WriteCertificate(w io.Writer, steps iter.Seq2[cfp.Step, error]) error {
 			return err
 		}
 		if line = appendName(append(line[:0], byte(step.Kind)), step.U); step.Kind != cfp.StepTerminal {
-			line = appendNumber(append(appendName(line, step.V), '\t'), step.Time)
+			line = text.AppendNumber(append(appendName(line, step.V), '\t'), step.Time)
 		}
 	}
 	if _, err := out.Write(append(line, '\n')); err != nil {
@@ -63,35 +64,35 @@ func appendName(line []byte, name string) []byte {
 // for. An error is the last thing yielded.
 func ReadCertificate(ctx context.Context, path string) iter.Seq2[cfp.Step, error] {
 	return func(yield func(cfp.Step, error) bool) {
-		if err := fileAt(path).readAlone(ctx, budget.Of(ctx), func(t *text) error { return readSteps(t, yield) }); err != nil {
+		if err := fileAt(path).readAlone(ctx, budget.Of(ctx), func(t *text.Reader) error { return readSteps(t, yield) }); err != nil {
 			yield(cfp.Step{}, public(err))
 		}
 	}
 }
 
-func readSteps(t *text, yield func(cfp.Step, error) bool) error {
-	lines, err := t.peek()
+func readSteps(t *text.Reader, yield func(cfp.Step, error) bool) error {
+	lines, err := t.Peek()
 	if err != nil {
 		return err
 	}
-	first, _ := cutLine(lines)
+	first, _ := text.CutLine(lines)
 	switch magic, version, _ := strings.Cut(first, " "); {
 	case magic != certificateMagic:
-		return t.errorAt(1, "this is not a certificate; solve writes one with --certificate")
+		return t.ErrorAt(1, "this is not a certificate; solve writes one with --certificate")
 	case version != certificateVersion:
-		return t.errorAt(1, "certificate version %s needs a later release of cfpstream", quote(version))
+		return t.ErrorAt(1, "certificate version %s needs a later release of cfpstream", text.Quote(version))
 	}
-	t.skip(1)
-	return t.eachLine(func(line string) error {
+	t.Skip(1)
+	return t.EachLine(func(line string) error {
 		if line == "" {
 			return nil
 		}
 		step, ok := parseStep(line)
 		if !ok {
-			return t.errorf("expected \"T node\", \"M u v time\" or \"R u v time\", but found %s", quote(line))
+			return t.Errorf("expected \"T node\", \"M u v time\" or \"R u v time\", but found %s", text.Quote(line))
 		}
 		if !yield(step, nil) {
-			return errStop
+			return text.ErrStop
 		}
 		return nil
 	})

@@ -12,6 +12,7 @@ import (
 	"unsafe"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -26,7 +27,7 @@ func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Clai
 		return cfp.Claim{}, public(err)
 	}
 	r := &forestReader{nodeList: l}
-	first, _ := cutLine(strings.TrimLeft(l.text, " \t\r\n"))
+	first, _ := text.CutLine(strings.TrimLeft(l.text, " \t\r\n"))
 	switch head := l.text[:min(len(l.text), 1024)]; {
 	case isOwnTSV(l.text):
 		err = r.eachLine(r.tsvLine)
@@ -52,8 +53,8 @@ func (r *forestReader) add(line int64, u, v, cost string) error {
 	value := math.NaN()
 	if cost != "" {
 		var err error
-		if value, err = parseFloat(cost); err != nil {
-			return r.errorAt(line, "cost %s %v", quote(cost), err)
+		if value, err = text.ParseFloat(cost); err != nil {
+			return r.errorAt(line, "cost %s %v", text.Quote(cost), err)
 		}
 	}
 	if err := r.hold(bytesPerRow); err != nil {
@@ -68,9 +69,9 @@ func (r *forestReader) add(line int64, u, v, cost string) error {
 }
 
 func (r *forestReader) eachLine(handle func(number int64, line string) error) error {
-	for text, number := r.text, int64(1); text != ""; number++ {
+	for rest, number := r.text, int64(1); rest != ""; number++ {
 		var line string
-		if line, text = cutLine(text); line != "" {
+		if line, rest = text.CutLine(rest); line != "" {
 			if err := handle(number, line); err != nil {
 				return err
 			}
@@ -81,11 +82,11 @@ func (r *forestReader) eachLine(handle func(number int64, line string) error) er
 
 // isOwnTSV reports whether every line is "u<TAB>v<TAB>number". Such a file has no
 // quotes and no comments: names stand as they were written.
-func isOwnTSV(text string) bool {
-	for text != "" {
+func isOwnTSV(rest string) bool {
+	for rest != "" {
 		var line string
-		line, text = cutLine(text)
-		if _, err := parseFloat(line[strings.LastIndexByte(line, '\t')+1:]); line != "" && (err != nil || strings.Count(line, "\t") != 2) {
+		line, rest = text.CutLine(rest)
+		if _, err := text.ParseFloat(line[strings.LastIndexByte(line, '\t')+1:]); line != "" && (err != nil || strings.Count(line, "\t") != 2) {
 			return false
 		}
 	}
@@ -110,13 +111,13 @@ func (r *forestReader) paceLine(number int64, line string) error {
 	case len(fields) == 0:
 		return nil
 	case len(fields) != 2:
-		return r.errorAt(number, "expected two nodes, but found %s", quote(line))
+		return r.errorAt(number, "expected two nodes, but found %s", text.Quote(line))
 	case r.claim.Cost != nil:
 		return r.add(number, fields[0], fields[1], "")
 	default:
-		cost, err := parseFloat(fields[1])
+		cost, err := text.ParseFloat(fields[1])
 		if r.claim.Cost = &cost; err != nil {
-			return r.errorAt(number, "value %s %v", quote(fields[1]), err)
+			return r.errorAt(number, "value %s %v", text.Quote(fields[1]), err)
 		}
 		return nil
 	}
@@ -141,18 +142,18 @@ func (r *forestReader) dotLine(number int64, line string) error {
 	if dotOther.MatchString(line) || line == "// cfpstream forest "+strconv.Itoa(forestVersion) {
 		return nil
 	}
-	return r.errorAt(number, "only DOT as this release of cfpstream writes it can be read, not %s", quote(line))
+	return r.errorAt(number, "only DOT as this release of cfpstream writes it can be read, not %s", text.Quote(line))
 }
 
 // A jsonName is a string, or another tool's number as it is written.
 type jsonName string
 
-func (n *jsonName) UnmarshalJSON(text []byte) error {
-	if isNumber(view(text)) {
-		*n = jsonName(text)
+func (n *jsonName) UnmarshalJSON(value []byte) error {
+	if text.IsNumber(text.View(value)) {
+		*n = jsonName(value)
 		return nil
 	}
-	return json.Unmarshal(text, (*string)(n))
+	return json.Unmarshal(value, (*string)(n))
 }
 
 func (r *forestReader) readJSON() error {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
 // columns says where a table has what. Numbers count from 0.
@@ -23,7 +25,7 @@ type columns struct {
 
 func (c *columns) label(i int) string {
 	if i < len(c.header) && c.header[i] != "" {
-		return quote(c.header[i])
+		return text.Quote(c.header[i])
 	}
 	return "column " + strconv.Itoa(i+1)
 }
@@ -112,7 +114,7 @@ func findTwins(header []string) (from, to int, stem string) {
 	}
 	first := firstPlaces(names)
 	for from, field := range header {
-		if m := endOrdinal.FindStringSubmatch(names[from]); m != nil && !isNumber(m[1]) && (!hasWord(field, notNodes...) || field == "X1") {
+		if m := endOrdinal.FindStringSubmatch(names[from]); m != nil && !text.IsNumber(m[1]) && (!hasWord(field, notNodes...) || field == "X1") {
 			twin := m[1] + map[string]string{"1": "2", "a": "b"}[m[2]]
 			if to, ok := first[twin]; ok {
 				return from, to, m[1]
@@ -145,7 +147,7 @@ func findCosts(names []string, candidates []int) (found []int) {
 // choose returns the column that an option names, by name or by number from 1.
 func (c *columns) choose(flag, choice string) (int, error) {
 	i := slices.Index(c.header, choice)
-	if number, ok := parseCount(choice); ok && number >= 1 && number <= uint64(c.width) {
+	if number, ok := text.ParseCount(choice); ok && number >= 1 && number <= uint64(c.width) {
 		i = int(number - 1)
 	}
 	if i < 0 {
@@ -155,9 +157,9 @@ func (c *columns) choose(flag, choice string) (int, error) {
 	case i >= 0:
 		return i, nil
 	case c.header == nil:
-		return 0, fmt.Errorf("%s %s: the table has %d columns and no header; give a number from 1, or --header", flag, quote(choice), c.width)
+		return 0, fmt.Errorf("%s %s: the table has %d columns and no header; give a number from 1, or --header", flag, text.Quote(choice), c.width)
 	}
-	return 0, fmt.Errorf("%s %s: no such column among %s", flag, quote(choice), c.labels(c.others()))
+	return 0, fmt.Errorf("%s %s: no such column among %s", flag, text.Quote(choice), c.labels(c.others()))
 }
 
 func (c *columns) labels(which []int) string {
@@ -205,7 +207,7 @@ func valuesOf(rows []row, column int) (values []string) {
 func mostlyNumbers(values []string) bool {
 	count := 0
 	for _, v := range values {
-		if isNumber(v) {
+		if text.IsNumber(v) {
 			count++
 		}
 	}
@@ -214,7 +216,7 @@ func mostlyNumbers(values []string) bool {
 
 // countsRows reports whether a column goes 0, 1, 2 or 1, 2, 3 and so on.
 func countsRows(rows []row, column int) bool {
-	first, ok := parseCount(rows[0].field(column))
+	first, ok := text.ParseCount(rows[0].field(column))
 	for i, r := range rows {
 		ok = ok && r.field(column) == strconv.FormatUint(first+uint64(i), 10)
 	}
@@ -242,7 +244,7 @@ func (c *columns) pickEnds(o Options, rows []row, usable []int) (err error) {
 			return errors.New("the header does not tell which columns are the ends; give --from and --to")
 		case len(usable) < 2:
 			return fmt.Errorf("an edge needs two nodes, but the line is %s; if a delimiter was missed, give --delimiter",
-				quote(rows[0].text))
+				text.Quote(rows[0].text))
 		case len(usable) > 3 && o.Weight == "" && countsRows(rows, usable[0]) && mostlyNumbers(valuesOf(rows, usable[3])) && !c.konect:
 			return fmt.Errorf("%s may just number the rows; say which columns count with --from, --to and --weight", c.label(usable[0]))
 		}
@@ -310,7 +312,7 @@ func (c *columns) pickWeight(o Options, rows []row, usable []int) (warning strin
 
 // pickAttribute chooses among the attributes that NetworkX writes: {'weight': 3}.
 func (c *columns) pickAttribute(o Options, rows []row) (warning string, err error) {
-	if _, numbered := parseCount(o.Weight); o.Weight != "" && !numbered {
+	if _, numbered := text.ParseCount(o.Weight); o.Weight != "" && !numbered {
 		c.key = o.Weight
 		return "", nil
 	}
@@ -322,7 +324,7 @@ func (c *columns) pickAttribute(o Options, rows []row) (warning string, err erro
 	}
 	for _, attributes := range valuesOf(rows, c.weight) {
 		if attributes != "{}" {
-			return "", fmt.Errorf("no usual cost among %s; name it with --weight, or give --weight none", quote(attributes))
+			return "", fmt.Errorf("no usual cost among %s; name it with --weight, or give --weight none", text.Quote(attributes))
 		}
 	}
 	c.key = noAttributes
@@ -348,7 +350,7 @@ func attribute(dict, key string) (value string, ok bool) {
 				start = i + 2
 			}
 		case start >= 0 && depth == 1 && (c == ',' || c == '}'):
-			value = trim(dict[start:i])
+			value = text.Trim(dict[start:i])
 			if _, inner, wrapped := strings.Cut(value, "("); wrapped && strings.HasPrefix(value, "np.") {
 				value = strings.TrimSuffix(inner, ")")
 			}
@@ -373,7 +375,7 @@ func (c *columns) doubt(values []string) string {
 	}
 	stamps := len(values) > 0
 	for _, v := range values {
-		x, _ := parseFloat(v)
+		x, _ := text.ParseFloat(v)
 		stamps = stamps && (x > 6e8 && x < 2.2e9 || x > 6e11 && x < 2.2e12) // 1989 to 2039
 	}
 	if stamps || hasWord(name, "timestamp", "date", "year", "epoch", "unixtime") {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/budget"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -40,15 +41,16 @@ func (in *Input) Coordinates(wanted func(name string) bool) map[string]Point {
 // or a DIMACS .co file. A header may name the columns, also as lon and lat.
 func ReadCoordinates(ctx context.Context, path string, wanted func(name string) bool) (map[string]Point, error) {
 	r := &coordinateReader{wanted: wanted, points: map[string]Point{}, lease: budget.Of(ctx)}
-	err := fileAt(path).readAlone(ctx, r.lease, func(t *text) error {
-		sample, err := t.peek()
+	err := fileAt(path).readAlone(ctx, r.lease, func(t *text.Reader) error {
+		sample, err := t.Peek()
 		if err == nil {
 			err = r.layOut(t, sample)
 		}
 		if err != nil {
 			return err
 		}
-		return t.parseBlocks(ctx, cutAtRecords(r.delimiter), []blockParser{r.parse}, func() {})
+		r.split = text.NewSplitter(r.delimiter, max(r.node, r.x, r.y)+1)
+		return t.ParseBlocks(ctx, text.CutAtRecords(r.delimiter), []text.BlockParser{r.parse}, func() {})
 	})
 	for name, p := range r.points {
 		if r.microdegrees { // as in the DIMACS road networks
@@ -59,9 +61,10 @@ func ReadCoordinates(ctx context.Context, path string, wanted func(name string) 
 }
 
 type coordinateReader struct {
-	splitter
+	delimiter            byte
+	split                *text.Splitter
 	node, x, y           int // columns
-	spelling             numbers
+	spelling             text.Spelling
 	dimacs, microdegrees bool
 
 	wanted func(name string) bool
@@ -71,10 +74,10 @@ type coordinateReader struct {
 
 func (c *coordinateReader) parse(block string) (lines int64, err error) {
 	for block != "" {
-		fields, rest, took, err := c.record(block)
+		fields, rest, took, err := c.split.Record(block)
 		r := row{fields: fields}
 		if err != nil {
-			return lines, lineError{err}
+			return lines, text.BlameLine(err)
 		}
 		if (r.field(c.x) != "" || r.field(c.y) != "") && (!c.dimacs || r.field(0) == "v") {
 			if err := c.place(r); err != nil {
@@ -87,14 +90,14 @@ func (c *coordinateReader) parse(block string) (lines int64, err error) {
 }
 
 func (c *coordinateReader) place(r row) error {
-	x, errX := c.spelling.parse(r.field(c.x))
-	y, errY := c.spelling.parse(r.field(c.y))
+	x, errX := c.spelling.Parse(r.field(c.x))
+	y, errY := c.spelling.Parse(r.field(c.y))
 	if errX != nil || errY != nil {
-		return lineError{fmt.Errorf("expected a node and its x and y, but found %s", quoteRow(r.fields, c.delimiter))}
+		return text.BlameLine(fmt.Errorf("expected a node and its x and y, but found %s", text.QuoteRow(r.fields, c.delimiter)))
 	}
-	name := clip(r.field(c.node))
+	name := text.Clip(r.field(c.node))
 	if !utf8.ValidString(name) {
-		name = fromWindows1252(name)
+		name = text.FromWindows1252(name)
 	}
 	if c.microdegrees = c.microdegrees || c.dimacs && math.Abs(x) > 1e6; c.wanted(name) {
 		if err := c.lease.Reserve(int64(len(name))); err != nil {
@@ -111,28 +114,27 @@ var (
 )
 
 // layOut finds the columns, and consumes the header.
-func (c *coordinateReader) layOut(t *text, sample string) (err error) {
-	c.width = usualColumns
-	for fields := range sampleLines(sample) {
-		if fields[0] == "p" && slices.Contains(fields, "co") || fields[0] == "v" && len(fields) == 4 && isNumber(fields[1]) {
-			c.delimiter, c.node, c.x, c.y, c.dimacs = blanks, 1, 2, 3, true
+func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
+	for fields := range text.SampleLines(sample) {
+		if fields[0] == "p" && slices.Contains(fields, "co") || fields[0] == "v" && len(fields) == 4 && text.IsNumber(fields[1]) {
+			c.delimiter, c.node, c.x, c.y, c.dimacs = text.Blanks, 1, 2, 3, true
 			return nil
 		}
 		if fields[0] != "c" {
 			break
 		}
 	}
-	if c.delimiter, _, err = detectDelimiter(sample, t.lease); err != nil {
-		return t.blame(err)
+	if c.delimiter, _, err = detectDelimiter(sample, t.Lease); err != nil {
+		return t.Blame(err)
 	}
-	sampled := newSampler(t.lease)
+	sampled := newSampler(t.Lease)
 	defer func() {
 		if refusal := sampled.close(); refusal != nil {
-			err = t.blame(refusal)
+			err = t.Blame(refusal)
 		}
 	}()
-	s := sheet{nodeList: &nodeList{name: t.name, notes: []string{""}}, rows: sampled.wholeRows(sample, c.delimiter)}
-	if first, _ := cutLine(sample); isComment(first) {
+	s := sheet{nodeList: &nodeList{name: t.Name, notes: []string{""}}, rows: sampled.wholeRows(sample, c.delimiter)}
+	if first, _ := text.CutLine(sample); text.IsComment(first) {
 		s.heading.fields = namesInComment(first, c.delimiter, sampled.wholeRows)
 	}
 	for i, r := range s.rows[:min(len(s.rows), maxTitleRows+1)] {
@@ -140,7 +142,7 @@ func (c *coordinateReader) layOut(t *text, sample string) (err error) {
 			s.heading, s.rows = r, s.rows[i+1:]
 			break
 		}
-		if isNumber(r.field(1)) && isNumber(r.field(2)) {
+		if text.IsNumber(r.field(1)) && text.IsNumber(r.field(2)) {
 			break
 		}
 	}
@@ -151,14 +153,13 @@ func (c *coordinateReader) layOut(t *text, sample string) (err error) {
 	case c.x >= 0 && c.y >= 0:
 		c.node, err = s.nodeColumn(func(string) bool { return false }, c.x, c.y)
 	case s.heading.line > 0 && len(s.heading.filled()) > 3:
-		err = t.errorAt(s.heading.line, "it is not clear which columns hold the coordinates; call them \"x\" and \"y\"")
+		err = t.ErrorAt(s.heading.line, "it is not clear which columns hold the coordinates; call them \"x\" and \"y\"")
 	default:
 		c.node = s.next()
 		c.x = s.next(c.node)
 		c.y = s.next(c.node, c.x)
 	}
-	c.spelling = detectNumbers(append(valuesOf(s.rows, c.x), valuesOf(s.rows, c.y)...), c.delimiter, 0)
-	c.width = max(c.width, c.node+1, c.x+1, c.y+1)
-	t.skip(s.heading.last)
+	c.spelling = text.DetectSpelling(append(valuesOf(s.rows, c.x), valuesOf(s.rows, c.y)...), c.delimiter, 0)
+	t.Skip(s.heading.last)
 	return err
 }

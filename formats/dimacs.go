@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
 // dimacsTags gives the first letter of an edge's line, for each kind of problem
@@ -13,21 +15,21 @@ import (
 var dimacsTags = map[string]string{"sp": "a", "edge": "e", "edges": "e", "col": "e", "tw": "", "td": "", "tdp": "", "ds": "", "cep": ""}
 
 func isProblemLine(fields []string) bool {
-	if len(fields) != 4 || fields[0] != "p" || isNumber(fields[1]) {
+	if len(fields) != 4 || fields[0] != "p" || text.IsNumber(fields[1]) {
 		return false
 	}
-	_, ok := parseCounts(fields[2:])
+	_, ok := text.ParseCounts(fields[2:])
 	return ok
 }
 
 func isDIMACS(sample string) bool {
 	arcs := 0
-	for fields := range sampleLines(sample) {
+	for fields := range text.SampleLines(sample) {
 		switch {
 		case fields[0] == "c":
 		case arcs == 0 && isProblemLine(fields):
 			return true
-		case len(fields) == 4 && fields[0] == "a" && !slices.ContainsFunc(fields[1:], func(f string) bool { return !isNumber(f) }):
+		case len(fields) == 4 && fields[0] == "a" && !slices.ContainsFunc(fields[1:], func(f string) bool { return !text.IsNumber(f) }):
 			arcs++
 		default:
 			return false
@@ -39,20 +41,20 @@ func isDIMACS(sample string) bool {
 func (s *shard) readDIMACS(ctx context.Context) error {
 	kind, counts, hasValue := "", []uint64(nil), true
 	var fields []string
-	err := s.eachLine(func(line string) error {
-		switch fields = words(fields, line); {
-		case len(fields) == 0 || fields[0] == "c" || isComment(line):
+	err := s.EachLine(func(line string) error {
+		switch fields = text.Words(fields, line); {
+		case len(fields) == 0 || fields[0] == "c" || text.IsComment(line):
 			return nil
 		case fields[0] != "p" || kind != "":
 			hasValue = kind == "sp" || len(fields) == 4
-			return errStop
+			return text.ErrStop
 		case !isProblemLine(fields):
-			return s.errorf("expected \"p KIND NODES EDGES\", but found %s", quote(line))
+			return s.Errorf("expected \"p KIND NODES EDGES\", but found %s", text.Quote(line))
 		}
 		kind = strings.ToLower(strings.Clone(fields[1]))
-		counts, _ = parseCounts(fields[2:])
+		counts, _ = text.ParseCounts(fields[2:])
 		if _, known := dimacsTags[kind]; !known {
-			return s.errorf("this is a DIMACS %s problem; only sp, edge and tw are graphs with plain costs", quote(kind))
+			return s.Errorf("this is a DIMACS %s problem; only sp, edge and tw are graphs with plain costs", text.Quote(kind))
 		}
 		return nil
 	})
@@ -68,7 +70,7 @@ func (s *shard) readDIMACS(ctx context.Context) error {
 	if tag == "a" {
 		s.description += ", each arc taken as an undirected edge"
 	}
-	err = s.parseEdges(ctx, cutAtLines, n.shape((tag + "\x00")[0]), n.parser(func(fields []string) ([]string, error) {
+	err = s.parseEdges(ctx, text.CutAtLines, n.shape((tag + "\x00")[0]), n.parser(func(fields []string) ([]string, error) {
 		switch {
 		case fields[0] == "c":
 			return nil, nil
@@ -77,9 +79,9 @@ func (s *shard) readDIMACS(ctx context.Context) error {
 		case fields[0] == tag:
 			return fields[1:], nil
 		case fields[0] == "n":
-			return nil, fmt.Errorf("node-weighted graphs are not supported: %s", quote(strings.Join(fields, " ")))
+			return nil, fmt.Errorf("node-weighted graphs are not supported: %s", text.Quote(strings.Join(fields, " ")))
 		}
-		return nil, fmt.Errorf("expected a line that starts with %q, but found %s", tag, quote(strings.Join(fields, " ")))
+		return nil, fmt.Errorf("expected a line that starts with %q, but found %s", tag, text.Quote(strings.Join(fields, " ")))
 	}))
 	if err != nil || kind == "" {
 		return err

@@ -3,6 +3,7 @@ package formats
 import (
 	"errors"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -13,7 +14,7 @@ type Error struct {
 	Message string
 }
 
-func (e *Error) Error() string { return (*fileError)(e).Error() }
+func (e *Error) Error() string { return (*text.Error)(e).Error() }
 
 // Unwrap returns [stream.ErrInput].
 func (e *Error) Unwrap() error { return stream.ErrInput }
@@ -22,7 +23,7 @@ func (e *Error) Unwrap() error { return stream.ErrInput }
 // cannot import this one and so have a twin of that type. Every error that blames
 // a file must pass through here on its way out.
 func public(err error) error {
-	inner, ok := errors.AsType[*fileError](err)
+	inner, ok := errors.AsType[*text.Error](err)
 	switch {
 	case !ok:
 		return err

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -160,7 +161,7 @@ func (s *shape) value(b []byte, start int) (value float64, end int) {
 		// Both numbers are exact as floats, so the quotient is rounded correctly.
 		return float64(int64(whole)) / float64(powersOfTen[decimals]), end
 	}
-	value, err := s.costs.numbers.parse(view(b[start:end]))
+	value, err := s.costs.Spelling.Parse(text.View(b[start:end]))
 	if err != nil {
 		return 0, -1
 	}
@@ -192,5 +193,5 @@ func (s *shape) names(b []byte, i int) (u, v string, cost float64, next int) {
 		return "", "", 0, -1
 	}
 	cost, next = s.tail(b, end)
-	return view(b[i:middle]), view(b[middle+1 : end]), cost, next
+	return text.View(b[i:middle]), text.View(b[middle+1 : end]), cost, next
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -74,9 +75,9 @@ func FuzzFastPathAgainstPlain(f *testing.F) {
 		f.Add(strings.ReplaceAll("1 2\nab cd\r\n3 4 5\n", " ", separator), choice)
 	}
 	f.Add("E 1 2 3\nE 99 2 3.5\nE 01 2 3\nE 1 100 3\n", uint8(64))
-	f.Fuzz(func(t *testing.T, text string, choice uint8) {
+	f.Fuzz(func(t *testing.T, content string, choice uint8) {
 		tab := &table{columns: columns{width: 3, to: 1, weight: 2}, delimiter: " \t,;"[choice%4]}
-		tab.costs = Options{WeightMap: []string{"", "inverse"}[choice>>2&1]}.costs(numbers{comma: choice&8 != 0, grouped: true})
+		tab.costs = Options{WeightMap: []string{"", "inverse"}[choice>>2&1]}.costs(text.Spelling{Comma: choice&8 != 0, Grouped: true})
 		switch choice >> 4 & 3 {
 		case 1:
 			tab.weight = -1
@@ -85,7 +86,7 @@ func FuzzFastPathAgainstPlain(f *testing.F) {
 		case 3:
 			tab.header = []string{"u", "v", "w"}
 		}
-		source := parsed{tab.shape(tab.delimiter), tab.parser, text + "\n" + strings.Repeat("\n", fastMargin), new(int64)}
+		source := parsed{tab.shape(tab.delimiter), tab.parser, content + "\n" + strings.Repeat("\n", fastMargin), new(int64)}
 		if n := (&numbered{least: 1, most: 99, hasValue: true, useValue: true}); choice&64 != 0 {
 			source.fast, source.newParser = n.shape('E'), n.parser(stpOperands)
 		}
@@ -102,13 +103,13 @@ func FuzzFastPathAgainstPlain(f *testing.F) {
 // Blocks are cut by one piece of code and split by another.
 func FuzzCutAgainstSplit(f *testing.F) {
 	f.Add("a,\"b\nc\",d\n# ,\"\n5\" e,\"f\"g,\"\n\"\n", uint8(9))
-	f.Fuzz(func(t *testing.T, text string, at uint8) {
-		lines := text[:lastLineEnd(text[:min(int(at), len(text))])+1]
-		size, _ := cutAtRecords(',')(lines, false)
-		s := newSplitter(',', 0)
+	f.Fuzz(func(t *testing.T, content string, at uint8) {
+		lines := content[:text.LastLineEnd(content[:min(int(at), len(content))])+1]
+		size, _ := text.CutAtRecords(',')(lines, false)
+		s := text.NewSplitter(',', 0)
 		for rest := lines[:size]; rest != ""; {
 			var err error
-			if _, rest, _, err = s.record(rest); err != nil {
+			if _, rest, _, err = s.Record(rest); err != nil {
 				if _, _, err := drain(t.Context(), Reader(Options{Delimiter: ','}, "in", strings.NewReader(lines[:size])), 1); err == nil {
 					t.Errorf("%q was cut inside a record, which went unnoticed", lines[:size])
 				}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
 // maxTitleRows is how many rows may stand above a header.
@@ -28,8 +30,8 @@ func findHeader(rows []row, delimiter byte, o Options) int {
 		}
 		// Between blanks, a title such as "Pipe network 2024" has the shape of an edge.
 		edgesAbove = edgesAbove || len(filled) == width
-		if len(filled) > 1 && (isNumber(filled[0]) || recurs(filled[:2], rows[i+1:])) ||
-			len(filled) == width && delimiter != blanks && slices.ContainsFunc(filled, isNumber) {
+		if len(filled) > 1 && (text.IsNumber(filled[0]) || recurs(filled[:2], rows[i+1:])) ||
+			len(filled) == width && delimiter != text.Blanks && slices.ContainsFunc(filled, text.IsNumber) {
 			break
 		}
 	}
@@ -91,7 +93,7 @@ func isHeader(r row, below []row, o Options) bool {
 		return !slices.ContainsFunc(below, func(b row) bool {
 			return slices.ContainsFunc(b.fields, func(f string) bool {
 				rest, ok := strings.CutPrefix(nameOf(f), stem)
-				return ok && (isNumber(rest) || len(rest) == 1 && !hasDigit(filled[0]))
+				return ok && (text.IsNumber(rest) || len(rest) == 1 && !hasDigit(filled[0]))
 			})
 		})
 	}
@@ -102,7 +104,7 @@ func isHeader(r row, below []row, o Options) bool {
 	width, _ := usualWidth(below)
 	numeric := 0
 	for i := range r.fields {
-		if values := valuesOf(below, i); len(values) > 0 && !slices.ContainsFunc(values, func(v string) bool { return !isNumber(v) }) {
+		if values := valuesOf(below, i); len(values) > 0 && !slices.ContainsFunc(values, func(v string) bool { return !text.IsNumber(v) }) {
 			numeric++
 		}
 	}
@@ -111,20 +113,20 @@ func isHeader(r row, below []row, o Options) bool {
 
 // looksLikeValue reports whether a field is a number, or a failed attempt at one.
 func looksLikeValue(field string) bool {
-	field = clip(field)
+	field = text.Clip(field)
 	switch strings.ToLower(strings.TrimLeft(field, "+-")) {
 	case "nan", "na", "n/a", "null", "none", "inf", "infinity", "", "?", "unknown", "missing":
 		return true
 	}
 	first, _ := utf8.DecodeRuneInString(field)
-	return isNumber(field) || unicode.IsDigit(first) || first == '{' || first == '#' && strings.ToUpper(field) == field && len(field) > 3 // as #N/A
+	return text.IsNumber(field) || unicode.IsDigit(first) || first == '{' || first == '#' && strings.ToUpper(field) == field && len(field) > 3 // as #N/A
 }
 
 // commentedHeader returns the names in the last comment above the data, such as
 // "#node1 node2 score", if they fit the table.
 func commentedHeader(comment string, delimiter byte, width int, sampled *sampler) []string {
 	sample := sampled.firstRows
-	if width > usualColumns {
+	if width > text.UsualColumns {
 		sample = sampled.wholeRows
 	}
 	names := namesInComment(comment, delimiter, sample)
@@ -137,7 +139,7 @@ func commentedHeader(comment string, delimiter byte, width int, sampled *sampler
 
 // namesInComment splits a comment as if it were a row.
 func namesInComment(comment string, delimiter byte, sample func(text string, delimiter byte) []row) []string {
-	for _, r := range sample(trim(strings.TrimLeft(comment, "#%")), delimiter) {
+	for _, r := range sample(text.Trim(strings.TrimLeft(comment, "#%")), delimiter) {
 		return r.fields
 	}
 	return nil
@@ -151,7 +153,7 @@ func refuseOtherTables(header []string, rows []row, o Options) error {
 	matrix := len(header) > 2 && len(rows) >= min(len(header)-1, 10) && len(rows) < len(header)
 	for i := 0; matrix && i < len(rows); i++ {
 		diagonal := rows[i].field(i + 1)
-		matrix = rows[i].field(0) == header[i+1] && (!isNumber(header[i+1]) || strings.Trim(diagonal, "0.") == "")
+		matrix = rows[i].field(0) == header[i+1] && (!text.IsNumber(header[i+1]) || strings.Trim(diagonal, "0.") == "")
 	}
 	if matrix {
 		return errors.New("this is an adjacency matrix; save it in Matrix Market format, or as a list of edges")

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -139,8 +140,8 @@ func (in *Input) readShard(ctx context.Context, f file, sink *stream.Sink, write
 	lease := sink.NewLease()
 	defer lease.Release()
 	s := &shard{options: in.options, writers: writers}
-	err = f.read(ctx, lease, count, func(t *text, abort func()) error {
-		s.text, s.abort = t, abort
+	err = f.read(ctx, lease, count, func(t *text.Reader, abort func()) error {
+		s.Reader, s.abort = t, abort
 		return s.read(ctx)
 	})
 	for _, w := range writers {
@@ -152,14 +153,14 @@ func (in *Input) readShard(ctx context.Context, f file, sink *stream.Sink, write
 		return content{}, err
 	}
 	if s.description != noEdges {
-		s.description = strings.Join(append([]string{s.description}, s.wrapped...), "; ")
+		s.description = strings.Join(append([]string{s.description}, s.Storage...), "; ")
 	}
 	s.coordinates = slices.Clone(s.coordinates) // out of the lease
 	return s.content, nil
 }
 
 // read opens a file as text, and calls use. Abort stops all waiting for a pipe.
-func (f file) read(ctx context.Context, lease *stream.Lease, count func(int), use func(t *text, abort func()) error) error {
+func (f file) read(ctx context.Context, lease *stream.Lease, count func(int), use func(t *text.Reader, abort func()) error) error {
 	r := f.reader
 	if r == nil {
 		opened, err := open(ctx, f.name)
@@ -170,15 +171,15 @@ func (f file) read(ctx context.Context, lease *stream.Lease, count func(int), us
 		r = opened
 	}
 	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
-	t, err := newText(f.name, source, lease)
+	t, err := text.NewReader(f.name, source, lease)
 	if err != nil {
 		return err
 	}
 	// A forest's first name may start like any other kind of file.
-	if err := refuseForeign(t.unread); err != nil && (!f.forest || t.whole() == 0 || !isOwnTSV(view(t.unread[:t.whole()]))) {
-		return t.blame(err)
+	if err := refuseForeign(t.Buffered()); err != nil && (!f.forest || t.BufferedLines() == "" || !isOwnTSV(t.BufferedLines())) {
+		return t.Blame(err)
 	}
-	return t.explain(use(t, func() { source.aborted.Store(true) }))
+	return t.PreferDamage(use(t, func() { source.aborted.Store(true) }))
 }
 
 // source reads for as long as its context lasts.
@@ -211,7 +212,7 @@ var (
 )
 
 func (s *shard) read(ctx context.Context) error {
-	sample, err := s.peek()
+	sample, err := s.Peek()
 	if err != nil {
 		return err
 	}
@@ -219,18 +220,18 @@ func (s *shard) read(ctx context.Context) error {
 	switch {
 	case format != "":
 	case jsonStart.MatchString(head):
-		return s.errorAt(0, "this is JSON, perhaps an error from a download; export the edges as CSV")
+		return s.ErrorAt(0, "this is JSON, perhaps an error from a download; export the edges as CSV")
 	case gmlStart.MatchString(head):
-		return s.errorAt(0, "this is GML; export the edges as CSV")
+		return s.ErrorAt(0, "this is GML; export the edges as CSV")
 	case dotStart.MatchString(head):
-		return s.errorAt(0, "this is Graphviz DOT; export the edges as CSV")
+		return s.ErrorAt(0, "this is Graphviz DOT; export the edges as CSV")
 	case isSTP(sample):
 		format = "stp"
 	case isDIMACS(sample) && s.options.From == "":
 		format = "dimacs"
 	case isMatrixMarket(sample):
 		format = "mtx"
-	case !s.options.describesTable() && isMETIS(sample, s.ended, s.name):
+	case !s.options.describesTable() && isMETIS(sample, s.Ended, s.Name):
 		format = "metis"
 	}
 	read, ok := map[string]func(context.Context) error{
@@ -239,7 +240,7 @@ func (s *shard) read(ctx context.Context) error {
 	if !ok {
 		err = s.readTable(ctx)
 	} else if s.options.describesTable() {
-		return s.errorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", format)
+		return s.ErrorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", format)
 	} else if err = read(ctx); !s.weighted {
 		s.description += ", every cost 1"
 	}

@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -28,7 +29,7 @@ func drain(ctx context.Context, source stream.Source, workers int) (edges []stri
 		mu.Lock()
 		defer mu.Unlock()
 		for _, e := range batch {
-			edges = append(edges, names.Name(e.U)+"|"+names.Name(e.V)+"|"+formatNumber(e.Cost))
+			edges = append(edges, names.Name(e.U)+"|"+names.Name(e.V)+"|"+text.FormatNumber(e.Cost))
 		}
 		return nil
 	}))

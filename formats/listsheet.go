@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -28,14 +29,14 @@ func (l *nodeList) sheet(has func(string) bool, isHeading func(r row, below []ro
 		// pandas and R leave the column of an index unnamed.
 		indexed := len(r.fields) > 1 && r.fields[0] == "" && len(below) > 0 && below[0].field(0) != ""
 		rowNames := hasRowNames(r, below)
-		if indexed || !has(trim(r.text)) && !slices.ContainsFunc(filled, has) && (rowNames || isHeading(r, below)) {
-			l.notes = []string{fmt.Sprintf("%s: %s on line %d taken as a heading", l.name, quote(trim(r.text)), r.line)}
+		if indexed || !has(text.Trim(r.text)) && !slices.ContainsFunc(filled, has) && (rowNames || isHeading(r, below)) {
+			l.notes = []string{fmt.Sprintf("%s: %s on line %d taken as a heading", l.name, text.Quote(text.Trim(r.text)), r.line)}
 			if rowNames {
 				r.fields = slices.Insert(r.fields, 0, "")
 			}
 			return sheet{l, r, below}, nil
 		}
-		if has(trim(r.text)) || has(filled[0]) {
+		if has(text.Trim(r.text)) || has(filled[0]) {
 			break
 		}
 	}
@@ -147,7 +148,7 @@ func (s sheet) next(taken ...int) int {
 // many must be filled. Other columns are allowed only if a heading names them.
 func (s sheet) eachRow(wanted []int, required int, handle func(r row, fields []string) error) error {
 	fields, count, width := make([]string, len(wanted)), 0, cmp.Or(len(s.heading.fields), slices.Max(wanted)+1)
-	for r, err := range rowsOf(s.text, newSplitter(s.delimiter, width)) {
+	for r, err := range rowsOf(s.text, text.NewSplitter(s.delimiter, width)) {
 		if r.line <= s.heading.last {
 			continue
 		}
@@ -155,12 +156,12 @@ func (s sheet) eachRow(wanted []int, required int, handle func(r row, fields []s
 			return s.errorAt(r.line, "%v", err)
 		}
 		if slices.ContainsFunc(r.fields[min(width, len(r.fields)):], func(f string) bool { return f != "" }) {
-			return s.errorAt(r.line, "%s has more than %d fields; quote names that hold the delimiter, or name the columns in a header", quote(r.text), width)
+			return s.errorAt(r.line, "%s has more than %d fields; quote names that hold the delimiter, or name the columns in a header", text.Quote(r.text), width)
 		}
 		size := bytesPerRow
 		for i, column := range wanted {
 			if fields[i] = r.field(column); fields[i] == "" && i < required {
-				return s.errorAt(r.line, "%s lacks field %d", quote(r.text), column+1)
+				return s.errorAt(r.line, "%s lacks field %d", text.Quote(r.text), column+1)
 			}
 			size += copiedBytes(fields[i])
 		}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/budget"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -107,16 +108,16 @@ func wideCases() []wideCase {
 		{"PACE", readClaim, "VALUE 1\na b" + ones + "\n", faulty},
 		{"JSON", readClaim, `{"edges": [` + strings.Repeat("{},", wide/3) + "{}]}", tooLarge},
 		{"certificate", readProof, "cfpstream-certificate 1\nT\ta" + strings.Repeat("\t", wide) + "\n", faulty},
-		{"many nodes on a line", readNodes, strings.Repeat("a\n", sampleRows) + ones + "\n", tooLarge},
+		{"many nodes on a line", readNodes, strings.Repeat("a\n", text.SampleRows) + ones + "\n", tooLarge},
 		{"many wide rows", edgesAs(""), "a,b,1" + strings.Repeat(",", wide) + strings.Repeat("\na,b,1"+strings.Repeat(",", 1000), 2000), tooLarge},
 	}
 	for _, d := range []string{",", ";", "|", "\t", " "} {
 		empty, filled := strings.Repeat(d, wide)+"\n", strings.Repeat(d+"x", wide/2)+"\n"
 		pair, edge := "a"+d+"b", "a"+d+"b"+d+"1"
-		edges := strings.Repeat(edge+"\n", sampleRows)
+		edges := strings.Repeat(edge+"\n", text.SampleRows)
 		for _, c := range []wideCase{
-			{"empty later", edgesAs(""), edges + edge + empty, sampleRows + 1},
-			{"empty first", edgesAs(""), edge + empty + edges, sampleRows + 1},
+			{"empty later", edgesAs(""), edges + edge + empty, text.SampleRows + 1},
+			{"empty first", edgesAs(""), edge + empty + edges, text.SampleRows + 1},
 			{"filled later", edgesAs(""), edges + edge + filled, faulty},
 			{"filled last", edgesAs(""), edges + edge + strings.Repeat(d, wide) + "x\n", faulty},
 			{"filled first", edgesAs(""), edge + filled, tooLarge},
@@ -129,7 +130,7 @@ func wideCases() []wideCase {
 		}
 	}
 	return append(cases, wideCase{"nodes", readNodes, "a\nb" + strings.Repeat(",", wide) + "c\n", tooLarge},
-		wideCase{"nodes later", readNodes, strings.Repeat("a\n", sampleRows) + "b" + strings.Repeat(",", wide) + "c\n", sampleRows + 2})
+		wideCase{"nodes later", readNodes, strings.Repeat("a\n", text.SampleRows) + "b" + strings.Repeat(",", wide) + "c\n", text.SampleRows + 2})
 }
 
 func TestAWideRowTakesOnlyLeasedMemory(t *testing.T) {
@@ -156,7 +157,7 @@ func TestAWideRowTakesOnlyLeasedMemory(t *testing.T) {
 }
 
 func TestColumnsCountHoweverFarToTheRight(t *testing.T) {
-	gap := strings.Repeat(",", 2*usualColumns)
+	gap := strings.Repeat(",", 2*text.UsualColumns)
 	text := "from,to" + gap + "cost\n1,2" + gap + "4\n2,3" + gap + "5\n"
 	edges, _, err := drain(t.Context(), Reader(Options{}, "in", strings.NewReader(text)), 1)
 	if err != nil || strings.Join(edges, " ") != two {

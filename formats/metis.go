@@ -7,6 +7,7 @@ import (
 	"hash/maphash"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -20,7 +21,7 @@ type metisHeader struct {
 }
 
 func parseMetisHeader(fields []string) (h metisHeader, ok bool) {
-	counts, ok := parseCounts(fields)
+	counts, ok := text.ParseCounts(fields)
 	if !ok || len(counts) < 2 || len(counts) > 4 {
 		return h, false
 	}
@@ -40,15 +41,15 @@ func (h metisHeader) neighbours(line string, count int, visit func(v uint64, wei
 		return errors.New("the line's numbers do not fit the header's fmt code")
 	}
 	for range h.skip {
-		_, line = cutWord(line)
+		_, line = text.CutWord(line)
 	}
-	for word, rest := cutWord(line); word != ""; word, rest = cutWord(rest) {
-		v, ok := parseCount(word)
+	for word, rest := text.CutWord(line); word != ""; word, rest = text.CutWord(rest) {
+		v, ok := text.ParseCount(word)
 		if !ok || v < 1 || v > h.nodes {
-			return fmt.Errorf("neighbour %s is not a number from 1 to %d", quote(word), h.nodes)
+			return fmt.Errorf("neighbour %s is not a number from 1 to %d", text.Quote(word), h.nodes)
 		}
 		if h.step == 2 {
-			word, rest = cutWord(rest)
+			word, rest = text.CutWord(rest)
 		}
 		if err := visit(v, word); err != nil {
 			return err
@@ -66,13 +67,13 @@ func isMETIS(sample string, whole bool, name string) bool {
 	const mostUnanswered = 1 << 17 // more than fit in a sample of the usual size
 	for sample != "" && len(unanswered) < mostUnanswered {
 		var line string
-		line, sample = cutLine(sample)
-		count := countWords(line)
-		if isComment(line) || count == 0 && (!started || node == h.nodes) {
+		line, sample = text.CutLine(sample)
+		count := text.CountWords(line)
+		if text.IsComment(line) || count == 0 && (!started || node == h.nodes) {
 			continue
 		}
 		if widths[count] = true; !started {
-			if h, started = parseMetisHeader(words(nil, line)); !started {
+			if h, started = parseMetisHeader(text.Words(nil, line)); !started {
 				return false
 			}
 			continue
@@ -84,7 +85,7 @@ func isMETIS(sample string, whole bool, name string) bool {
 					unanswered[[2]uint64{node, v}]++
 				}
 			} else if unanswered[[2]uint64{v, node}]--; unanswered[[2]uint64{v, node}] < 0 {
-				return errStop
+				return text.ErrStop
 			} else {
 				answered++
 			}
@@ -110,19 +111,19 @@ func (s *shard) readMETIS(ctx context.Context) error {
 	var n numbered
 	var node, balance uint64 // balance is 0 if both ends list each edge alike
 	started, seed := false, maphash.MakeSeed()
-	err := s.eachLine(func(line string) error {
-		count := countWords(line)
+	err := s.EachLine(func(line string) error {
+		count := text.CountWords(line)
 		switch {
-		case isComment(line), count == 0 && (!started || node == h.nodes):
+		case text.IsComment(line), count == 0 && (!started || node == h.nodes):
 			return nil
 		case !started:
-			if h, started = parseMetisHeader(words(nil, line)); !started {
-				return s.errorf("expected a METIS header \"n m [fmt [ncon]]\", but found %s", quote(line))
+			if h, started = parseMetisHeader(text.Words(nil, line)); !started {
+				return s.Errorf("expected a METIS header \"n m [fmt [ncon]]\", but found %s", text.Quote(line))
 			}
 			n = s.newNumbered(h.nodes, h.step == 2)
 			return nil
 		case node == h.nodes:
-			return s.errorf("the header declares %d nodes, but there are more lines", h.nodes)
+			return s.Errorf("the header declares %d nodes, but there are more lines", h.nodes)
 		}
 		node++
 		var failure error
@@ -144,7 +145,7 @@ func (s *shard) readMETIS(ctx context.Context) error {
 			return failure
 		})
 		if err != nil && failure == nil {
-			return s.errorf("%v", err)
+			return s.Errorf("%v", err)
 		}
 		return err
 	})
@@ -156,9 +157,9 @@ func (s *shard) readMETIS(ctx context.Context) error {
 	case err != nil:
 		return err
 	case node < h.nodes && (s.edges != h.edges || balance != 0): // else only empty lines are missing
-		return s.errorf("the header declares %d nodes, but there are lines for %d; the file seems to be cut off", h.nodes, node)
+		return s.Errorf("the header declares %d nodes, but there are lines for %d; the file seems to be cut off", h.nodes, node)
 	case balance != 0:
-		return s.errorAt(0, "some edge is not listed at both its ends with the same weight, as METIS requires")
+		return s.ErrorAt(0, "some edge is not listed at both its ends with the same weight, as METIS requires")
 	}
 	if err := s.checkCount(h.edges, false); err != nil {
 		return err

@@ -5,13 +5,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Matrix Market (NIST, NISTIR 5935). Entry (i, j) is an edge between nodes i and j.
 
 func bannerOf(line string) []string {
-	if fields := strings.Fields(strings.ToLower(clip(line))); len(fields) > 0 && strings.TrimLeft(fields[0], "%") == "matrixmarket" {
+	if fields := strings.Fields(strings.ToLower(text.Clip(line))); len(fields) > 0 && strings.TrimLeft(fields[0], "%") == "matrixmarket" {
 		return fields[1:]
 	}
 	return nil
@@ -20,12 +21,12 @@ func bannerOf(line string) []string {
 // isMatrixMarket also knows a pattern matrix that has lost its banner: a size
 // line "n n k" before rows of two.
 func isMatrixMarket(sample string) bool {
-	if first, _ := cutLine(strings.TrimLeft(sample, " \t\r\n")); isComment(first) && bannerOf(first) != nil {
+	if first, _ := text.CutLine(strings.TrimLeft(sample, " \t\r\n")); text.IsComment(first) && bannerOf(first) != nil {
 		return true
 	}
 	rows := 0
-	for fields := range sampleLines(sample) {
-		if _, ok := parseCounts(fields); !ok || rows == 0 && (len(fields) != 3 || fields[0] != fields[1]) || rows > 0 && len(fields) != 2 {
+	for fields := range text.SampleLines(sample) {
+		if _, ok := text.ParseCounts(fields); !ok || rows == 0 && (len(fields) != 3 || fields[0] != fields[1]) || rows > 0 && len(fields) != 2 {
 			return false
 		}
 		rows++
@@ -37,29 +38,29 @@ func (s *shard) readMatrixMarket(ctx context.Context) error {
 	var banner, fields []string
 	var size []uint64
 	width := 0 // of the first entry
-	err := s.eachLine(func(line string) error {
-		if banner == nil && isComment(line) {
-			if banner = bannerOf(strings.Clone(clip(line))); banner != nil {
+	err := s.EachLine(func(line string) error {
+		if banner == nil && text.IsComment(line) {
+			if banner = bannerOf(strings.Clone(text.Clip(line))); banner != nil {
 				return s.checkBanner(banner)
 			}
 		}
-		if fields = words(fields, line); len(fields) == 0 || isComment(line) {
+		if fields = text.Words(fields, line); len(fields) == 0 || text.IsComment(line) {
 			return nil
 		}
 		if size != nil {
 			width = len(fields)
-			return errStop
+			return text.ErrStop
 		}
 		var ok bool
 		want := 3
 		if slices.Contains(banner, "array") {
 			want = 2
 		}
-		if size, ok = parseCounts(fields); !ok || len(size) != want {
-			return s.errorf("expected the matrix's size, but found %s; without one, use --format edges", quote(line))
+		if size, ok = text.ParseCounts(fields); !ok || len(size) != want {
+			return s.Errorf("expected the matrix's size, but found %s; without one, use --format edges", text.Quote(line))
 		}
 		if size[0] != size[1] {
-			return s.errorf("the matrix is %d by %d, but an adjacency matrix is square", size[0], size[1])
+			return s.Errorf("the matrix is %d by %d, but an adjacency matrix is square", size[0], size[1])
 		}
 		return nil
 	})
@@ -67,7 +68,7 @@ func (s *shard) readMatrixMarket(ctx context.Context) error {
 		return err
 	}
 	if size == nil {
-		return s.errorf("the matrix has no size line, and no edges")
+		return s.Errorf("the matrix has no size line, and no edges")
 	}
 	s.description = strings.Join(append([]string{"Matrix Market"}, banner[min(1, len(banner)):]...), " ")
 	if len(size) == 2 {
@@ -75,7 +76,7 @@ func (s *shard) readMatrixMarket(ctx context.Context) error {
 	} else {
 		n := s.newNumbered(size[0], banner == nil && width == 3 || banner != nil && banner[2] != "pattern")
 		all := func(fields []string) ([]string, error) { return fields, nil }
-		if err = s.parseEdges(ctx, cutAtLines, n.shape(0), n.parser(all)); err == nil {
+		if err = s.parseEdges(ctx, text.CutAtLines, n.shape(0), n.parser(all)); err == nil {
 			err = s.checkCount(size[2], false)
 		}
 	}
@@ -88,14 +89,14 @@ func (s *shard) readMatrixMarket(ctx context.Context) error {
 func (s *shard) checkBanner(banner []string) error {
 	switch {
 	case len(banner) > 0 && banner[0] == "vector":
-		return s.errorf("this is a Matrix Market vector, not a matrix")
+		return s.Errorf("this is a Matrix Market vector, not a matrix")
 	case slices.Contains(banner, "complex") || slices.Contains(banner, "hermitian"):
-		return s.errorf("a complex matrix has no costs; convert it to a real one")
+		return s.Errorf("a complex matrix has no costs; convert it to a real one")
 	case len(banner) < 4 || banner[0] != "matrix" ||
 		banner[1] != "coordinate" && (banner[1] != "array" || banner[2] == "pattern") ||
 		!slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, banner[2]) ||
 		!slices.Contains([]string{"general", "symmetric", "skew-symmetric"}, banner[3]):
-		return s.errorf("unknown kind of Matrix Market file: %s", quote(strings.Join(banner, " ")))
+		return s.Errorf("unknown kind of Matrix Market file: %s", text.Quote(strings.Join(banner, " ")))
 	}
 	return nil
 }
@@ -109,19 +110,19 @@ func (s *shard) readArray(size uint64, symmetry string) error {
 		return map[string]uint64{"general": 1, "symmetric": column, "skew-symmetric": column + 1}[symmetry]
 	}
 	row, column := firstRow(1), uint64(1)
-	err := s.eachLine(func(line string) error {
-		if isComment(line) {
+	err := s.EachLine(func(line string) error {
+		if text.IsComment(line) {
 			return nil
 		}
-		for field, rest := cutWord(line); field != ""; field, rest = cutWord(rest) {
+		for field, rest := text.CutWord(line); field != ""; field, rest = text.CutWord(rest) {
 			if column > size || row > size {
-				return s.errorf("the matrix has more entries than its size allows")
+				return s.Errorf("the matrix has more entries than its size allows")
 			}
-			if value, err := parseFloat(field); err != nil || value != 0 {
+			if value, err := text.ParseFloat(field); err != nil || value != 0 {
 				e := stream.IntEdge{U: row, V: column, Cost: 1}
 				if err != nil || n.useValue && row != column {
 					if e.Cost, err = n.costs.parse(field); err != nil {
-						return s.errorf("%v", err)
+						return s.Errorf("%v", err)
 					}
 				}
 				if err := s.addEdge(e); err != nil {
@@ -136,7 +137,7 @@ func (s *shard) readArray(size uint64, symmetry string) error {
 		return nil
 	})
 	if err == nil && column <= size && row <= size {
-		return s.errorf("the matrix ends at row %d of column %d; the file seems to be cut off", row, column)
+		return s.Errorf("the matrix ends at row %d of column %d; the file seems to be cut off", row, column)
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -50,9 +51,9 @@ func loadRequirements(ctx context.Context, f file, lease *stream.Lease) (*nodeLi
 	if err != nil {
 		return nil, err
 	}
-	for text := l.text; text != ""; {
+	for rest := l.text; rest != ""; {
 		var line string
-		if line, text = cutLine(text); trim(line) != "" && !isComment(line) {
+		if line, rest = text.CutLine(rest); text.Trim(line) != "" && !text.IsComment(line) {
 			return l, nil
 		}
 	}
@@ -64,19 +65,19 @@ func loadRequirements(ctx context.Context, f file, lease *stream.Lease) (*nodeLi
 func loadList(ctx context.Context, f file, lease *stream.Lease) (*nodeList, error) {
 	l := &nodeList{name: f.name, lease: cmp.Or(lease, stream.NewLease(nil))}
 	var content []byte
-	err := f.readAlone(ctx, l.lease, func(t *text) (err error) {
-		content, err = t.all(l.lease)
+	err := f.readAlone(ctx, l.lease, func(t *text.Reader) (err error) {
+		content, err = t.ReadAll(l.lease)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	if !utf8.Valid(content) {
-		content, err = linesAsUTF8(content, l.lease)
+		content, err = text.LinesAsUTF8(content, l.lease)
 	}
 	var hinted bool
 	if err == nil {
-		l.delimiter, hinted, err = detectDelimiter(view(content[:min(len(content), blockSize)]), l.lease)
+		l.delimiter, hinted, err = detectDelimiter(text.View(content[:min(len(content), text.BlockSize)]), l.lease)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", l.name, err)
@@ -84,19 +85,19 @@ func loadList(ctx context.Context, f file, lease *stream.Lease) (*nodeList, erro
 	if hinted {
 		content[0] = '#'
 	}
-	l.text = view(content)
+	l.text = text.View(content)
 	return l, nil
 }
 
 // readAlone is read for a file that is no part of a pass. Its buffers come from within.
-func (f file) readAlone(ctx context.Context, within *stream.Lease, use func(*text) error) error {
+func (f file) readAlone(ctx context.Context, within *stream.Lease, use func(*text.Reader) error) error {
 	lease := stream.NewLease(within.Reserve)
 	defer lease.Release()
-	return f.read(ctx, lease, func(int) {}, func(t *text, _ func()) error { return use(t) })
+	return f.read(ctx, lease, func(int) {}, func(t *text.Reader, _ func()) error { return use(t) })
 }
 
 func (l *nodeList) errorAt(line int64, format string, args ...any) error {
-	return &fileError{File: l.name, Line: line, Message: fmt.Sprintf(format, args...)}
+	return &text.Error{File: l.name, Line: line, Message: fmt.Sprintf(format, args...)}
 }
 
 // Notes says what the last interpretation took for what.
@@ -107,15 +108,15 @@ func (l *nodeList) Warnings() []string { return l.warnings }
 
 // Where returns "file:line" for the first line that holds a name, if one does.
 func (l *nodeList) Where(name string) (place string, ok bool) {
-	escaped := strings.ReplaceAll(clip(name), `"`, `""`)
-	for text, number := l.text, 1; text != ""; number++ {
+	escaped := strings.ReplaceAll(text.Clip(name), `"`, `""`)
+	for rest, number := l.text, 1; rest != ""; number++ {
 		var line string
-		if line, text = cutLine(text); isComment(line) || !strings.Contains(line, escaped) && !strings.Contains(line, name) {
+		if line, rest = text.CutLine(rest); text.IsComment(line) || !strings.Contains(line, escaped) && !strings.Contains(line, name) {
 			continue
 		}
-		if trim(line) == name || slices.ContainsFunc([]byte(nodeDelimiters), func(d byte) bool {
+		if text.Trim(line) == name || slices.ContainsFunc([]byte(nodeDelimiters), func(d byte) bool {
 			found := false
-			return eachField(line, d, func(field string) { found = found || field == name }) && found
+			return text.EachField(line, d, func(field string) { found = found || field == name }) && found
 		}) {
 			return fmt.Sprintf("%s:%d", l.name, number), true
 		}
@@ -129,8 +130,8 @@ func (l *nodeList) Where(name string) (place string, ok bool) {
 func (l *nodeList) Nodes(has func(name string) bool) ([]string, error) {
 	s, err := l.sheet(has, func(r row, below []row) bool {
 		filled := r.filled()
-		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].fields) == len(r.fields) && isNumber(below[0].fields[0])
-		return !slices.ContainsFunc(filled, isNumber) && (slices.ContainsFunc(filled, isNodeHeading) ||
+		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].fields) == len(r.fields) && text.IsNumber(below[0].fields[0])
+		return !slices.ContainsFunc(filled, text.IsNumber) && (slices.ContainsFunc(filled, isNodeHeading) ||
 			slices.Equal(filled, []string{"x"}) || // as R calls a vector
 			aboveNumbers && !slices.ContainsFunc(filled, hasDigit))
 	})
@@ -140,7 +141,7 @@ func (l *nodeList) Nodes(has func(name string) bool) ([]string, error) {
 	var nodes []string
 	// Between blanks, "Node ID" may be one heading and "New York" one node.
 	if width, _ := usualWidth(s.rows); len(s.heading.fields) > 1 &&
-		(l.delimiter != blanks || width == len(s.heading.fields) && !slices.ContainsFunc(s.rows, func(r row) bool { return has(trim(r.text)) })) {
+		(l.delimiter != text.Blanks || width == len(s.heading.fields) && !slices.ContainsFunc(s.rows, func(r row) bool { return has(text.Trim(r.text)) })) {
 		column, err := s.nodeColumn(has)
 		if err != nil {
 			return nil, err
@@ -151,10 +152,10 @@ func (l *nodeList) Nodes(has func(name string) bool) ([]string, error) {
 		})
 		return nodes, err
 	}
-	for text, number := l.text, int64(1); text != ""; number++ {
+	for rest, number := l.text, int64(1); rest != ""; number++ {
 		var line string
-		if line, text = cutLine(text); number > s.heading.last && !isComment(line) {
-			if nodes, err = l.appendNodes(nodes, trim(line), nodeDelimiters, has); err != nil {
+		if line, rest = text.CutLine(rest); number > s.heading.last && !text.IsComment(line) {
+			if nodes, err = l.appendNodes(nodes, text.Trim(line), nodeDelimiters, has); err != nil {
 				return nil, err
 			}
 		}
@@ -167,41 +168,39 @@ func (l *nodeList) Nodes(has func(name string) bool) ([]string, error) {
 
 const nodeDelimiters = "\t;, "
 
-// appendNodes adds text as one node if it is one, and else its parts. If no part
-// is a node either, text stays whole, so that it is reported as it was written.
-func (l *nodeList) appendNodes(nodes []string, text, delimiters string, has func(string) bool) ([]string, error) {
-	if text == "" {
+// appendNodes adds part as one node if it is one, and else its parts. If none of
+// those is a node either, it stays whole, so that it is reported as it was written.
+func (l *nodeList) appendNodes(nodes []string, part, delimiters string, has func(string) bool) ([]string, error) {
+	if part == "" {
 		return nodes, nil
 	}
-	if delimiters == "" || has(text) {
-		return l.appendNode(nodes, text)
+	if delimiters == "" || has(part) {
+		return l.appendNode(nodes, part)
 	}
-	var first [1]string
-	s := splitter{delimiter: delimiters[0], width: 1, fields: first[:0], visit: func(string) {}}
-	switch closed := s.split(text); {
+	switch first, count, closed := text.FirstField(part, delimiters[0]); {
 	case !closed:
-		return l.appendNode(nodes, text)
-	case s.count == 1 && s.fields[0] == text:
-		return l.appendNodes(nodes, text, delimiters[1:], has)
-	case s.count == 1: // it was quoted
-		if isComment(s.fields[0]) && !has(s.fields[0]) {
+		return l.appendNode(nodes, part)
+	case count == 1 && first == part:
+		return l.appendNodes(nodes, part, delimiters[1:], has)
+	case count == 1: // it was quoted
+		if text.IsComment(first) && !has(first) {
 			return nodes, nil
 		}
-		return l.appendNodes(nodes, s.fields[0], "", has)
+		return l.appendNodes(nodes, first, "", has)
 	}
-	return l.appendParts(nodes, text, delimiters, has)
+	return l.appendParts(nodes, part, delimiters, has)
 }
 
-// appendParts is appendNodes for a text that the first of delimiters splits.
-func (l *nodeList) appendParts(nodes []string, text, delimiters string, has func(string) bool) (_ []string, err error) {
+// appendParts is appendNodes for a part that the first of delimiters splits.
+func (l *nodeList) appendParts(nodes []string, part, delimiters string, has func(string) bool) (_ []string, err error) {
 	before := len(nodes)
-	eachField(text, delimiters[0], func(field string) {
+	text.EachField(part, delimiters[0], func(field string) {
 		if err == nil {
 			nodes, err = l.appendNodes(nodes, field, delimiters[1:], has)
 		}
 	})
 	if err == nil && len(nodes) > before+1 && !slices.ContainsFunc(nodes[before:], has) {
-		return append(nodes[:before], text), nil
+		return append(nodes[:before], part), nil
 	}
 	return nodes, err
 }

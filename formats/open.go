@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
 // open opens a file for reading. A wrong path is the user's fault, not the system's.
@@ -12,11 +14,11 @@ func open(ctx context.Context, path string) (*os.File, error) {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return nil, missingError{&fileError{File: path, Message: "no such file"}}
+		return nil, missingError{&text.Error{File: path, Message: "no such file"}}
 	case err != nil:
 		return nil, err
 	case info.IsDir():
-		return nil, &fileError{File: path, Message: "is a directory; name the files in it"}
+		return nil, &text.Error{File: path, Message: "is a directory; name the files in it"}
 	case info.Mode()&fs.ModeNamedPipe != 0:
 		return openPipe(ctx, path)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -61,26 +62,26 @@ func (o Options) describesTable() bool {
 
 // costs turns the text of a value into a cost.
 type costs struct {
-	numbers
+	text.Spelling
 	mapName string
 	mapping func(float64) float64 // may be nil
 }
 
-func (o Options) costs(n numbers) costs { return costs{n, o.WeightMap, weightMaps[o.WeightMap]} }
+func (o Options) costs(n text.Spelling) costs { return costs{n, o.WeightMap, weightMaps[o.WeightMap]} }
 
-func (c *costs) parse(text string) (float64, error) {
-	value, err := c.numbers.parse(text)
+func (c *costs) parse(field string) (float64, error) {
+	value, err := c.Spelling.Parse(field)
 	if err != nil {
-		return 0, fmt.Errorf("cost %s %w", quote(text), err)
+		return 0, fmt.Errorf("cost %s %w", text.Quote(field), err)
 	}
 	cost, ok := c.of(value)
 	switch {
 	case ok:
 		return cost, nil
 	case c.mapping != nil:
-		return 0, fmt.Errorf("--weight-map %s turns %s into %v, but a cost must be finite and not negative", c.mapName, quote(text), cost)
+		return 0, fmt.Errorf("--weight-map %s turns %s into %v, but a cost must be finite and not negative", c.mapName, text.Quote(field), cost)
 	}
-	return 0, fmt.Errorf("cost %s is negative; --weight-map abs drops signs, and --weight none ignores costs", quote(text))
+	return 0, fmt.Errorf("cost %s is negative; --weight-map abs drops signs, and --weight none ignores costs", text.Quote(field))
 }
 
 func (c *costs) of(value float64) (cost float64, ok bool) {

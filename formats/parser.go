@@ -8,12 +8,13 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // A shard is one file on its way to a sink.
 type shard struct {
-	*text
+	*text.Reader
 	options Options
 	writers []*stream.Writer // one for each worker
 	abort   func()
@@ -34,22 +35,23 @@ type content struct {
 	coordinates []placed
 }
 
-func (s *shard) warn(message string) { s.warnings = append(s.warnings, s.name+": "+message) }
+func (s *shard) warn(message string) { s.warnings = append(s.warnings, s.Name+": "+message) }
 
-// A recordParser handles the first record of text, and returns what follows, the
-// lines it took, and whether it was an edge. Faults are of type lineError.
-type recordParser func(text string) (rest string, lines int64, edge bool, err error)
+// A recordParser handles the first record of block, and returns what follows, the
+// lines it took, and whether it was an edge. Faults of the input go through
+// [text.BlameLine].
+type recordParser func(block string) (rest string, lines int64, edge bool, err error)
 
 // parseEdges reads edges on all workers, by the fast path for lines of the given
 // shape, if any, and by a parser from newParser for the rest.
-func (s *shard) parseEdges(ctx context.Context, cut cutter, fast *shape, newParser func(*stream.Writer) recordParser) error {
+func (s *shard) parseEdges(ctx context.Context, cut text.Cutter, fast *shape, newParser func(*stream.Writer) recordParser) error {
 	workers := make([]edgeParser, len(s.writers))
-	parsers := make([]blockParser, len(workers))
+	parsers := make([]text.BlockParser, len(workers))
 	for i, w := range s.writers {
 		workers[i] = edgeParser{writer: w, fast: fast, record: newParser(w)}
 		parsers[i] = workers[i].parse
 	}
-	err := s.parseBlocks(ctx, cut, parsers, s.abort)
+	err := s.ParseBlocks(ctx, cut, parsers, s.abort)
 	for i := range workers {
 		s.edges += workers[i].edges
 	}
@@ -115,7 +117,7 @@ type numbered struct {
 
 func (s *shard) newNumbered(nodes uint64, hasValue bool) numbered {
 	s.weighted = hasValue && !s.options.unweighted()
-	return numbered{least: 1, most: nodes, costs: s.options.costs(numbers{}), hasValue: hasValue, useValue: s.weighted}
+	return numbered{least: 1, most: nodes, costs: s.options.costs(text.Spelling{}), hasValue: hasValue, useValue: s.weighted}
 }
 
 func (n *numbered) shape(tag byte) *shape {
@@ -125,10 +127,10 @@ func (n *numbered) shape(tag byte) *shape {
 	}
 }
 
-func (n *numbered) node(text string) (uint64, error) {
-	id, ok := parseCount(text)
+func (n *numbered) node(field string) (uint64, error) {
+	id, ok := text.ParseCount(field)
 	if !ok || id < n.least || id > n.most {
-		return 0, fmt.Errorf("node %s is not a number from %d to %d", quote(text), n.least, n.most)
+		return 0, fmt.Errorf("node %s is not a number from %d to %d", text.Quote(field), n.least, n.most)
 	}
 	return id, nil
 }
@@ -140,7 +142,7 @@ func (n *numbered) edge(fields []string) (e stream.IntEdge, err error) {
 		want = "two nodes and a cost"
 	}
 	if n.hasValue != (len(fields) == 3) || len(fields) < 2 || len(fields) > 3 {
-		return e, fmt.Errorf("expected %s, but found %s", want, quote(strings.Join(fields, " ")))
+		return e, fmt.Errorf("expected %s, but found %s", want, text.Quote(strings.Join(fields, " ")))
 	}
 	var errU, errV error
 	e.U, errU = n.node(fields[0])
@@ -149,7 +151,7 @@ func (n *numbered) edge(fields []string) (e stream.IntEdge, err error) {
 		e.Cost = 1
 		return e, err
 	}
-	if e.Cost, err = n.costs.parse(fields[2]); err != nil && e.U == e.V && isNumber(fields[2]) {
+	if e.Cost, err = n.costs.parse(fields[2]); err != nil && e.U == e.V && text.IsNumber(fields[2]) {
 		return e, nil // a loop is ignored, and a matrix's diagonal is often negative
 	}
 	return e, err
@@ -161,9 +163,9 @@ func (n *numbered) parser(operands func(fields []string) ([]string, error)) func
 	return func(w *stream.Writer) recordParser {
 		var fields []string
 		var one [1]stream.IntEdge
-		return func(text string) (string, int64, bool, error) {
-			line, rest := cutLine(text)
-			if fields = words(fields, line); len(fields) == 0 || isComment(line) {
+		return func(block string) (string, int64, bool, error) {
+			line, rest := text.CutLine(block)
+			if fields = text.Words(fields, line); len(fields) == 0 || text.IsComment(line) {
 				return rest, 1, false, nil
 			}
 			edge, err := operands(fields)
@@ -171,7 +173,7 @@ func (n *numbered) parser(operands func(fields []string) ([]string, error)) func
 				one[0], err = n.edge(edge)
 			}
 			if err != nil {
-				return rest, 1, false, lineError{err}
+				return rest, 1, false, text.BlameLine(err)
 			}
 			if edge == nil {
 				return rest, 1, false, nil
@@ -186,7 +188,7 @@ func (n *numbered) parser(operands func(fields []string) ([]string, error)) func
 func (s *shard) checkCount(declared uint64, whole bool) error {
 	message := fmt.Sprintf("the header declares %d edges, but there are %d", declared, s.edges)
 	if s.edges < declared && !whole {
-		return s.errorf("%s; the file seems to be cut off", message)
+		return s.Errorf("%s; the file seems to be cut off", message)
 	}
 	if s.edges != declared {
 		s.warn(message)
@@ -209,7 +211,7 @@ func (s *shard) addIsolated(ctx context.Context, nodes uint64) error {
 	var name []byte
 	for v := range nodes {
 		name = strconv.AppendUint(name[:0], v+1, 10)
-		if err := s.writers[0].AddNode(view(name)); err != nil {
+		if err := s.writers[0].AddNode(text.View(name)); err != nil {
 			return err
 		}
 		if v%(1<<16) == 0 && ctx.Err() != nil {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -74,7 +75,7 @@ func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
 // [cfp.SteinerForest]. A stated size must be the number of the group's nodes.
 func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err error) {
 	s, err := l.sheet(has, func(r row, _ []row) bool {
-		return len(r.fields) > 1 && slices.ContainsFunc(r.fields, isNodeHeading) && !slices.ContainsFunc(r.fields, isNumber)
+		return len(r.fields) > 1 && slices.ContainsFunc(r.fields, isNodeHeading) && !slices.ContainsFunc(r.fields, text.IsNumber)
 	})
 	if err != nil {
 		return nil, err
@@ -98,30 +99,30 @@ func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err er
 				return err
 			}
 			i, index[name], groups = len(groups), len(groups), append(groups, nil)
-			if other, alike := loosely[stream.Loose(clip(name))]; alike && !warned {
+			if other, alike := loosely[stream.Loose(text.Clip(name))]; alike && !warned {
 				l.warnf("%+q and %+q look alike, but are taken as two groups", other, name)
 				warned = true
 			}
-			loosely[stream.Loose(clip(name))] = name
+			loosely[stream.Loose(text.Clip(name))] = name
 		}
 		if groups[i] = append(groups[i], node); fields[2] == "" {
 			return nil
 		}
-		size, ok := parseCount(strings.TrimSuffix(fields[2], ".0"))
+		size, ok := text.ParseCount(strings.TrimSuffix(fields[2], ".0"))
 		if !ok {
-			return l.errorAt(r.line, "size %s is not a whole number", quote(fields[2]))
+			return l.errorAt(r.line, "size %s is not a whole number", text.Quote(fields[2]))
 		}
 		if earlier, seen := sizes[i]; !seen {
 			sizes[i] = stated{size, r.line, name}
 		} else if earlier.size != size {
-			return l.errorAt(r.line, "group %s has size %d here, but %d on line %d", quote(name), size, earlier.size, earlier.line)
+			return l.errorAt(r.line, "group %s has size %d here, but %d on line %d", text.Quote(name), size, earlier.size, earlier.line)
 		}
 		return nil
 	})
 	for i, group := range groups {
 		if s, ok := sizes[i]; ok && err == nil {
 			if count := len(slices.Compact(slices.Sorted(slices.Values(group)))); uint64(count) != s.size {
-				err = l.errorAt(s.line, "group %s has size %d, but the file lists %d of its nodes", quote(s.name), s.size, count)
+				err = l.errorAt(s.line, "group %s has size %d, but the file lists %d of its nodes", text.Quote(s.name), s.size, count)
 			}
 		}
 	}
@@ -174,19 +175,19 @@ func (l *nodeList) Facilities(has func(name string) bool) (facilities []cfp.Faci
 		return nil, err
 	}
 	values := valuesOf(s.rows, wanted[1])
-	spelling := detectNumbers(values, l.delimiter, 0)
-	if spelling.mayBeThousands(values, l.delimiter) {
+	spelling := text.DetectSpelling(values, l.delimiter, 0)
+	if spelling.MayBeThousands(values, l.delimiter) {
 		l.warnf("the costs' points are taken for decimal ones; if they group thousands, remove them")
 	}
 	err = s.eachRow(wanted, 2, func(r row, fields []string) error {
-		cost, err := spelling.parse(fields[1])
+		cost, err := spelling.Parse(fields[1])
 		switch {
-		case errors.Is(err, errMark):
-			return l.errorAt(r.line, "cost %s could have decimals or thousands; write it with a decimal point and no grouping", quote(fields[1]))
+		case errors.Is(err, text.ErrAmbiguousMark):
+			return l.errorAt(r.line, "cost %s could have decimals or thousands; write it with a decimal point and no grouping", text.Quote(fields[1]))
 		case err != nil:
-			return l.errorAt(r.line, "cost %s %v", quote(fields[1]), err)
+			return l.errorAt(r.line, "cost %s %v", text.Quote(fields[1]), err)
 		case cost < 0:
-			return l.errorAt(r.line, "cost %s is negative", quote(fields[1]))
+			return l.errorAt(r.line, "cost %s is negative", text.Quote(fields[1]))
 		}
 		facilities = append(facilities, cfp.Facility{Node: fields[0], Cost: cost})
 		return nil

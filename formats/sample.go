@@ -1,15 +1,12 @@
 package formats
 
 import (
-	"iter"
 	"slices"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
-
-// sampleRows is how many rows decide a file's layout.
-const sampleRows = 2000
 
 const (
 	bytesPerField = 16
@@ -18,21 +15,6 @@ const (
 	// sampleAllowance is what a sample may take unleased, as an ordinary one does.
 	sampleAllowance = 1 << 20
 )
-
-// sampleLines yields the words of the first lines that are neither empty nor comments.
-func sampleLines(sample string) iter.Seq[[]string] {
-	return func(yield func([]string) bool) {
-		for count := 0; sample != "" && count < sampleRows; {
-			var line string
-			line, sample = cutLine(sample)
-			if fields := words(nil, line); len(fields) > 0 && !isComment(line) {
-				if count++; !yield(fields) {
-					return
-				}
-			}
-		}
-	}
-}
 
 // A sampler leases the memory of sampled rows. After a refusal it returns fewer
 // rows, so whatever was concluded from them must give way to [sampler.close].
@@ -57,11 +39,11 @@ func (s *sampler) take(bytes int) bool {
 	return beyond <= 0 || s.lease.Reserve(int64(beyond)) == nil
 }
 
-// firstRows returns the first records of text, up to a fault. They point into text,
-// and have at most about [usualColumns] fields.
-func (s *sampler) firstRows(text string, delimiter byte) (rows []row) {
-	for r, err := range rowsOf(text, newSplitter(delimiter, 0)) {
-		if err != nil && delimiter != blanks || len(rows) == sampleRows {
+// firstRows returns the first records of sample, up to a fault. They point into it,
+// and have at most about [text.UsualColumns] fields.
+func (s *sampler) firstRows(sample string, delimiter byte) (rows []row) {
+	for r, err := range rowsOf(sample, text.NewSplitter(delimiter, 0)) {
+		if err != nil && delimiter != text.Blanks || len(rows) == text.SampleRows {
 			break
 		}
 		if err != nil {
@@ -79,21 +61,21 @@ func (s *sampler) firstRows(text string, delimiter byte) (rows []row) {
 }
 
 // wholeRows is firstRows with every field that is filled in its place.
-func (s *sampler) wholeRows(text string, delimiter byte) []row {
-	rows, widest := s.firstRows(text, delimiter), 0
+func (s *sampler) wholeRows(sample string, delimiter byte) []row {
+	rows, widest := s.firstRows(sample, delimiter), 0
 	for i, r := range rows {
-		width := max(r.reach, min(len(r.fields), usualColumns))
+		width := max(r.reach, min(len(r.fields), text.UsualColumns))
 		if !s.take(bytesPerColumn * max(0, width-widest)) {
 			return nil
 		}
-		if widest = max(widest, width); r.reach <= usualColumns {
+		if widest = max(widest, width); r.reach <= text.UsualColumns {
 			continue
 		}
 		if !s.take(bytesPerField * r.reach) {
 			return nil
 		}
-		split := splitter{delimiter: delimiter, width: r.reach, fields: make([]string, 0, r.reach)}
-		if rows[i].fields, _, _, _ = split.record(r.text); !s.decode(rows[i].fields) { // it was split before
+		split := text.NewWideSplitter(delimiter, r.reach)
+		if rows[i].fields, _, _, _ = split.Record(r.text); !s.decode(rows[i].fields) { // it was split before
 			return nil
 		}
 	}
@@ -103,10 +85,10 @@ func (s *sampler) wholeRows(text string, delimiter byte) []row {
 func (s *sampler) decode(fields []string) bool {
 	for i, field := range fields {
 		if !utf8.ValidString(field) {
-			if !s.take(3 * len(clip(field))) {
+			if !s.take(3 * len(text.Clip(field))) {
 				return false
 			}
-			fields[i] = fromWindows1252(clip(field))
+			fields[i] = text.FromWindows1252(text.Clip(field))
 		}
 	}
 	return true

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -14,7 +15,7 @@ type row struct {
 	fields     []string
 	text       string // as written, without the line's end
 	line, last int64  // its first and last line
-	reach      int    // as in [splitter]
+	reach      int    // see [text.Splitter.Reach]
 }
 
 func (r row) field(i int) string {
@@ -30,14 +31,14 @@ func (r row) filled() []string {
 }
 
 // rowsOf yields the records of text. Their fields are valid until the next.
-func rowsOf(text string, s *splitter) iter.Seq2[row, error] {
+func rowsOf(text string, s *text.Splitter) iter.Seq2[row, error] {
 	return func(yield func(row, error) bool) {
 		line := int64(0)
 		for text != "" {
-			fields, rest, lines, err := s.record(text)
+			fields, rest, lines, err := s.Record(text)
 			written := strings.TrimRight(text[:len(text)-len(rest)], "\r\n")
 			text, line = rest, line+lines
-			if (fields != nil || err != nil) && !yield(row{fields, written, line - lines + 1, line, s.reach}, err) {
+			if (fields != nil || err != nil) && !yield(row{fields, written, line - lines + 1, line, s.Reach()}, err) {
 				return
 			}
 		}
@@ -68,7 +69,7 @@ func detectDelimiter(sample string, lease *stream.Lease) (delimiter byte, hinted
 		return hint[1][0], true, nil
 	}
 	sampled := newSampler(lease)
-	spaced, best, most := sampled.firstRows(sample, blanks), byte(blanks), 0
+	spaced, best, most := sampled.firstRows(sample, text.Blanks), byte(text.Blanks), 0
 	for _, delimiter := range []byte("\t;,|") {
 		if strings.IndexByte(sample, delimiter) < 0 {
 			continue
@@ -91,11 +92,11 @@ func detectDelimiter(sample string, lease *stream.Lease) (delimiter byte, hinted
 	return best, false, sampled.close()
 }
 
-func linesWithTabs(text string) (count int) {
-	for text != "" {
-		_, rest := cutLine(text)
-		line := text[:len(text)-len(rest)] // with its end, so that a trailing tab counts
-		if text = rest; strings.Contains(trim(line), "\t") && !isComment(line) {
+func linesWithTabs(sample string) (count int) {
+	for sample != "" {
+		_, rest := text.CutLine(sample)
+		line := sample[:len(sample)-len(rest)] // with its end, so that a trailing tab counts
+		if sample = rest; strings.Contains(text.Trim(line), "\t") && !text.IsComment(line) {
 			count++
 		}
 	}
@@ -119,13 +120,13 @@ func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
 			return strings.Contains(strings.Trim(r.field(i), string(delimiter)), string(delimiter))
 		}
 		return !inside(0) || !inside(1) || strings.Count(r.field(0), string(delimiter)) != strings.Count(r.field(1), string(delimiter)) ||
-			len(r.fields) > 3 || len(r.fields) == 3 && !isNumber(r.field(2))
+			len(r.fields) > 3 || len(r.fields) == 3 && !text.IsNumber(r.field(2))
 	}) {
 		return len(spaced) > 0
 	}
 	edges := 0 // rows that read as an edge with a cost, if split at blanks
 	for _, r := range spaced {
-		if (isNumber(r.field(2)) || strings.HasPrefix(r.field(2), "{")) && !slices.ContainsFunc(r.fields[:2], func(f string) bool { return strings.IndexByte(f, delimiter) >= 0 }) {
+		if (text.IsNumber(r.field(2)) || strings.HasPrefix(r.field(2), "{")) && !slices.ContainsFunc(r.fields[:2], func(f string) bool { return strings.IndexByte(f, delimiter) >= 0 }) {
 			edges++
 		}
 	}
@@ -134,7 +135,7 @@ func blanksFitBetter(rows, spaced []row, delimiter byte) bool {
 	}
 	if delimiter == '\t' {
 		return slices.ContainsFunc(rows, func(r row) bool {
-			return len(r.fields) == 2 && isNumber(append(strings.Fields(clip(r.fields[1])), "")[0]) // unlike "A<TAB>Zone 1"
+			return len(r.fields) == 2 && text.IsNumber(append(strings.Fields(text.Clip(r.fields[1])), "")[0]) // unlike "A<TAB>Zone 1"
 		}) && len(spaced[0].fields) == 3
 	}
 	// In "Gate no 1,Gate no 2,5" the blanks come first too, but the third word is no number.
@@ -148,12 +149,12 @@ func nameOf(field string) string {
 			return r
 		}
 		return -1
-	}, strings.ToLower(clip(field)))
+	}, strings.ToLower(text.Clip(field)))
 }
 
 // wordsOf returns the runs of letters in a column's name, in lower case.
 func wordsOf(field string) []string {
-	return strings.FieldsFunc(strings.ToLower(clip(field)), func(r rune) bool { return (r < 'a' || r > 'z') && r < 0x80 })
+	return strings.FieldsFunc(strings.ToLower(text.Clip(field)), func(r rune) bool { return (r < 'a' || r > 'z') && r < 0x80 })
 }
 
 func hasWord(field string, among ...string) bool {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -15,7 +16,7 @@ import (
 // any case, and the magic line, END and EOF may be missing.
 
 func isSTP(sample string) bool {
-	for fields := range sampleLines(sample) {
+	for fields := range text.SampleLines(sample) {
 		first := strings.ToLower(fields[0])
 		return first == "33d32945" && len(fields) > 1 && strings.EqualFold(fields[1], "stp") ||
 			first == "section" && len(fields) == 2 && stpSections[strings.ToLower(fields[1])]
@@ -55,13 +56,13 @@ func (s *shard) readSTP(ctx context.Context) error {
 	r := &stpReader{shard: s, seen: map[string]bool{}}
 	var fields []string
 	for {
-		err := s.eachLine(func(line string) error {
-			if fields = words(fields, line); len(fields) == 0 || isComment(line) {
+		err := s.EachLine(func(line string) error {
+			if fields = text.Words(fields, line); len(fields) == 0 || text.IsComment(line) {
 				return nil
 			}
 			err := r.handle(fields)
-			if err != nil && !errors.Is(err, errStop) && !errors.As(err, new(*fileError)) && s.lease.Err() == nil {
-				return s.errorf("%v", err)
+			if err != nil && !errors.Is(err, text.ErrStop) && !errors.As(err, new(*text.Error)) && s.Lease.Err() == nil {
+				return s.Errorf("%v", err)
 			}
 			return err
 		})
@@ -80,7 +81,7 @@ func (s *shard) readSTP(ctx context.Context) error {
 		return err
 	}
 	if !r.seen["graph"] {
-		return s.errorf("there is no Graph section, and so no edges")
+		return s.Errorf("there is no Graph section, and so no edges")
 	}
 	return r.addNodes(ctx)
 }
@@ -99,7 +100,7 @@ func (r *stpReader) handle(fields []string) error {
 	case r.section == "coordinates" && r.options.Coordinates && len(fields) >= 4 && strings.Trim(keyword, "d") == "":
 		return r.place(fields[1:])
 	case r.section == "" && (keyword == "e" || keyword == "t"):
-		return fmt.Errorf("%s is outside any section", quote(strings.Join(fields, " ")))
+		return fmt.Errorf("%s is outside any section", text.Quote(strings.Join(fields, " ")))
 	}
 	return nil
 }
@@ -136,13 +137,13 @@ func (r *stpReader) closeSection(marked bool) error {
 	found := r.listed + 2*pairs
 	switch {
 	case r.declaredTerminals == nil:
-		return r.errorAt(r.firstPair, "without a Terminals count, TP could be a pair or a node with a prize")
+		return r.ErrorAt(r.firstPair, "without a Terminals count, TP could be a pair or a node with a prize")
 	case *r.declaredTerminals == found:
 		return nil
 	case pairs > 0 && *r.declaredTerminals == r.listed+pairs:
-		return r.errorAt(r.firstPair, "%v", notOurs("prize-collecting"))
+		return r.ErrorAt(r.firstPair, "%v", notOurs("prize-collecting"))
 	case pairs > 0 || *r.declaredTerminals > found && !marked:
-		return r.errorf("the section declares %d terminals, but lists %d; the file seems to be cut off", *r.declaredTerminals, found)
+		return r.Errorf("the section declares %d terminals, but lists %d; the file seems to be cut off", *r.declaredTerminals, found)
 	}
 	r.warn(fmt.Sprintf("the section declares %d terminals, but lists %d", *r.declaredTerminals, found))
 	return nil
@@ -154,16 +155,16 @@ func (r *stpReader) graphLine(keyword string, fields []string) error {
 	}
 	if keyword == "e" || keyword == "a" {
 		r.numbered, r.atEdges = r.newNumbered(cmp.Or(r.most, 1e18-1), len(fields) > 3), true
-		return errStop
+		return text.ErrStop
 	}
-	count, ok := parseCount(fields[len(fields)-1])
+	count, ok := text.ParseCount(fields[len(fields)-1])
 	switch {
 	case len(fields) == 2 && keyword == "nodes" && ok:
 		r.most, r.declaredNodes = count, count
 	case len(fields) == 2 && keyword == "edges" && ok:
 		r.declaredEdges = &count
-	case len(fields) != 2 || len(keyword) < 3 || keyword == "nodes" || keyword == "edges" || isNumber(keyword):
-		return fmt.Errorf("expected an edge \"E u v cost\", but found %s", quote(strings.Join(fields, " ")))
+	case len(fields) != 2 || len(keyword) < 3 || keyword == "nodes" || keyword == "edges" || text.IsNumber(keyword):
+		return fmt.Errorf("expected an edge \"E u v cost\", but found %s", text.Quote(strings.Join(fields, " ")))
 	}
 	return nil
 }
@@ -174,7 +175,7 @@ func stpOperands(fields []string) ([]string, error) {
 	case keyword == "E" || keyword == "e":
 		return fields[1:], nil
 	case keyword != "A" && keyword != "a":
-		return nil, fmt.Errorf("expected an edge \"E u v cost\", but found %s", quote(strings.Join(fields, " ")))
+		return nil, fmt.Errorf("expected an edge \"E u v cost\", but found %s", text.Quote(strings.Join(fields, " ")))
 	case len(fields) == 5 && fields[3] == fields[4]:
 		return fields[1:4], nil
 	}
@@ -191,8 +192,8 @@ func cutAtSectionEnd(lines string, _ bool) (size int, last bool) {
 			if next < 0 {
 				break
 			}
-			start := lastLineEnd(lines[:at+next]) + 1
-			line, rest := cutLine(lines[start:])
+			start := text.LastLineEnd(lines[:at+next]) + 1
+			line, rest := text.CutLine(lines[start:])
 			if word := strings.ToLower(firstField(line)); word == "end" || word == "eof" || word == "section" {
 				size, last = start, true
 			}
@@ -204,7 +205,7 @@ func cutAtSectionEnd(lines string, _ bool) (size int, last bool) {
 
 func firstField(line string) string {
 	for field := range strings.FieldsSeq(line) {
-		return clip(field)
+		return text.Clip(field)
 	}
 	return ""
 }
@@ -214,23 +215,23 @@ func (r *stpReader) terminalLine(keyword string, fields []string) error {
 		return notOurs(kind)
 	}
 	const bytesPerTerminal = 80
-	if err := r.lease.Reserve(bytesPerTerminal); err != nil {
+	if err := r.Lease.Reserve(bytesPerTerminal); err != nil {
 		return err
 	}
 	switch {
 	case keyword == "terminals" && len(fields) == 2:
-		if count, ok := parseCount(fields[1]); ok {
+		if count, ok := text.ParseCount(fields[1]); ok {
 			r.declaredTerminals = &count
 			return nil
 		}
 	case keyword == "t" && len(fields) == 3:
 		return notOurs("node-weighted")
 	case keyword == "tp" && len(fields) == 3:
-		if err := r.lease.Reserve(int64(len(fields[1]) + len(fields[2]))); err != nil {
+		if err := r.Lease.Reserve(int64(len(fields[1]) + len(fields[2]))); err != nil {
 			return err
 		}
 		// Whether the second is a node or a prize shows only at the section's end.
-		r.pairs, r.firstPair = append(r.pairs, []string{strings.Clone(fields[1]), strings.Clone(fields[2])}), cmp.Or(r.firstPair, r.line)
+		r.pairs, r.firstPair = append(r.pairs, []string{strings.Clone(fields[1]), strings.Clone(fields[2])}), cmp.Or(r.firstPair, r.Line)
 		return nil
 	case (keyword == "t" || keyword == "root") && len(fields) == 2:
 		if keyword == "t" {
@@ -240,7 +241,7 @@ func (r *stpReader) terminalLine(keyword string, fields []string) error {
 		r.terminals = append(r.terminals, name)
 		return err
 	}
-	return fmt.Errorf("expected a terminal \"T v\" or a pair \"TP u v\", but found %s", quote(strings.Join(fields, " ")))
+	return fmt.Errorf("expected a terminal \"T v\" or a pair \"TP u v\", but found %s", text.Quote(strings.Join(fields, " ")))
 }
 
 func (r *stpReader) nodeName(field string) (string, error) {
@@ -249,13 +250,13 @@ func (r *stpReader) nodeName(field string) (string, error) {
 }
 
 func (r *stpReader) place(fields []string) (err error) {
-	id, ok := parseCount(fields[0])
-	x, errX := parseFloat(fields[1])
-	y, errY := parseFloat(fields[2])
+	id, ok := text.ParseCount(fields[0])
+	x, errX := text.ParseFloat(fields[1])
+	y, errY := text.ParseFloat(fields[2])
 	if !ok || errX != nil || errY != nil {
-		return fmt.Errorf("expected a node and its coordinates, but found %s", quote(strings.Join(fields, " ")))
+		return fmt.Errorf("expected a node and its coordinates, but found %s", text.Quote(strings.Join(fields, " ")))
 	}
-	if r.coordinates, err = stream.Grow(r.lease, r.coordinates, 1); err == nil {
+	if r.coordinates, err = stream.Grow(r.Lease, r.coordinates, 1); err == nil {
 		r.coordinates = append(r.coordinates, placed{id, Point{x, y}})
 	}
 	return err
@@ -267,7 +268,7 @@ func (r *stpReader) addNodes(ctx context.Context) (err error) {
 	for _, pair := range r.pairs {
 		for i := range pair {
 			if pair[i], err = r.nodeName(pair[i]); err != nil {
-				return r.errorAt(r.firstPair, "among the pairs from here on, %v", err)
+				return r.ErrorAt(r.firstPair, "among the pairs from here on, %v", err)
 			}
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -36,14 +37,14 @@ func (s *shard) readTable(ctx context.Context) error {
 	// Comments can be longer than a sample, so they are read first.
 	var comments []string // the starts of the first ones and the last
 	var last []byte
-	err := s.eachLine(func(line string) (err error) {
-		if line = trim(line); line != "" && !isComment(line) {
-			return errStop
+	err := s.EachLine(func(line string) (err error) {
+		if line = text.Trim(line); line != "" && !text.IsComment(line) {
+			return text.ErrStop
 		}
 		if line != "" {
-			comments = append(comments[:min(len(comments), 20)], strings.Clone(clip(line)))
-			if last, err = stream.Grow(s.lease, last[:0], len(line)); err != nil {
-				return s.blame(err)
+			comments = append(comments[:min(len(comments), 20)], strings.Clone(text.Clip(line)))
+			if last, err = stream.Grow(s.Lease, last[:0], len(line)); err != nil {
+				return s.Blame(err)
 			}
 			last = append(last, line...)
 		}
@@ -57,10 +58,10 @@ func (s *shard) readTable(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if found, err := s.layOut(t, view(last)); err != nil || !found {
+	if found, err := s.layOut(t, text.View(last)); err != nil || !found {
 		return err
 	}
-	if err := s.parseEdges(ctx, cutAtRecords(t.delimiter), t.shape(s.separator(t)), t.parser); err != nil {
+	if err := s.parseEdges(ctx, text.CutAtRecords(t.delimiter), t.shape(s.separator(t)), t.parser); err != nil {
 		return err
 	}
 	if t.legacy.Load() {
@@ -83,11 +84,11 @@ func (s *shard) readComments(comments []string, t *table) (declared uint64, err 
 			counts = konectCounts.FindStringSubmatch(comment)
 		}
 		if kind != nil && kind[1] == "bip" && s.options.Format == "" {
-			return 0, s.errorAt(1, "in a bipartite KONECT network, node 1 on the left is not node 1 on the right; "+
+			return 0, s.ErrorAt(1, "in a bipartite KONECT network, node 1 on the left is not node 1 on the right; "+
 				"rename one side, then give --format edges")
 		}
 		if t.konect = t.konect || kind != nil; counts != nil {
-			declared, _ = parseCount(counts[1])
+			declared, _ = text.ParseCount(counts[1])
 		}
 	}
 	return declared, nil
@@ -96,39 +97,39 @@ func (s *shard) readComments(comments []string, t *table) (declared uint64, err 
 // layOut finds the table's layout from a sample, and consumes all above the data.
 // Comment is the last one before it. It reports false if there is no data.
 func (s *shard) layOut(t *table, comment string) (found bool, err error) {
-	sample, err := s.peek()
+	sample, err := s.Peek()
 	if err != nil {
 		return false, err
 	}
 	o := s.options
-	delimiter, hinted, err := detectDelimiter(sample, s.lease)
+	delimiter, hinted, err := detectDelimiter(sample, s.Lease)
 	if err != nil {
-		return false, s.blame(err)
+		return false, s.Blame(err)
 	}
-	sampled := newSampler(s.lease)
+	sampled := newSampler(s.Lease)
 	defer func() {
 		if refusal := sampled.close(); refusal != nil {
-			found, err = false, s.blame(refusal)
+			found, err = false, s.Blame(refusal)
 		}
 	}()
 	if hinted {
-		s.skip(1)
-		_, sample = cutLine(sample)
+		s.Skip(1)
+		_, sample = text.CutLine(sample)
 	}
 	t.delimiter = cmp.Or(o.Delimiter, delimiter)
 	rows, above := sampled.wholeRows(sample, t.delimiter), int64(0)
 	if at := findHeader(rows, t.delimiter, o); at >= 0 && at < len(rows) {
 		if titles := slices.IndexFunc(rows[:at], func(r row) bool { return len(r.filled()) == len(rows[at].filled()) }); titles >= 0 {
-			s.warn(fmt.Sprintf("%s on line %d is taken as a title", quote(rows[titles].text), s.line+rows[titles].line))
+			s.warn(fmt.Sprintf("%s on line %d is taken as a title", text.Quote(rows[titles].text), s.Line+rows[titles].line))
 		}
 		t.header, above, rows = rows[at].fields, rows[at].last, rows[at+1:]
 	}
 	for i := 0; t.header == nil && i < maxTitleRows && len(rows) > 1 && isLoneTitle(rows[0], rows[1:]); i++ {
-		s.warn(fmt.Sprintf("%s on line %d is taken as a title", quote(rows[0].filled()[0]), s.line+rows[0].line))
+		s.warn(fmt.Sprintf("%s on line %d is taken as a title", text.Quote(rows[0].filled()[0]), s.Line+rows[0].line))
 		above, rows = rows[0].last, rows[1:]
 	}
 	if len(rows) == 0 {
-		s.skip(above)
+		s.Skip(above)
 		s.description = noEdges
 		return false, s.expectNoRows(t.delimiter)
 	}
@@ -138,18 +139,18 @@ func (s *shard) layOut(t *table, comment string) (found bool, err error) {
 			t.header = commentedHeader(comment, t.delimiter, t.width, sampled)
 		}
 	} else if width, share := usualWidth(rows); width == t.width+1 && share == 1 && rows[0].fields[t.width] != "" {
-		if !distinctValues(rows, 0) || t.delimiter == ',' && !countsRows(rows, 0) && isNumber(rows[0].fields[0]) {
-			return false, s.errorAt(s.line+rows[0].line, "the rows have %d fields, but the header has %d", width, t.width)
+		if !distinctValues(rows, 0) || t.delimiter == ',' && !countsRows(rows, 0) && text.IsNumber(rows[0].fields[0]) {
+			return false, s.ErrorAt(s.Line+rows[0].line, "the rows have %d fields, but the header has %d", width, t.width)
 		}
 		t.header, t.width = slices.Insert(t.header, 0, ""), width // R leaves the row names unnamed
 	}
 	if err := s.pickColumns(t, rows); err != nil {
-		return false, s.errorAt(s.line+cmp.Or(above, rows[0].line), "%v", err)
+		return false, s.ErrorAt(s.Line+cmp.Or(above, rows[0].line), "%v", err)
 	}
-	if err := t.outliveSample(s.lease, len(s.writers)); err != nil {
-		return false, s.blame(err)
+	if err := t.outliveSample(s.Lease, len(s.writers)); err != nil {
+		return false, s.Blame(err)
 	}
-	s.skip(above)
+	s.Skip(above)
 	s.columns, s.weighted = &t.columns, t.weight >= 0 && t.key != noAttributes
 	s.description = t.describe()
 	return true, nil
@@ -158,7 +159,7 @@ func (s *shard) layOut(t *table, comment string) (found bool, err error) {
 // outliveSample copies the header out of the text, and leases what the workers
 // need for a table of unusual width.
 func (t *table) outliveSample(lease *stream.Lease, workers int) error {
-	size := 3 * bytesPerField * workers * max(0, t.width-usualColumns) // append overshoots
+	size := 3 * bytesPerField * workers * max(0, t.width-text.UsualColumns) // append overshoots
 	for _, name := range t.header {
 		size += bytesPerField + len(name)
 	}
@@ -179,13 +180,13 @@ func distinctValues(rows []row, column int) bool {
 
 // expectNoRows fails if a table whose sample had no rows has some after all.
 func (s *shard) expectNoRows(delimiter byte) error {
-	split := newSplitter(delimiter, 0)
-	return s.eachLine(func(line string) error {
-		switch fields, _, _, err := split.record(line); {
+	split := text.NewSplitter(delimiter, 0)
+	return s.EachLine(func(line string) error {
+		switch fields, _, _, err := split.Record(line); {
 		case err != nil:
-			return s.errorf("%v", err)
+			return s.Errorf("%v", err)
 		case fields != nil:
-			return s.errorf("the first edge comes too late to tell the layout; remove the empty rows above it")
+			return s.Errorf("the first edge comes too late to tell the layout; remove the empty rows above it")
 		}
 		return nil
 	})
@@ -208,8 +209,8 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 	}
 	if t.weight >= 0 {
 		values := valuesOf(rows, t.weight)
-		t.costs = s.options.costs(detectNumbers(values, t.delimiter, s.options.Decimal))
-		if s.mark = t.costs.markIn(values); s.options.Decimal == 0 && t.costs.mayBeThousands(values, t.delimiter) {
+		t.costs = s.options.costs(text.DetectSpelling(values, t.delimiter, s.options.Decimal))
+		if s.mark = t.costs.MarkIn(values); s.options.Decimal == 0 && t.costs.MayBeThousands(values, t.delimiter) {
 			s.warn("the costs' points are taken for decimal ones; if they group thousands, give --decimal comma")
 		}
 		if s.options.WeightMap == "" && s.options.Weight == "" {
@@ -230,28 +231,28 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 	// Free text at the end of a row, such as a geometry, splits into any number of words.
 	next := max(t.from, t.to, t.weight) + 1
 	t.ragged = t.konect && t.weight >= 0 ||
-		t.delimiter == blanks && next < t.width && (!mostlyNumbers(valuesOf(rows, next)) || s.options.unweighted())
+		t.delimiter == text.Blanks && next < t.width && (!mostlyNumbers(valuesOf(rows, next)) || s.options.unweighted())
 	return nil
 }
 
 func (t *table) describe() string {
-	separated := map[byte]string{blanks: "blank", '\t': "tab", ',': "comma", ';': "semicolon"}[t.delimiter]
+	separated := map[byte]string{text.Blanks: "blank", '\t': "tab", ',': "comma", ';': "semicolon"}[t.delimiter]
 	cost := "cost " + t.label(max(t.weight, 0))
 	switch {
 	case t.weight < 0 || t.key == noAttributes:
 		cost = "every cost 1"
 	case t.key != "":
-		cost = "cost attribute " + quote(t.key)
-	case t.costs.comma:
+		cost = "cost attribute " + text.Quote(t.key)
+	case t.costs.Comma:
 		cost += " with decimal commas"
 	}
 	return fmt.Sprintf("%s-separated table: from %s, to %s, %s",
-		cmp.Or(separated, quote(string(t.delimiter))), t.label(t.from), t.label(t.to), cost)
+		cmp.Or(separated, text.Quote(string(t.delimiter))), t.label(t.from), t.label(t.to), cost)
 }
 
 // separator returns the byte between the fields of a clean row.
 func (s *shard) separator(t *table) byte {
-	if line, _ := cutLine(view(s.unread)); t.delimiter == blanks && !strings.Contains(line, " ") {
+	if line, _ := text.CutLine(s.Buffered()); t.delimiter == text.Blanks && !strings.Contains(line, " ") {
 		return '\t'
 	}
 	return t.delimiter
@@ -269,7 +270,7 @@ func (t *table) shape(separator byte) *shape {
 	if t.header != nil {
 		s.heading = t.header[0]
 	}
-	if t.costs.comma {
+	if t.costs.Comma {
 		s.decimal = ','
 	}
 	if s.decimal == s.separator {
@@ -279,9 +280,9 @@ func (t *table) shape(separator byte) *shape {
 }
 
 func (t *table) parser(w *stream.Writer) recordParser {
-	split := newSplitter(t.delimiter, t.width)
-	return func(text string) (string, int64, bool, error) {
-		fields, rest, lines, err := split.record(text)
+	split := text.NewSplitter(t.delimiter, t.width)
+	return func(block string) (string, int64, bool, error) {
+		fields, rest, lines, err := split.Record(block)
 		if err == nil && (fields == nil || t.repeatsHeader(fields)) {
 			return rest, lines, false, nil
 		}
@@ -290,7 +291,7 @@ func (t *table) parser(w *stream.Writer) recordParser {
 			e, err = t.edge(row{fields: fields})
 		}
 		if err != nil {
-			return rest, lines, false, lineError{err}
+			return rest, lines, false, text.BlameLine(err)
 		}
 		return rest, lines, true, w.Add(e.U, e.V, e.Cost)
 	}
@@ -299,13 +300,13 @@ func (t *table) parser(w *stream.Writer) recordParser {
 // repeatsHeader spots where files were joined, header and all.
 func (t *table) repeatsHeader(fields []string) bool {
 	n := min(len(fields), len(t.header))
-	return n >= 2 && n >= len(t.header)-1 && slices.Equal(fields[:n], t.header[len(t.header)-n:]) && !isNumber(fields[n-1])
+	return n >= 2 && n >= len(t.header)-1 && slices.Equal(fields[:n], t.header[len(t.header)-n:]) && !text.IsNumber(fields[n-1])
 }
 
 func (t *table) edge(r row) (e stream.NamedEdge, err error) {
-	show := func() string { return quoteRow(r.fields, t.delimiter) }
+	show := func() string { return text.QuoteRow(r.fields, t.delimiter) }
 	for _, extra := range r.fields[min(t.width, len(r.fields)):] {
-		if t.ragged || isComment(extra) && t.weight >= 0 {
+		if t.ragged || text.IsComment(extra) && t.weight >= 0 {
 			break
 		}
 		if extra != "" {
@@ -335,7 +336,7 @@ func (t *table) edge(r row) (e stream.NamedEdge, err error) {
 	if value == "" {
 		return e, fmt.Errorf("%s lacks a cost; to ignore all costs, give --weight none", show())
 	}
-	if e.Cost, err = t.costs.parse(value); errors.Is(err, errNotNumber) {
+	if e.Cost, err = t.costs.parse(value); errors.Is(err, text.ErrNotNumber) {
 		err = fmt.Errorf("%w; see --weight, --header and --delimiter", err)
 	}
 	return e, err
@@ -346,16 +347,16 @@ func (t *table) name(field string) (string, error) {
 	for i := range len(field) {
 		if c := field[i]; c < ' ' || c >= 0x80 {
 			if plain = false; c == 0 || c == '\n' || c == '\r' {
-				return "", fmt.Errorf("name %s holds a line break or a NUL; is a quote left open, or the file damaged?", quote(field))
+				return "", fmt.Errorf("name %s holds a line break or a NUL; is a quote left open, or the file damaged?", text.Quote(field))
 			}
 		}
 	}
 	if !plain && !utf8.ValidString(field) {
 		t.legacy.Store(true)
-		field = fromWindows1252(clip(field))
+		field = text.FromWindows1252(text.Clip(field))
 	}
-	if tooLong(field) {
-		return "", fmt.Errorf("name %s is longer than %d bytes", quote(field), stream.MaxNameLength)
+	if text.TooLong(field) {
+		return "", fmt.Errorf("name %s is longer than %d bytes", text.Quote(field), stream.MaxNameLength)
 	}
 	return field, nil
 }

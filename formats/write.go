@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -50,9 +51,11 @@ func WriteForest(w io.Writer, format OutputFormat, result *cfp.Result, points ma
 		out.tsv()
 	case CSV:
 		out.put(csvHeader, "\n")
-		out.rows(func(e stream.NamedEdge) { out.put(csvField(e.U), ",", csvField(e.V), ",", formatNumber(e.Cost), "\n") })
+		out.rows(func(e stream.NamedEdge) {
+			out.put(csvField(e.U), ",", csvField(e.V), ",", text.FormatNumber(e.Cost), "\n")
+		})
 	case PACE:
-		out.put("VALUE ", formatNumber(result.Cost), "\n")
+		out.put("VALUE ", text.FormatNumber(result.Cost), "\n")
 		out.rows(func(e stream.NamedEdge) { out.put(e.U, " ", e.V, "\n") })
 	case DOT:
 		out.dot()
@@ -68,10 +71,10 @@ func WriteForest(w io.Writer, format OutputFormat, result *cfp.Result, points ma
 
 func (f OutputFormat) canHold(name string, points map[string]Point) error {
 	if _, ok := points[name]; f == GeoJSON && !ok {
-		return stream.InputErrorf("node %s has no coordinates, which geojson needs; see --coordinates", quote(name))
+		return stream.InputErrorf("node %s has no coordinates, which geojson needs; see --coordinates", text.Quote(name))
 	}
 	if f == TSV && strings.ContainsAny(name, "\t\r\n") || f == PACE && strings.ContainsAny(name, " \t\r\n") {
-		return stream.InputErrorf("%s cannot hold the name %s; use --output-format csv or json", f, quote(name))
+		return stream.InputErrorf("%s cannot hold the name %s; use --output-format csv or json", f, text.Quote(name))
 	}
 	return nil
 }
@@ -114,23 +117,12 @@ func (w forestWriter) rows(write func(stream.NamedEdge)) {
 func (w forestWriter) tsv() {
 	first := true
 	w.rows(func(e stream.NamedEdge) {
-		if first && !startsAsPlainText(e.U+"\t"+e.V+"\t") {
+		if first && !text.StartsAsPlainText(e.U+"\t"+e.V+"\t") {
 			w.put("\n")
 		}
 		first = false
-		w.put(e.U, "\t", e.V, "\t", formatNumber(e.Cost), "\n")
+		w.put(e.U, "\t", e.V, "\t", text.FormatNumber(e.Cost), "\n")
 	})
-}
-
-// startsAsPlainText reports whether a file that starts so is read as it stands.
-func startsAsPlainText(start string) bool {
-	content, compression, err := stream.Decompress(strings.NewReader(start), stream.NewLease(nil))
-	if err != nil || compression != "" {
-		return false
-	}
-	text, _ := decodeText(content)
-	read, err := io.ReadAll(text)
-	return err == nil && string(read) == start
 }
 
 // needsApostrophe reports whether a spreadsheet could take a cell for a formula.
@@ -145,7 +137,7 @@ func csvField(name string) string {
 	if needsApostrophe(name) {
 		name = "'" + name
 	}
-	if strings.ContainsAny(name, ",;\"\t\r\n") || name != trim(name) || isComment(name) {
+	if strings.ContainsAny(name, ",;\"\t\r\n") || name != text.Trim(name) || text.IsComment(name) {
 		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}
 	return name
@@ -163,7 +155,7 @@ func (w forestWriter) dot() {
 				w.put("  ", id(name), " [label=", id(strings.ReplaceAll(name, "&", "&amp;")), "];\n")
 			}
 		}
-		w.put("  ", id(e.U), " -- ", id(e.V), ` [label="`, formatNumber(e.Cost), "\"];\n")
+		w.put("  ", id(e.U), " -- ", id(e.V), ` [label="`, text.FormatNumber(e.Cost), "\"];\n")
 	})
 	w.put("}\n")
 }
@@ -174,11 +166,11 @@ func jsonString(text string) string {
 }
 
 func jsonEdge(e stream.NamedEdge) string {
-	return `{"source": ` + jsonString(e.U) + `, "target": ` + jsonString(e.V) + `, "cost": ` + formatNumber(e.Cost) + "}"
+	return `{"source": ` + jsonString(e.U) + `, "target": ` + jsonString(e.V) + `, "cost": ` + text.FormatNumber(e.Cost) + "}"
 }
 
 func jsonOpening(node string, cost float64) string {
-	return `{"node": ` + jsonString(node) + `, "cost": ` + formatNumber(cost) + "}"
+	return `{"node": ` + jsonString(node) + `, "cost": ` + text.FormatNumber(cost) + "}"
 }
 
 func separator(i int) string {
@@ -189,7 +181,7 @@ func separator(i int) string {
 }
 
 func (w forestWriter) json() {
-	w.put(fmt.Sprintf(`{"format_version": %d, "cost": %s, "edges": [`, forestVersion, formatNumber(w.result.Cost)))
+	w.put(fmt.Sprintf(`{"format_version": %d, "cost": %s, "edges": [`, forestVersion, text.FormatNumber(w.result.Cost)))
 	for i, e := range w.result.Forest {
 		w.put(separator(i), jsonEdge(e))
 	}
@@ -202,7 +194,7 @@ func (w forestWriter) json() {
 
 func (w forestWriter) geoJSON(points map[string]Point) {
 	at := func(name string) string {
-		return "[" + formatNumber(points[name].X) + ", " + formatNumber(points[name].Y) + "]"
+		return "[" + text.FormatNumber(points[name].X) + ", " + text.FormatNumber(points[name].Y) + "]"
 	}
 	w.put(fmt.Sprintf(`{"type": "FeatureCollection", "format_version": %d, "features": [`, forestVersion))
 	i := 0

@@ -1,4 +1,4 @@
-package formats
+package text
 
 import (
 	"context"
@@ -11,27 +11,32 @@ import (
 // A lineError is a fault in a block, whose own first line is not known yet.
 type lineError struct{ error }
 
-// A cutter says how much of some complete lines makes the next block, and
-// whether that is the last. It returns 0 and false if it needs to see more.
-type cutter func(lines string, ended bool) (size int, last bool)
+// BlameLine marks a [BlockParser]'s error as the fault of the line that it stopped
+// at, to be reported with the file's name and that line's number.
+func BlameLine(err error) error { return lineError{err} }
 
-// A blockParser returns the number of lines that it got through.
-type blockParser func(block string) (lines int64, err error)
+// A Cutter says how much of some complete lines makes the next block, and
+// whether that is the last. It returns 0 and false if it needs to see more.
+type Cutter func(lines string, ended bool) (size int, last bool)
+
+// A BlockParser reads a block of whole records, and returns the number of lines that
+// it got through.
+type BlockParser func(block string) (lines int64, err error)
 
 // blockReader hands out the blocks of a text, and collects the outcomes in order.
 //
 // Counting lines while cutting would be serial work. The parsers count instead,
 // and an error gets its line once all blocks before it are done.
 type blockReader struct {
-	text *text
-	cut  cutter
+	text *Reader
+	cut  Cutter
 
 	reading sync.Mutex
 	issued  int
 	over    bool
 
 	mu       sync.Mutex
-	settled  int // blocks whose lines are in text.line
+	settled  int // blocks whose lines are in text.Line
 	outcomes map[int]outcome
 	failed   bool
 	err      error // that of the first block that has one
@@ -42,10 +47,10 @@ type outcome struct {
 	err   error
 }
 
-// parseBlocks runs each parser on a goroutine of its own, until cut is done or
+// ParseBlocks runs each parser on a goroutine of its own, until cut is done or
 // the text ends. Workers take turns to read, so decompression overlaps parsing.
 // A failure calls abort, to wake a worker that waits for a silent pipe.
-func (t *text) parseBlocks(ctx context.Context, cut cutter, parsers []blockParser, abort func()) error {
+func (t *Reader) ParseBlocks(ctx context.Context, cut Cutter, parsers []BlockParser, abort func()) error {
 	r := &blockReader{text: t, cut: cut, outcomes: map[int]outcome{}}
 	var workers sync.WaitGroup
 	for _, parse := range parsers {
@@ -83,26 +88,26 @@ func (r *blockReader) next(ctx context.Context, spare *[]byte) (number int, bloc
 	t, size := r.text, 0
 	number, r.issued, err = r.issued, r.issued+1, ctx.Err()
 	for needMore := len(t.unread) < len(t.buffer); err == nil && size == 0 && !r.over; needMore = true {
-		if needMore && !t.ended {
+		if needMore && !t.Ended {
 			if err = t.fill(); errors.Is(err, errLongLine) {
 				err = lineError{err}
 			}
 		}
 		if err == nil {
-			size, r.over = r.cut(view(t.unread[:t.whole()]), t.ended)
-			r.over = r.over || t.ended
+			size, r.over = r.cut(t.BufferedLines(), t.Ended)
+			r.over = r.over || t.Ended
 		}
 	}
-	if err == nil && len(*spare) < max(blockSize, len(t.unread)-size+1) {
-		stream.Free(t.lease, *spare)
-		*spare = stream.Make[byte](t.lease, max(blockSize, len(t.buffer)))
-		err = t.lease.Err()
+	if err == nil && len(*spare) < max(BlockSize, len(t.unread)-size+1) {
+		stream.Free(t.Lease, *spare)
+		*spare = stream.Make[byte](t.Lease, max(BlockSize, len(t.buffer)))
+		err = t.Lease.Err()
 	}
 	if err != nil {
 		r.over = true
 		return number, "", err
 	}
-	block, rest := view(t.unread[:size]), t.unread[size:]
+	block, rest := View(t.unread[:size]), t.unread[size:]
 	t.buffer, *spare = *spare, t.buffer
 	t.unread = t.buffer[:copy(t.buffer, rest)]
 	return number, block, nil
@@ -119,12 +124,13 @@ func (r *blockReader) settle(number int, o outcome) bool {
 			break
 		}
 		delete(r.outcomes, r.settled)
-		r.settled, r.text.line, r.err = r.settled+1, r.text.line+o.lines, o.err
+		r.settled, r.text.Line, r.err = r.settled+1, r.text.Line+o.lines, o.err
 		if fault, ok := errors.AsType[lineError](o.err); ok {
-			r.err = r.text.errorAt(r.text.line+1, "%v", fault.error)
+			r.err = r.text.ErrorAt(r.text.Line+1, "%v", fault.error)
 		}
 	}
 	return r.err != nil
 }
 
-func cutAtLines(lines string, _ bool) (int, bool) { return len(lines), false }
+// CutAtLines is the [Cutter] for formats in which every line stands alone.
+func CutAtLines(lines string, _ bool) (int, bool) { return len(lines), false }

@@ -1,4 +1,4 @@
-package formats
+package text
 
 import (
 	"fmt"
@@ -8,14 +8,15 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// An fileError blames a place in a file. It matches [stream.ErrInput].
-type fileError struct {
+// An Error blames a place in a file. It matches [stream.ErrInput]. Package formats
+// converts it to its own Error, so the two must have the same fields.
+type Error struct {
 	File    string
 	Line    int64 // counted from 1; 0 for the file as a whole
 	Message string
 }
 
-func (e *fileError) Error() string {
+func (e *Error) Error() string {
 	if e.Line == 0 {
 		return e.File + ": " + e.Message
 	}
@@ -23,10 +24,10 @@ func (e *fileError) Error() string {
 }
 
 // Unwrap returns [stream.ErrInput].
-func (e *fileError) Unwrap() error { return stream.ErrInput }
+func (e *Error) Unwrap() error { return stream.ErrInput }
 
-// quote shows a piece of the input in a message: escaped, and not too much of it.
-func quote(text string) string {
+// Quote shows a piece of the input in a message: escaped, and not too much of it.
+func Quote(text string) string {
 	const most = 60
 	if runes := []rune(text[:min(len(text), 4*most+4)]); len(runes) > most {
 		return strconv.Quote(string(runes[:most])) + "..."
@@ -34,11 +35,11 @@ func quote(text string) string {
 	return strconv.Quote(text)
 }
 
-// quoteRow is quote for the fields of a row, joined again.
-func quoteRow(fields []string, delimiter byte) string {
+// QuoteRow is [Quote] for the fields of a row, joined again.
+func QuoteRow(fields []string, delimiter byte) string {
 	shown := make([]string, min(len(fields), maxWords))
 	for i := range shown {
-		shown[i] = clip(fields[i])
+		shown[i] = Clip(fields[i])
 	}
-	return quote(strings.Join(shown, string(delimiter)))
+	return Quote(strings.Join(shown, string(delimiter)))
 }

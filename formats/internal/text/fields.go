@@ -1,23 +1,23 @@
-package formats
+package text
 
 import (
 	"errors"
 	"strings"
 )
 
-// blanks, as a delimiter, is any run of spaces and tabs.
-const blanks = ' '
+// Blanks, as a delimiter, is any run of spaces and tabs.
+const Blanks = ' '
 
 var errOpenQuote = errors.New("a quote opens here and never closes")
 
-// A splitter cuts records into fields, by RFC 4180 with two liberties: blanks
+// A Splitter cuts records into fields, by RFC 4180 with two liberties: blanks
 // around a field do not count, and a quote that does not wrap a whole field is
 // an ordinary character. It does not allocate, unless a field holds a quote.
 //
 // A line may have millions of fields, so only width of them are kept in their
 // places. They are followed by the first two others that are filled, which is
 // enough to tell a comment, a margin and a row that is too long apart.
-type splitter struct {
+type Splitter struct {
 	delimiter byte
 	width     int
 	fields    []string
@@ -26,17 +26,36 @@ type splitter struct {
 	visit     func(field string) // if not nil, gets the fields beyond width
 }
 
-// usualColumns is as many as a spreadsheet has.
-const usualColumns = 1 << 14
+// UsualColumns is as many as a spreadsheet has. Wider rows need leased memory.
+const UsualColumns = 1 << 14
 
-// newSplitter returns one for a table of so many columns, or 0 if that is not known.
-func newSplitter(delimiter byte, columns int) *splitter {
-	return &splitter{delimiter: delimiter, width: max(columns, usualColumns)}
+// NewSplitter returns one for a table of so many columns, or 0 if that is not known.
+func NewSplitter(delimiter byte, columns int) *Splitter {
+	return &Splitter{delimiter: delimiter, width: max(columns, UsualColumns)}
 }
 
-// eachField calls visit for all fields of a line, unless it ends inside a quoted one.
-func eachField(line string, delimiter byte, visit func(field string)) (closed bool) {
-	s := splitter{delimiter: delimiter, visit: func(string) {}}
+// NewWideSplitter returns one for a row that is known to have so many columns. It
+// takes their memory at once, where growing would take several times as much.
+func NewWideSplitter(delimiter byte, columns int) *Splitter {
+	return &Splitter{delimiter: delimiter, width: columns, fields: make([]string, 0, columns)}
+}
+
+// Reach returns how many columns it takes to hold every filled field of the last
+// record, or 0 if the splitter has that many.
+func (s *Splitter) Reach() int { return s.reach }
+
+// FirstField returns a line's first field and how many it has, unless it ends
+// inside a quoted one.
+func FirstField(line string, delimiter byte) (field string, count int, closed bool) {
+	var first [1]string
+	s := Splitter{delimiter: delimiter, width: 1, fields: first[:0], visit: func(string) {}}
+	closed = s.split(line)
+	return first[0], s.count, closed
+}
+
+// EachField calls visit for all fields of a line, unless it ends inside a quoted one.
+func EachField(line string, delimiter byte, visit func(field string)) (closed bool) {
+	s := Splitter{delimiter: delimiter, visit: func(string) {}}
 	if !s.split(line) {
 		return false
 	}
@@ -46,8 +65,8 @@ func eachField(line string, delimiter byte, visit func(field string)) (closed bo
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
 
-// trim drops what surrounds a field unseen.
-func trim(text string) string {
+// Trim drops the blanks and invisible characters around a field.
+func Trim(text string) string {
 	if text == "" || text[0] > ' ' && text[0] < 0x80 && text[len(text)-1] > ' ' && text[len(text)-1] < 0x80 {
 		return text
 	}
@@ -56,21 +75,22 @@ func trim(text string) string {
 	})
 }
 
-func isComment(line string) bool {
-	line = trim(line)
+// IsComment reports whether a line starts with # or %, after any blanks.
+func IsComment(line string) bool {
+	line = Trim(line)
 	return line != "" && (line[0] == '#' || line[0] == '%')
 }
 
-// record splits the first record of text, which a quoted field can make several
+// Record splits the first record of text, which a quoted field can make several
 // lines long. An empty row or a comment has no fields. They are valid until the
 // next call.
-func (s *splitter) record(text string) (fields []string, rest string, lines int64, err error) {
-	line, rest := cutLine(text)
-	if isComment(line) {
+func (s *Splitter) Record(text string) (fields []string, rest string, lines int64, err error) {
+	line, rest := CutLine(text)
+	if IsComment(line) {
 		return nil, rest, 1, nil
 	}
 	for lines = 1; !s.split(line); lines++ {
-		if s.delimiter == blanks {
+		if s.delimiter == Blanks {
 			return nil, rest, lines, errOpenQuote
 		}
 		// Only a line with a quote can close the field.
@@ -78,7 +98,7 @@ func (s *splitter) record(text string) (fields []string, rest string, lines int6
 			if rest == "" {
 				return nil, rest, lines, errOpenQuote
 			}
-			more, after := cutLine(rest)
+			more, after := CutLine(rest)
 			if line, rest = text[:len(text)-len(rest)+len(more)], after; strings.Count(more, `"`)%2 == 1 {
 				break
 			}
@@ -86,7 +106,7 @@ func (s *splitter) record(text string) (fields []string, rest string, lines int6
 		}
 	}
 	if s.delimiter == '\t' && s.count == 1 && line[:min(1, len(line))] != `"` && strings.Contains(s.fields[0], " ") {
-		s.delimiter = blanks // a row typed with spaces, in a file of tabs
+		s.delimiter = Blanks // a row typed with spaces, in a file of tabs
 		s.split(line)
 		s.delimiter = '\t'
 	}
@@ -96,19 +116,19 @@ func (s *splitter) record(text string) (fields []string, rest string, lines int6
 			filled, last = filled+1, field
 		}
 	}
-	if filled == 0 || filled == 1 && s.count > 1 && isComment(last) { // as a spreadsheet saves one
+	if filled == 0 || filled == 1 && s.count > 1 && IsComment(last) { // as a spreadsheet saves one
 		return nil, rest, lines, nil
 	}
 	return s.fields, rest, lines, nil
 }
 
 // split fills fields, and reports false if line ends inside a quoted one.
-func (s *splitter) split(line string) bool {
+func (s *Splitter) split(line string) bool {
 	s.fields, s.count, s.reach = s.fields[:0], 0, 0
 	mayEndInBrace := true
 	for more := true; more; {
 		line = s.skipBlanks(line)
-		if line == "" && s.delimiter == blanks {
+		if line == "" && s.delimiter == Blanks {
 			break
 		}
 		field, end := "", -1
@@ -119,14 +139,14 @@ func (s *splitter) split(line string) bool {
 			if field, end, closed = s.quoted(line); !closed {
 				return false
 			}
-		case line[0] == '{' && mayEndInBrace && s.count >= 2 && (s.count == 2 || s.delimiter == blanks):
-			if mayEndInBrace = strings.HasSuffix(trim(line), "}"); mayEndInBrace {
-				field, end = trim(line), len(line) // the attributes of NetworkX
+		case line[0] == '{' && mayEndInBrace && s.count >= 2 && (s.count == 2 || s.delimiter == Blanks):
+			if mayEndInBrace = strings.HasSuffix(Trim(line), "}"); mayEndInBrace {
+				field, end = Trim(line), len(line) // the attributes of NetworkX
 			}
 		}
 		if end < 0 {
 			end = s.fieldEnd(line)
-			field = trim(line[:end])
+			field = Trim(line[:end])
 		}
 		if s.count++; s.count <= s.width {
 			s.fields = append(s.fields, field)
@@ -138,7 +158,7 @@ func (s *splitter) split(line string) bool {
 	return true
 }
 
-func (s *splitter) overflow(field string) {
+func (s *Splitter) overflow(field string) {
 	switch {
 	case s.visit != nil:
 		s.visit(field)
@@ -149,16 +169,16 @@ func (s *splitter) overflow(field string) {
 	}
 }
 
-func (s *splitter) skipBlanks(text string) string {
-	for text != "" && isBlank(text[0]) && (text[0] != s.delimiter || s.delimiter == blanks) {
+func (s *Splitter) skipBlanks(text string) string {
+	for text != "" && isBlank(text[0]) && (text[0] != s.delimiter || s.delimiter == Blanks) {
 		text = text[1:]
 	}
 	return text
 }
 
-func (s *splitter) fieldEnd(line string) int {
+func (s *Splitter) fieldEnd(line string) int {
 	for i := range len(line) {
-		if c := line[i]; c == s.delimiter || c == '\t' && s.delimiter == blanks {
+		if c := line[i]; c == s.delimiter || c == '\t' && s.delimiter == Blanks {
 			return i
 		}
 	}
@@ -167,19 +187,19 @@ func (s *splitter) fieldEnd(line string) int {
 
 // quoted returns the quoted field that starts line, and where its delimiter is;
 // or an end of −1 if more text follows the closing quote.
-func (s *splitter) quoted(line string) (field string, end int, closed bool) {
+func (s *Splitter) quoted(line string) (field string, end int, closed bool) {
 	closing := closingQuote(line, 0)
 	if closing < 0 {
 		return "", 0, false
 	}
 	after := line[closing+1:]
-	if s.delimiter != blanks {
+	if s.delimiter != Blanks {
 		after = s.skipBlanks(after)
 	}
 	if s.fieldEnd(after) != 0 {
 		return "", -1, true
 	}
-	if field = line[1:closing]; !tooLong(field[len(field)/2:]) { // else it is even with its quotes halved
+	if field = line[1:closing]; !TooLong(field[len(field)/2:]) { // else it is even with its quotes halved
 		field = strings.ReplaceAll(field, `""`, `"`)
 	}
 	return field, len(line) - len(after), true
@@ -198,10 +218,10 @@ func closingQuote(text string, open int) int {
 	}
 }
 
-// cutAtRecords returns a cutter that does not part the lines of a quoted field.
-func cutAtRecords(delimiter byte) cutter {
-	if delimiter == blanks {
-		return cutAtLines
+// CutAtRecords returns a cutter that does not part the lines of a quoted field.
+func CutAtRecords(delimiter byte) Cutter {
+	if delimiter == Blanks {
+		return CutAtLines
 	}
 	return func(lines string, ended bool) (int, bool) {
 		start := 0                   // of the record that is being looked at
@@ -212,11 +232,11 @@ func cutAtRecords(delimiter byte) cutter {
 				break
 			}
 			open := at + next
-			if end := lastLineEnd(lines[at:open]); end >= 0 {
+			if end := LastLineEnd(lines[at:open]); end >= 0 {
 				start = at + end + 1
 			}
 			if judged != start {
-				judged, comment = start, isComment(lines[start:open+1])
+				judged, comment = start, IsComment(lines[start:open+1])
 			}
 			before := open
 			for before > start && isBlank(lines[before-1]) && lines[before-1] != delimiter {
@@ -233,7 +253,8 @@ func cutAtRecords(delimiter byte) cutter {
 	}
 }
 
-func lastLineEnd(text string) int {
+// LastLineEnd returns the place of the last CR or LF, or −1.
+func LastLineEnd(text string) int {
 	i := len(text) - 1
 	for i >= 0 && text[i] != '\n' && text[i] != '\r' {
 		i--
