@@ -64,7 +64,7 @@ func appendName(line []byte, name string) []byte {
 // for. An error is the last thing yielded.
 func ReadCertificate(ctx context.Context, path string) iter.Seq2[cfp.Step, error] {
 	return func(yield func(cfp.Step, error) bool) {
-		if err := fileAt(path).readAlone(ctx, budget.Of(ctx), func(t *text.Reader) error { return readSteps(t, yield) }); err != nil {
+		if err := fileAt(path).ReadAlone(ctx, budget.Of(ctx), func(t *text.Reader) error { return readSteps(t, yield) }); err != nil {
 			yield(cfp.Step{}, public(err))
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"unsafe"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -21,19 +22,19 @@ import (
 // If lease is not nil, the forest's memory is reserved in it.
 func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Claim, error) {
 	f := fileAt(path)
-	f.forest = true
+	f.Vouch = isOwnTSV // a forest's first name may start like any other kind of file
 	l, err := loadList(ctx, f, lease)
 	if err != nil {
 		return cfp.Claim{}, public(err)
 	}
 	r := &forestReader{nodeList: l}
 	first, _ := text.CutLine(strings.TrimLeft(l.text, " \t\r\n"))
-	switch head := l.text[:min(len(l.text), 1024)]; {
+	switch {
 	case isOwnTSV(l.text):
 		err = r.eachLine(r.tsvLine)
-	case jsonStart.MatchString(head):
+	case file.IsJSON(l.text):
 		err = r.readJSON()
-	case dotStart.MatchString(head):
+	case file.IsDOT(l.text):
 		err = r.eachLine(r.dotLine)
 	case paceValue.MatchString(first):
 		err = r.eachLine(r.paceLine)

@@ -41,7 +41,7 @@ func (in *Input) Coordinates(wanted func(name string) bool) map[string]Point {
 // or a DIMACS .co file. A header may name the columns, also as lon and lat.
 func ReadCoordinates(ctx context.Context, path string, wanted func(name string) bool) (map[string]Point, error) {
 	r := &coordinateReader{wanted: wanted, points: map[string]Point{}, lease: budget.Of(ctx)}
-	err := fileAt(path).readAlone(ctx, r.lease, func(t *text.Reader) error {
+	err := fileAt(path).ReadAlone(ctx, r.lease, func(t *text.Reader) error {
 		sample, err := t.Peek()
 		if err == nil {
 			err = r.layOut(t, sample)

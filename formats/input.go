@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -25,23 +25,16 @@ const Stdin = "-"
 // other methods tell what reading it found.
 type Input struct {
 	options Options
-	files   []file
+	files   []file.File
 	found   []content
 	used    bool
 }
 
-// A file is a path, or a reader with a name.
-type file struct {
-	name   string
-	reader io.Reader // nil for a path
-	forest bool      // it may be TSV that [WriteForest] wrote
-}
-
-func fileAt(path string) file {
+func fileAt(path string) file.File {
 	if path == Stdin {
-		return file{name: "<stdin>", reader: os.Stdin}
+		return file.File{Name: "<stdin>", Reader: os.Stdin}
 	}
-	return file{name: path}
+	return file.File{Name: path}
 }
 
 // Files returns the graph whose edges are in the named files, each with its own
@@ -57,24 +50,12 @@ func Files(options Options, paths ...string) *Input {
 // Reader returns the graph whose edges r supplies once. Messages call it name.
 // Unless r is an [*os.File], a cancelled run waits for a blocked Read to return.
 func Reader(options Options, name string, r io.Reader) *Input {
-	return &Input{options: options, files: []file{{name: name, reader: r}}}
-}
-
-// size returns the length of a regular file, which alone can be read twice.
-func (f file) size() (size int64, regular bool) {
-	if f.reader != nil {
-		return 0, false
-	}
-	info, err := os.Stat(f.name)
-	if err != nil || !info.Mode().IsRegular() {
-		return 0, false
-	}
-	return info.Size(), true
+	return &Input{options: options, files: []file.File{{Name: name, Reader: r}}}
 }
 
 // Replayable implements [stream.Source].
 func (in *Input) Replayable() bool {
-	return !slices.ContainsFunc(in.files, func(f file) bool { _, regular := f.size(); return !regular })
+	return !slices.ContainsFunc(in.files, func(f file.File) bool { _, regular := f.Size(); return !regular })
 }
 
 // Edges implements [stream.Source].
@@ -89,7 +70,7 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 	var total int64
 	var read atomic.Int64
 	for _, f := range in.files {
-		size, _ := f.size()
+		size, _ := f.Size()
 		total += size
 	}
 	count := func(n int) { sink.SetFraction(min(1, float64(read.Add(int64(n)))/float64(total))) }
@@ -124,12 +105,12 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 	}
 	in.found = found
 	if len(found) > 0 && !slices.ContainsFunc(found, func(c content) bool { return c.description != noEdges }) {
-		errs = append(errs, &Error{File: in.files[0].name, Message: "there are no edges"})
+		errs = append(errs, &Error{File: in.files[0].Name, Message: "there are no edges"})
 	}
 	return cmp.Or(ctx.Err(), cmp.Or(errs...), in.checkAlike())
 }
 
-func (in *Input) readShard(ctx context.Context, f file, sink *stream.Sink, writers []*stream.Writer, count func(int)) (_ content, err error) {
+func (in *Input) readShard(ctx context.Context, f file.File, sink *stream.Sink, writers []*stream.Writer, count func(int)) (_ content, err error) {
 	for i := range writers {
 		if writers[i] == nil {
 			if writers[i], err = sink.NewWriter(); err != nil {
@@ -140,7 +121,7 @@ func (in *Input) readShard(ctx context.Context, f file, sink *stream.Sink, write
 	lease := sink.NewLease()
 	defer lease.Release()
 	s := &shard{options: in.options, writers: writers}
-	err = f.read(ctx, lease, count, func(t *text.Reader, abort func()) error {
+	err = f.Read(ctx, lease, count, func(t *text.Reader, abort func()) error {
 		s.Reader, s.abort = t, abort
 		return s.read(ctx)
 	})
@@ -159,71 +140,19 @@ func (in *Input) readShard(ctx context.Context, f file, sink *stream.Sink, write
 	return s.content, nil
 }
 
-// read opens a file as text, and calls use. Abort stops all waiting for a pipe.
-func (f file) read(ctx context.Context, lease *stream.Lease, count func(int), use func(t *text.Reader, abort func()) error) error {
-	r := f.reader
-	if r == nil {
-		opened, err := open(ctx, f.name)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = opened.Close() }() // it was only read
-		r = opened
-	}
-	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
-	t, err := text.NewReader(f.name, source, lease)
-	if err != nil {
-		return err
-	}
-	// A forest's first name may start like any other kind of file.
-	if err := refuseForeign(t.Buffered()); err != nil && (!f.forest || t.BufferedLines() == "" || !isOwnTSV(t.BufferedLines())) {
-		return t.Blame(err)
-	}
-	return t.PreferDamage(use(t, func() { source.aborted.Store(true) }))
-}
-
-// source reads for as long as its context lasts.
-type source struct {
-	ctx     context.Context
-	r       io.Reader
-	count   func(int)
-	ready   func() bool // waits briefly for data
-	aborted atomic.Bool
-}
-
-func (s *source) Read(p []byte) (int, error) {
-	for !s.ready() && s.ctx.Err() == nil {
-		if s.aborted.Load() {
-			return 0, context.Canceled
-		}
-	}
-	if err := s.ctx.Err(); err != nil {
-		return 0, err
-	}
-	n, err := s.r.Read(p)
-	s.count(n)
-	return n, err
-}
-
-var (
-	jsonStart = regexp.MustCompile(`^\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])`)
-	gmlStart  = regexp.MustCompile(`^(Creator .*\s+)?(Version .*\s+)?graph\s+\[`)
-	dotStart  = regexp.MustCompile(`^\s*(//.*\s*)*(strict\s+)?(di)?graph(\s+\S+)?\s*\{`)
-)
-
 func (s *shard) read(ctx context.Context) error {
 	sample, err := s.Peek()
 	if err != nil {
 		return err
 	}
-	format, head := s.options.Format, sample[:min(len(sample), 1024)]
+	format := s.options.Format
 	switch {
 	case format != "":
-	case jsonStart.MatchString(head):
+	case file.IsJSON(sample):
 		return s.ErrorAt(0, "this is JSON, perhaps an error from a download; export the edges as CSV")
-	case gmlStart.MatchString(head):
+	case file.IsGML(sample):
 		return s.ErrorAt(0, "this is GML; export the edges as CSV")
-	case dotStart.MatchString(head):
+	case file.IsDOT(sample):
 		return s.ErrorAt(0, "this is Graphviz DOT; export the edges as CSV")
 	case isSTP(sample):
 		format = "stp"
@@ -259,11 +188,11 @@ func (in *Input) checkAlike() error {
 			continue
 		}
 		if marks[c.mark] = true; marks['.'] && marks[','] {
-			return &Error{File: in.files[i].name, Message: "has another decimal mark than a file before it; see --decimal"}
+			return &Error{File: in.files[i].Name, Message: "has another decimal mark than a file before it; see --decimal"}
 		}
 		if !in.found[first].columns.agree(c.columns) || c.weighted != in.found[first].weighted {
-			return &Error{File: in.files[i].name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); give --from, --to and --weight as numbers",
-				c.description, in.files[first].name, in.found[first].description)}
+			return &Error{File: in.files[i].Name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); give --from, --to and --weight as numbers",
+				c.description, in.files[first].Name, in.found[first].description)}
 		}
 	}
 	return nil
@@ -276,7 +205,7 @@ func (in *Input) Notes() (notes []string) {
 		if slices.ContainsFunc(in.found[:i], alike) {
 			continue
 		}
-		name := in.files[i].name
+		name := in.files[i].Name
 		if more := len(in.found) - len(slices.DeleteFunc(slices.Clone(in.found), alike)) - 1; more > 0 {
 			name += fmt.Sprintf(" and %d more", more)
 		}

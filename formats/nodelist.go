@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -46,7 +47,7 @@ func (l *nodeList) hold(bytes int) error {
 }
 
 // loadRequirements is [Load] for a file that must list something.
-func loadRequirements(ctx context.Context, f file, lease *stream.Lease) (*nodeList, error) {
+func loadRequirements(ctx context.Context, f file.File, lease *stream.Lease) (*nodeList, error) {
 	l, err := loadList(ctx, f, lease)
 	if err != nil {
 		return nil, err
@@ -62,10 +63,10 @@ func loadRequirements(ctx context.Context, f file, lease *stream.Lease) (*nodeLi
 
 // loadList reads a whole file as UTF-8, and finds its delimiter. If lease is not nil,
 // the text is reserved in it, and later what an interpretation makes of it.
-func loadList(ctx context.Context, f file, lease *stream.Lease) (*nodeList, error) {
-	l := &nodeList{name: f.name, lease: cmp.Or(lease, stream.NewLease(nil))}
+func loadList(ctx context.Context, f file.File, lease *stream.Lease) (*nodeList, error) {
+	l := &nodeList{name: f.Name, lease: cmp.Or(lease, stream.NewLease(nil))}
 	var content []byte
-	err := f.readAlone(ctx, l.lease, func(t *text.Reader) (err error) {
+	err := f.ReadAlone(ctx, l.lease, func(t *text.Reader) (err error) {
 		content, err = t.ReadAll(l.lease)
 		return err
 	})
@@ -87,13 +88,6 @@ func loadList(ctx context.Context, f file, lease *stream.Lease) (*nodeList, erro
 	}
 	l.text = text.View(content)
 	return l, nil
-}
-
-// readAlone is read for a file that is no part of a pass. Its buffers come from within.
-func (f file) readAlone(ctx context.Context, within *stream.Lease, use func(*text.Reader) error) error {
-	lease := stream.NewLease(within.Reserve)
-	defer lease.Release()
-	return f.read(ctx, lease, func(int) {}, func(t *text.Reader, _ func()) error { return use(t) })
 }
 
 func (l *nodeList) errorAt(line int64, format string, args ...any) error {

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -17,9 +18,9 @@ func misleadingStarts() []string {
 		"\ufeff", "\ufeff\ufeff", "BZh91AY&SY", "PK\x03\x04", "PK\x05\x06", "\x04\x22\x4d\x18", "\x02\x21\x4c\x18", "P*M\x18",
 		`{"a":`, "[[", "graph{", "//", "VALUE", "VALUE 1", "sep=", "sep=;", "#", "%", `"`, csvHeader, certificateMagic, " <HTML",
 	}
-	for _, kind := range foreignKinds {
-		if utf8.ValidString(kind.start) && !strings.Contains(kind.start, "\x00") {
-			starts = append(starts, kind.start)
+	for _, kind := range file.ForeignKinds {
+		if utf8.ValidString(kind.Start) && !strings.Contains(kind.Start, "\x00") {
+			starts = append(starts, kind.Start)
 		}
 	}
 	return starts

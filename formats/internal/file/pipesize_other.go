@@ -1,5 +1,5 @@
 //go:build unix && !linux
 
-package formats
+package file
 
 func enlargePipe(uintptr) {}

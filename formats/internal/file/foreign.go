@@ -1,13 +1,14 @@
-package formats
+package file
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// foreignKinds are what people pass by mistake, by how they start.
-var foreignKinds = []struct{ start, what string }{
+// ForeignKinds are what people pass by mistake, by how they start.
+var ForeignKinds = []struct{ Start, What string }{
 	{"PAR1\x15", "a Parquet file; export its edge columns as CSV, for instance with DuckDB"},
 	{"ARROW1\x00", "an Arrow or Feather file; export its edge columns as CSV"},
 	{"\xd0\xcf\x11\xe0", "a spreadsheet or other office document; save the sheet as CSV"},
@@ -31,14 +32,14 @@ var foreignKinds = []struct{ start, what string }{
 }
 
 // refuseForeign fails for content that is plainly no text of ours.
-func refuseForeign(head string) error {
-	start := strings.TrimLeft(head, " \t\r\n")
-	for _, kind := range foreignKinds {
-		if len(start) >= len(kind.start) && lowerASCII(start[:len(kind.start)]) == lowerASCII(kind.start) {
-			return stream.InputErrorf("this is %s", kind.what)
+func refuseForeign(content string) error {
+	start := strings.TrimLeft(content, " \t\r\n")
+	for _, kind := range ForeignKinds {
+		if len(start) >= len(kind.Start) && lowerASCII(start[:len(kind.Start)]) == lowerASCII(kind.Start) {
+			return stream.InputErrorf("this is %s", kind.What)
 		}
 	}
-	if strings.IndexByte(head[:min(len(head), 1024)], 0) >= 0 {
+	if strings.IndexByte(headOf(content), 0) >= 0 {
 		return stream.InputErrorf("this is binary data of an unknown kind, not text")
 	}
 	return nil
@@ -53,3 +54,22 @@ func lowerASCII(text string) string {
 	}
 	return string(b)
 }
+
+var (
+	jsonStart = regexp.MustCompile(`^\s*(\{\s*"[^"]*"\s*:|\[\s*[\[{])`)
+	gmlStart  = regexp.MustCompile(`^(Creator .*\s+)?(Version .*\s+)?graph\s+\[`)
+	dotStart  = regexp.MustCompile(`^\s*(//.*\s*)*(strict\s+)?(di)?graph(\s+\S+)?\s*\{`)
+)
+
+// IsJSON reports whether content starts like JSON. This and the next two are not among
+// the [ForeignKinds], since a forest may be in them and an option may overrule them.
+func IsJSON(content string) bool { return jsonStart.MatchString(headOf(content)) }
+
+// IsGML reports whether content starts like GML.
+func IsGML(content string) bool { return gmlStart.MatchString(headOf(content)) }
+
+// IsDOT reports whether content starts like Graphviz DOT.
+func IsDOT(content string) bool { return dotStart.MatchString(headOf(content)) }
+
+// headOf returns as much of a file as is looked at to tell its kind.
+func headOf(content string) string { return content[:min(len(content), 1024)] }

@@ -1,4 +1,4 @@
-package formats
+package file
 
 import "golang.org/x/sys/unix"
 

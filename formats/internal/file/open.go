@@ -1,10 +1,12 @@
-package formats
+package file
 
 import (
 	"context"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
+	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
@@ -29,3 +31,26 @@ func open(ctx context.Context, path string) (*os.File, error) {
 type missingError struct{ error }
 
 func (e missingError) Unwrap() []error { return []error{e.error, fs.ErrNotExist} }
+
+// source reads for as long as its context lasts.
+type source struct {
+	ctx     context.Context
+	r       io.Reader
+	count   func(int)
+	ready   func() bool // waits briefly for data
+	aborted atomic.Bool
+}
+
+func (s *source) Read(p []byte) (int, error) {
+	for !s.ready() && s.ctx.Err() == nil {
+		if s.aborted.Load() {
+			return 0, context.Canceled
+		}
+	}
+	if err := s.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := s.r.Read(p)
+	s.count(n)
+	return n, err
+}

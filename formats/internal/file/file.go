@@ -1,0 +1,64 @@
+// Package file opens a path or a reader as text. It waits for pipes without holding
+// up a cancelled run, and names the kinds of file that people pass by mistake.
+package file
+
+import (
+	"context"
+	"io"
+	"os"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A File is a path, or a reader with a name.
+type File struct {
+	Name   string
+	Reader io.Reader // nil for a path
+
+	// Vouch, if not nil, reports whether the first lines are text of ours, though
+	// they start like one of the [ForeignKinds].
+	Vouch func(lines string) bool
+}
+
+// Size returns the length of a regular file, which alone can be read twice.
+func (f File) Size() (size int64, regular bool) {
+	if f.Reader != nil {
+		return 0, false
+	}
+	info, err := os.Stat(f.Name)
+	if err != nil || !info.Mode().IsRegular() {
+		return 0, false
+	}
+	return info.Size(), true
+}
+
+// Read opens a file as text, refuses it if it is of a foreign kind, and calls use.
+// Count is told of the bytes read, before decompression. Abort stops all waiting for a pipe.
+func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), use func(t *text.Reader, abort func()) error) error {
+	r := f.Reader
+	if r == nil {
+		opened, err := open(ctx, f.Name)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = opened.Close() }() // it was only read
+		r = opened
+	}
+	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
+	t, err := text.NewReader(f.Name, source, lease)
+	if err != nil {
+		return err
+	}
+	if err := refuseForeign(t.Buffered()); err != nil && (f.Vouch == nil || t.BufferedLines() == "" || !f.Vouch(t.BufferedLines())) {
+		return t.Blame(err)
+	}
+	return t.PreferDamage(use(t, func() { source.aborted.Store(true) }))
+}
+
+// ReadAlone is [File.Read] for a file that is no part of a pass. Its buffers come from within.
+func (f File) ReadAlone(ctx context.Context, within *stream.Lease, use func(*text.Reader) error) error {
+	lease := stream.NewLease(within.Reserve)
+	defer lease.Release()
+	return f.Read(ctx, lease, func(int) {}, func(t *text.Reader, _ func()) error { return use(t) })
+}
