@@ -13,6 +13,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -214,7 +215,7 @@ func (r *forestReader) readTable(own bool) error {
 		return err
 	}
 	s := sheet{nodeList: r.nodeList, rows: rows}
-	if at := findHeader(s.rows, r.delimiter, Options{}); at >= 0 {
+	if at := findHeader(s.rows, r.delimiter, shard.Options{}); at >= 0 {
 		s.heading, s.rows = s.rows[at], s.rows[at+1:]
 		own = slices.Equal(s.heading.fields, strings.Split(csvHeader, ","))
 	}

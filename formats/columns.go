@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
@@ -30,16 +31,13 @@ func (c *columns) label(i int) string {
 	return "column " + strconv.Itoa(i+1)
 }
 
-// agree reports whether two tables can be shards of one. Either may be nil.
-func (c *columns) agree(other *columns) bool {
-	switch {
-	case c == nil || other == nil:
-		return true
-	case c.header == nil || other.header == nil:
-		return c.from == other.from && c.to == other.to && c.weight == other.weight && c.key == other.key
+// choice returns what must be alike in the shards of one table.
+func (c *columns) choice() *shard.ColumnChoice {
+	choice := &shard.ColumnChoice{From: c.from, To: c.to, Weight: c.weight, Key: c.key, HasHeader: c.header != nil, Chosen: c.chosen}
+	if c.header != nil && c.weight >= 0 {
+		choice.WeightName = nameOf(c.header[c.weight])
 	}
-	return c.weight < 0 || other.weight < 0 || c.chosen ||
-		nameOf(c.header[c.weight]) == nameOf(other.header[other.weight])
+	return choice
 }
 
 // endNames are the usual names of an edge's two ends, without the likes of "node" and "id".
@@ -224,7 +222,7 @@ func countsRows(rows []row, column int) bool {
 }
 
 // pickEnds sets from and to. Usable lists the columns that hold anything.
-func (c *columns) pickEnds(o Options, rows []row, usable []int) (err error) {
+func (c *columns) pickEnds(o shard.Options, rows []row, usable []int) (err error) {
 	from, to, named := findEnds(c.header)
 	if !named {
 		var stem string
@@ -263,13 +261,13 @@ func (c *columns) pickEnds(o Options, rows []row, usable []int) (err error) {
 }
 
 // pickWeight sets weight and key, and returns a warning if the choice is open to doubt.
-func (c *columns) pickWeight(o Options, rows []row, usable []int) (warning string, err error) {
+func (c *columns) pickWeight(o shard.Options, rows []row, usable []int) (warning string, err error) {
 	rest := slices.DeleteFunc(slices.Clone(usable), func(i int) bool {
 		return i == c.from || i == c.to || i == 0 && c.header != nil && c.header[0] == ""
 	})
 	c.weight, c.chosen = -1, o.Weight != ""
 	switch {
-	case o.unweighted():
+	case o.Unweighted():
 		return "", nil
 	case len(rest) > 0 && (len(rest) == 1 || c.header == nil) && strings.HasPrefix(rows[0].field(rest[len(rest)-1]), "{"):
 		c.weight = rest[len(rest)-1]
@@ -311,7 +309,7 @@ func (c *columns) pickWeight(o Options, rows []row, usable []int) (warning strin
 }
 
 // pickAttribute chooses among the attributes that NetworkX writes: {'weight': 3}.
-func (c *columns) pickAttribute(o Options, rows []row) (warning string, err error) {
+func (c *columns) pickAttribute(o shard.Options, rows []row) (warning string, err error) {
 	if _, numbered := text.ParseCount(o.Weight); o.Weight != "" && !numbered {
 		c.key = o.Weight
 		return "", nil

@@ -18,19 +18,14 @@ import (
 // A Point is where a node lies. On a map, X is the longitude.
 type Point struct{ X, Y float64 }
 
-type placed struct {
-	node uint64
-	Point
-}
-
 // Coordinates returns the points of the wanted nodes, from the Coordinates section
 // of an STP file that was read with [Options.Coordinates].
 func (in *Input) Coordinates(wanted func(name string) bool) map[string]Point {
 	points := map[string]Point{}
 	for _, c := range in.found {
-		for _, p := range c.coordinates {
-			if name := strconv.FormatUint(p.node, 10); wanted(name) {
-				points[name] = p.Point
+		for _, p := range c.Coordinates {
+			if name := strconv.FormatUint(p.Node, 10); wanted(name) {
+				points[name] = Point{p.X, p.Y}
 			}
 		}
 	}

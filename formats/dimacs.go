@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
@@ -38,7 +39,7 @@ func isDIMACS(sample string) bool {
 	return arcs > 0
 }
 
-func (s *shard) readDIMACS(ctx context.Context) error {
+func readDIMACS(ctx context.Context, s *shard.Shard) error {
 	kind, counts, hasValue := "", []uint64(nil), true
 	var fields []string
 	err := s.EachLine(func(line string) error {
@@ -62,15 +63,15 @@ func (s *shard) readDIMACS(ctx context.Context) error {
 		return err
 	}
 
-	n, tag := s.newNumbered(1e18-1, hasValue), "a"
-	if n.least = 0; kind != "" {
-		n.least, n.most, tag = 1, counts[0], dimacsTags[kind]
+	n, tag := s.NewNumbered(shard.MaxNode, hasValue), "a"
+	if n.Least = 0; kind != "" {
+		n.Least, n.Most, tag = 1, counts[0], dimacsTags[kind]
 	}
-	s.description = strings.TrimSpace("DIMACS " + kind)
+	s.Description = strings.TrimSpace("DIMACS " + kind)
 	if tag == "a" {
-		s.description += ", each arc taken as an undirected edge"
+		s.Description += ", each arc taken as an undirected edge"
 	}
-	err = s.parseEdges(ctx, text.CutAtLines, n.shape((tag + "\x00")[0]), n.parser(func(fields []string) ([]string, error) {
+	err = s.ParseEdges(ctx, text.CutAtLines, n.Shape((tag + "\x00")[0]), n.Parser(func(fields []string) ([]string, error) {
 		switch {
 		case fields[0] == "c":
 			return nil, nil
@@ -86,8 +87,8 @@ func (s *shard) readDIMACS(ctx context.Context) error {
 	if err != nil || kind == "" {
 		return err
 	}
-	if err := s.checkCount(counts[1], false); err != nil {
+	if err := s.CheckCount(counts[1], false); err != nil {
 		return err
 	}
-	return s.addIsolated(ctx, counts[0])
+	return s.AddIsolated(ctx, counts[0])
 }

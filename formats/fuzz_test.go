@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -50,8 +51,8 @@ func FuzzEdges(f *testing.F) {
 
 // parsed is a source that runs one edgeParser over one block.
 type parsed struct {
-	fast      *shape
-	newParser func(*stream.Writer) recordParser
+	fast      *shard.Shape
+	newParser func(*stream.Writer) shard.RecordParser
 	block     string
 	lines     *int64
 }
@@ -63,7 +64,7 @@ func (p parsed) Edges(_ context.Context, sink *stream.Sink) error {
 	if err != nil {
 		return err
 	}
-	*p.lines, err = (&edgeParser{writer: w, fast: p.fast, record: p.newParser(w)}).parse(p.block)
+	*p.lines, err = (&shard.EdgeParser{Writer: w, Fast: p.fast, Record: p.newParser(w)}).Parse(p.block)
 	return errors.Join(err, w.Flush())
 }
 
@@ -77,7 +78,7 @@ func FuzzFastPathAgainstPlain(f *testing.F) {
 	f.Add("E 1 2 3\nE 99 2 3.5\nE 01 2 3\nE 1 100 3\n", uint8(64))
 	f.Fuzz(func(t *testing.T, content string, choice uint8) {
 		tab := &table{columns: columns{width: 3, to: 1, weight: 2}, delimiter: " \t,;"[choice%4]}
-		tab.costs = Options{WeightMap: []string{"", "inverse"}[choice>>2&1]}.costs(text.Spelling{Comma: choice&8 != 0, Grouped: true})
+		tab.costs = shard.Options{WeightMap: []string{"", "inverse"}[choice>>2&1]}.Costs(text.Spelling{Comma: choice&8 != 0, Grouped: true})
 		switch choice >> 4 & 3 {
 		case 1:
 			tab.weight = -1
@@ -86,9 +87,9 @@ func FuzzFastPathAgainstPlain(f *testing.F) {
 		case 3:
 			tab.header = []string{"u", "v", "w"}
 		}
-		source := parsed{tab.shape(tab.delimiter), tab.parser, content + "\n" + strings.Repeat("\n", fastMargin), new(int64)}
-		if n := (&numbered{least: 1, most: 99, hasValue: true, useValue: true}); choice&64 != 0 {
-			source.fast, source.newParser = n.shape('E'), n.parser(stpOperands)
+		source := parsed{tab.shape(tab.delimiter), tab.parser, content + "\n" + strings.Repeat("\n", shard.FastMargin), new(int64)}
+		if n := (&shard.Numbered{Least: 1, Most: 99, HasValue: true, UseValue: true}); choice&64 != 0 {
+			source.fast, source.newParser = n.Shape('E'), n.Parser(stpOperands)
 		}
 		fast, _, errFast := drain(t.Context(), source, 1)
 		fastLines := *source.lines

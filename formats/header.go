@@ -7,6 +7,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
@@ -14,7 +15,7 @@ import (
 const maxTitleRows = 10
 
 // findHeader returns the index of the row that names the columns, or −1.
-func findHeader(rows []row, delimiter byte, o Options) int {
+func findHeader(rows []row, delimiter byte, o shard.Options) int {
 	if o.Header != nil && !*o.Header {
 		return -1
 	}
@@ -63,7 +64,7 @@ func recurs(names []string, below []row) bool {
 }
 
 // isHeader needs positive evidence: a row without any is an edge.
-func isHeader(r row, below []row, o Options) bool {
+func isHeader(r row, below []row, o shard.Options) bool {
 	filled := r.filled()
 	// Files may have been joined, header and all.
 	below = slices.DeleteFunc(slices.Clone(below), func(b row) bool { return slices.Equal(b.fields, r.fields) })
@@ -146,7 +147,7 @@ func namesInComment(comment string, delimiter byte, sample func(text string, del
 }
 
 // refuseOtherTables fails for tables that are graphs, but not lists of edges.
-func refuseOtherTables(header []string, rows []row, o Options) error {
+func refuseOtherTables(header []string, rows []row, o shard.Options) error {
 	if o.From != "" || o.To != "" {
 		return nil
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -26,7 +27,7 @@ const Stdin = "-"
 type Input struct {
 	options Options
 	files   []file.File
-	found   []content
+	found   []shard.Content
 	used    bool
 }
 
@@ -82,7 +83,7 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 	// take the files in order, so one process can feed several pipes in turn.
 	const maxLanes = 8 // each has a decoder's window
 	lanes := min(len(in.files), sink.Workers(), maxLanes)
-	found, errs := make([]content, len(in.files)), make([]error, len(in.files))
+	found, errs := make([]shard.Content, len(in.files)), make([]error, len(in.files))
 	shardCtx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	var next atomic.Int64
@@ -104,26 +105,26 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 		}
 	}
 	in.found = found
-	if len(found) > 0 && !slices.ContainsFunc(found, func(c content) bool { return c.description != noEdges }) {
+	if len(found) > 0 && !slices.ContainsFunc(found, func(c shard.Content) bool { return c.Description != shard.NoEdges }) {
 		errs = append(errs, &Error{File: in.files[0].Name, Message: "there are no edges"})
 	}
 	return cmp.Or(ctx.Err(), cmp.Or(errs...), in.checkAlike())
 }
 
-func (in *Input) readShard(ctx context.Context, f file.File, sink *stream.Sink, writers []*stream.Writer, count func(int)) (_ content, err error) {
+func (in *Input) readShard(ctx context.Context, f file.File, sink *stream.Sink, writers []*stream.Writer, count func(int)) (_ shard.Content, err error) {
 	for i := range writers {
 		if writers[i] == nil {
 			if writers[i], err = sink.NewWriter(); err != nil {
-				return content{}, err
+				return shard.Content{}, err
 			}
 		}
 	}
 	lease := sink.NewLease()
 	defer lease.Release()
-	s := &shard{options: in.options, writers: writers}
+	s := &shard.Shard{Options: shard.Options(in.options), Writers: writers}
 	err = f.Read(ctx, lease, count, func(t *text.Reader, abort func()) error {
-		s.Reader, s.abort = t, abort
-		return s.read(ctx)
+		s.Reader, s.Abort = t, abort
+		return readAnyFormat(ctx, s)
 	})
 	for _, w := range writers {
 		if err == nil {
@@ -131,21 +132,21 @@ func (in *Input) readShard(ctx context.Context, f file.File, sink *stream.Sink, 
 		}
 	}
 	if err != nil {
-		return content{}, err
+		return shard.Content{}, err
 	}
-	if s.description != noEdges {
-		s.description = strings.Join(append([]string{s.description}, s.Storage...), "; ")
+	if s.Description != shard.NoEdges {
+		s.Description = strings.Join(append([]string{s.Description}, s.Storage...), "; ")
 	}
-	s.coordinates = slices.Clone(s.coordinates) // out of the lease
-	return s.content, nil
+	s.Coordinates = slices.Clone(s.Coordinates) // out of the lease
+	return s.Content, nil
 }
 
-func (s *shard) read(ctx context.Context) error {
+func readAnyFormat(ctx context.Context, s *shard.Shard) error {
 	sample, err := s.Peek()
 	if err != nil {
 		return err
 	}
-	format := s.options.Format
+	format := s.Options.Format
 	switch {
 	case format != "":
 	case file.IsJSON(sample):
@@ -156,43 +157,43 @@ func (s *shard) read(ctx context.Context) error {
 		return s.ErrorAt(0, "this is Graphviz DOT; export the edges as CSV")
 	case isSTP(sample):
 		format = "stp"
-	case isDIMACS(sample) && s.options.From == "":
+	case isDIMACS(sample) && s.Options.From == "":
 		format = "dimacs"
 	case isMatrixMarket(sample):
 		format = "mtx"
-	case !s.options.describesTable() && isMETIS(sample, s.Ended, s.Name):
+	case !s.Options.DescribesTable() && isMETIS(sample, s.Ended, s.Name):
 		format = "metis"
 	}
-	read, ok := map[string]func(context.Context) error{
-		"stp": s.readSTP, "dimacs": s.readDIMACS, "mtx": s.readMatrixMarket, "metis": s.readMETIS,
+	read, ok := map[string]func(context.Context, *shard.Shard) error{
+		"stp": readSTP, "dimacs": readDIMACS, "mtx": readMatrixMarket, "metis": readMETIS,
 	}[format]
 	if !ok {
-		err = s.readTable(ctx)
-	} else if s.options.describesTable() {
+		err = readTable(ctx, s)
+	} else if s.Options.DescribesTable() {
 		return s.ErrorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", format)
-	} else if err = read(ctx); !s.weighted {
-		s.description += ", every cost 1"
+	} else if err = read(ctx, s); !s.Weighted {
+		s.Description += ", every cost 1"
 	}
-	if s.weighted && s.options.WeightMap != "" {
-		s.description += ", mapped by " + s.options.WeightMap
+	if s.Weighted && s.Options.WeightMap != "" {
+		s.Description += ", mapped by " + s.Options.WeightMap
 	}
 	return err
 }
 
 // checkAlike fails if shards were read in ways that cannot both be meant.
 func (in *Input) checkAlike() error {
-	first := slices.IndexFunc(in.found, func(c content) bool { return c.edges > 0 })
+	first := slices.IndexFunc(in.found, func(c shard.Content) bool { return c.Edges > 0 })
 	marks := map[byte]bool{}
 	for i, c := range in.found {
-		if c.edges == 0 {
+		if c.Edges == 0 {
 			continue
 		}
-		if marks[c.mark] = true; marks['.'] && marks[','] {
+		if marks[c.Mark] = true; marks['.'] && marks[','] {
 			return &Error{File: in.files[i].Name, Message: "has another decimal mark than a file before it; see --decimal"}
 		}
-		if !in.found[first].columns.agree(c.columns) || c.weighted != in.found[first].weighted {
+		if !in.found[first].Columns.Agree(c.Columns) || c.Weighted != in.found[first].Weighted {
 			return &Error{File: in.files[i].Name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); give --from, --to and --weight as numbers",
-				c.description, in.files[first].Name, in.found[first].description)}
+				c.Description, in.files[first].Name, in.found[first].Description)}
 		}
 	}
 	return nil
@@ -201,7 +202,7 @@ func (in *Input) checkAlike() error {
 // Notes says how the input was read: what was taken for what.
 func (in *Input) Notes() (notes []string) {
 	for i, c := range in.found {
-		alike := func(other content) bool { return other.description == c.description }
+		alike := func(other shard.Content) bool { return other.Description == c.Description }
 		if slices.ContainsFunc(in.found[:i], alike) {
 			continue
 		}
@@ -209,7 +210,7 @@ func (in *Input) Notes() (notes []string) {
 		if more := len(in.found) - len(slices.DeleteFunc(slices.Clone(in.found), alike)) - 1; more > 0 {
 			name += fmt.Sprintf(" and %d more", more)
 		}
-		notes = append(notes, name+": "+c.description)
+		notes = append(notes, name+": "+c.Description)
 	}
 	return notes
 }
@@ -217,7 +218,7 @@ func (in *Input) Notes() (notes []string) {
 // Warnings lists what was read as well as could be, but may not be what was meant.
 func (in *Input) Warnings() (warnings []string) {
 	for _, c := range in.found {
-		warnings = append(warnings, c.warnings...)
+		warnings = append(warnings, c.Warnings...)
 	}
 	return warnings
 }
@@ -232,7 +233,7 @@ func (in *Input) Problem() cfp.Problem {
 		var terminals []string
 		var pairs [][]string
 		for _, c := range in.found {
-			terminals, pairs = append(terminals, c.terminals...), append(pairs, c.pairs...)
+			terminals, pairs = append(terminals, c.Terminals...), append(pairs, c.Pairs...)
 		}
 		switch {
 		case len(pairs) > 0:

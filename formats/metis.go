@@ -7,6 +7,7 @@ import (
 	"hash/maphash"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -106,9 +107,9 @@ func isMETIS(sample string, whole bool, name string) bool {
 	return len(widths) > 1 && (answered > 0 || !whole && len(widths) > 3)
 }
 
-func (s *shard) readMETIS(ctx context.Context) error {
+func readMETIS(ctx context.Context, s *shard.Shard) error {
 	var h metisHeader
-	var n numbered
+	var n shard.Numbered
 	var node, balance uint64 // balance is 0 if both ends list each edge alike
 	started, seed := false, maphash.MakeSeed()
 	err := s.EachLine(func(line string) error {
@@ -120,7 +121,7 @@ func (s *shard) readMETIS(ctx context.Context) error {
 			if h, started = parseMetisHeader(text.Words(nil, line)); !started {
 				return s.Errorf("expected a METIS header \"n m [fmt [ncon]]\", but found %s", text.Quote(line))
 			}
-			n = s.newNumbered(h.nodes, h.step == 2)
+			n = s.NewNumbered(h.nodes, h.step == 2)
 			return nil
 		case node == h.nodes:
 			return s.Errorf("the header declares %d nodes, but there are more lines", h.nodes)
@@ -129,8 +130,8 @@ func (s *shard) readMETIS(ctx context.Context) error {
 		var failure error
 		err := h.neighbours(line, count, func(v uint64, weight string) (err error) {
 			e := stream.IntEdge{U: min(node, v), V: max(node, v), Cost: 1}
-			if n.useValue {
-				if e.Cost, err = n.costs.parse(weight); err != nil {
+			if n.UseValue {
+				if e.Cost, err = n.Costs.Parse(weight); err != nil {
 					return err
 				}
 			}
@@ -141,7 +142,7 @@ func (s *shard) readMETIS(ctx context.Context) error {
 			if v > node {
 				balance += maphash.Comparable(seed, e)
 			}
-			failure = s.addEdge(e)
+			failure = s.AddEdge(e)
 			return failure
 		})
 		if err != nil && failure == nil {
@@ -149,20 +150,20 @@ func (s *shard) readMETIS(ctx context.Context) error {
 		}
 		return err
 	})
-	s.description = "METIS"
+	s.Description = "METIS"
 	if h.skip > 0 {
-		s.description += ", node weights ignored"
+		s.Description += ", node weights ignored"
 	}
 	switch {
 	case err != nil:
 		return err
-	case node < h.nodes && (s.edges != h.edges || balance != 0): // else only empty lines are missing
+	case node < h.nodes && (s.Edges != h.edges || balance != 0): // else only empty lines are missing
 		return s.Errorf("the header declares %d nodes, but there are lines for %d; the file seems to be cut off", h.nodes, node)
 	case balance != 0:
 		return s.ErrorAt(0, "some edge is not listed at both its ends with the same weight, as METIS requires")
 	}
-	if err := s.checkCount(h.edges, false); err != nil {
+	if err := s.CheckCount(h.edges, false); err != nil {
 		return err
 	}
-	return s.addIsolated(ctx, h.nodes)
+	return s.AddIsolated(ctx, h.nodes)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -34,14 +35,14 @@ func isMatrixMarket(sample string) bool {
 	return rows > 2
 }
 
-func (s *shard) readMatrixMarket(ctx context.Context) error {
+func readMatrixMarket(ctx context.Context, s *shard.Shard) error {
 	var banner, fields []string
 	var size []uint64
 	width := 0 // of the first entry
 	err := s.EachLine(func(line string) error {
 		if banner == nil && text.IsComment(line) {
 			if banner = bannerOf(strings.Clone(text.Clip(line))); banner != nil {
-				return s.checkBanner(banner)
+				return checkBanner(s, banner)
 			}
 		}
 		if fields = text.Words(fields, line); len(fields) == 0 || text.IsComment(line) {
@@ -70,23 +71,23 @@ func (s *shard) readMatrixMarket(ctx context.Context) error {
 	if size == nil {
 		return s.Errorf("the matrix has no size line, and no edges")
 	}
-	s.description = strings.Join(append([]string{"Matrix Market"}, banner[min(1, len(banner)):]...), " ")
+	s.Description = strings.Join(append([]string{"Matrix Market"}, banner[min(1, len(banner)):]...), " ")
 	if len(size) == 2 {
-		err = s.readArray(size[0], banner[3])
+		err = readArray(s, size[0], banner[3])
 	} else {
-		n := s.newNumbered(size[0], banner == nil && width == 3 || banner != nil && banner[2] != "pattern")
+		n := s.NewNumbered(size[0], banner == nil && width == 3 || banner != nil && banner[2] != "pattern")
 		all := func(fields []string) ([]string, error) { return fields, nil }
-		if err = s.parseEdges(ctx, text.CutAtLines, n.shape(0), n.parser(all)); err == nil {
-			err = s.checkCount(size[2], false)
+		if err = s.ParseEdges(ctx, text.CutAtLines, n.Shape(0), n.Parser(all)); err == nil {
+			err = s.CheckCount(size[2], false)
 		}
 	}
 	if err != nil {
 		return err
 	}
-	return s.addIsolated(ctx, size[0])
+	return s.AddIsolated(ctx, size[0])
 }
 
-func (s *shard) checkBanner(banner []string) error {
+func checkBanner(s *shard.Shard, banner []string) error {
 	switch {
 	case len(banner) > 0 && banner[0] == "vector":
 		return s.Errorf("this is a Matrix Market vector, not a matrix")
@@ -103,9 +104,9 @@ func (s *shard) checkBanner(banner []string) error {
 
 // readArray reads a dense matrix, column by column; of a symmetric one only the
 // lower triangle is there. A zero means that there is no edge.
-func (s *shard) readArray(size uint64, symmetry string) error {
-	n := s.newNumbered(size, true)
-	s.description += ", zeros taken as no edge"
+func readArray(s *shard.Shard, size uint64, symmetry string) error {
+	n := s.NewNumbered(size, true)
+	s.Description += ", zeros taken as no edge"
 	firstRow := func(column uint64) uint64 {
 		return map[string]uint64{"general": 1, "symmetric": column, "skew-symmetric": column + 1}[symmetry]
 	}
@@ -120,12 +121,12 @@ func (s *shard) readArray(size uint64, symmetry string) error {
 			}
 			if value, err := text.ParseFloat(field); err != nil || value != 0 {
 				e := stream.IntEdge{U: row, V: column, Cost: 1}
-				if err != nil || n.useValue && row != column {
-					if e.Cost, err = n.costs.parse(field); err != nil {
+				if err != nil || n.UseValue && row != column {
+					if e.Cost, err = n.Costs.Parse(field); err != nil {
 						return s.Errorf("%v", err)
 					}
 				}
-				if err := s.addEdge(e); err != nil {
+				if err := s.AddEdge(e); err != nil {
 					return err
 				}
 			}
@@ -140,10 +141,4 @@ func (s *shard) readArray(size uint64, symmetry string) error {
 		return s.Errorf("the matrix ends at row %d of column %d; the file seems to be cut off", row, column)
 	}
 	return err
-}
-
-// addEdge is for the formats that are read line by line.
-func (s *shard) addEdge(e stream.IntEdge) error {
-	s.edges++
-	return s.writers[0].AddInts([]stream.IntEdge{e})
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -29,7 +30,7 @@ func (l *nodeList) Pairs(has func(name string) bool) (pairs [][]string, err erro
 	s, err := l.sheet(has, func(r row, below []row) bool {
 		_, _, named := findEnds(r.fields)
 		_, _, stem := findTwins(r.fields)
-		return named || stem != "" && isHeader(r, below, Options{}) || slices.Equal(r.fields, []string{"s", "t"})
+		return named || stem != "" && isHeader(r, below, shard.Options{}) || slices.Equal(r.fields, []string{"s", "t"})
 	})
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -39,8 +40,8 @@ func notOurs(kind string) error {
 
 // stpReader is the state between the lines of an STP file.
 type stpReader struct {
-	*shard
-	numbered
+	*shard.Shard
+	shard.Numbered
 	section string
 	seen    map[string]bool
 
@@ -51,9 +52,9 @@ type stpReader struct {
 	atEdges                          bool
 }
 
-func (s *shard) readSTP(ctx context.Context) error {
-	s.description = "STP"
-	r := &stpReader{shard: s, seen: map[string]bool{}}
+func readSTP(ctx context.Context, s *shard.Shard) error {
+	s.Description = "STP"
+	r := &stpReader{Shard: s, seen: map[string]bool{}}
 	var fields []string
 	for {
 		err := s.EachLine(func(line string) error {
@@ -73,7 +74,7 @@ func (s *shard) readSTP(ctx context.Context) error {
 			break
 		}
 		r.atEdges = false
-		if err := s.parseEdges(ctx, cutAtSectionEnd, r.shape('E'), r.parser(stpOperands)); err != nil {
+		if err := s.ParseEdges(ctx, cutAtSectionEnd, r.Shape('E'), r.Parser(stpOperands)); err != nil {
 			return err
 		}
 	}
@@ -97,7 +98,7 @@ func (r *stpReader) handle(fields []string) error {
 		return r.graphLine(keyword, fields)
 	case r.section == "terminals":
 		return r.terminalLine(keyword, fields)
-	case r.section == "coordinates" && r.options.Coordinates && len(fields) >= 4 && strings.Trim(keyword, "d") == "":
+	case r.section == "coordinates" && r.Options.Coordinates && len(fields) >= 4 && strings.Trim(keyword, "d") == "":
 		return r.place(fields[1:])
 	case r.section == "" && (keyword == "e" || keyword == "t"):
 		return fmt.Errorf("%s is outside any section", text.Quote(strings.Join(fields, " ")))
@@ -128,12 +129,12 @@ func (r *stpReader) closeSection(marked bool) error {
 	section := r.section
 	r.section = ""
 	if section == "graph" && r.declaredEdges != nil {
-		return r.checkCount(*r.declaredEdges, marked)
+		return r.CheckCount(*r.declaredEdges, marked)
 	}
-	if section != "terminals" || r.declaredTerminals == nil && len(r.pairs) == 0 {
+	if section != "terminals" || r.declaredTerminals == nil && len(r.Pairs) == 0 {
 		return nil
 	}
-	pairs := uint64(len(r.pairs))
+	pairs := uint64(len(r.Pairs))
 	found := r.listed + 2*pairs
 	switch {
 	case r.declaredTerminals == nil:
@@ -145,7 +146,7 @@ func (r *stpReader) closeSection(marked bool) error {
 	case pairs > 0 || *r.declaredTerminals > found && !marked:
 		return r.Errorf("the section declares %d terminals, but lists %d; the file seems to be cut off", *r.declaredTerminals, found)
 	}
-	r.warn(fmt.Sprintf("the section declares %d terminals, but lists %d", *r.declaredTerminals, found))
+	r.Warn(fmt.Sprintf("the section declares %d terminals, but lists %d", *r.declaredTerminals, found))
 	return nil
 }
 
@@ -154,13 +155,13 @@ func (r *stpReader) graphLine(keyword string, fields []string) error {
 		return notOurs(kind)
 	}
 	if keyword == "e" || keyword == "a" {
-		r.numbered, r.atEdges = r.newNumbered(cmp.Or(r.most, 1e18-1), len(fields) > 3), true
+		r.Numbered, r.atEdges = r.NewNumbered(cmp.Or(r.Most, shard.MaxNode), len(fields) > 3), true
 		return text.ErrStop
 	}
 	count, ok := text.ParseCount(fields[len(fields)-1])
 	switch {
 	case len(fields) == 2 && keyword == "nodes" && ok:
-		r.most, r.declaredNodes = count, count
+		r.Most, r.declaredNodes = count, count
 	case len(fields) == 2 && keyword == "edges" && ok:
 		r.declaredEdges = &count
 	case len(fields) != 2 || len(keyword) < 3 || keyword == "nodes" || keyword == "edges" || text.IsNumber(keyword):
@@ -231,21 +232,21 @@ func (r *stpReader) terminalLine(keyword string, fields []string) error {
 			return err
 		}
 		// Whether the second is a node or a prize shows only at the section's end.
-		r.pairs, r.firstPair = append(r.pairs, []string{strings.Clone(fields[1]), strings.Clone(fields[2])}), cmp.Or(r.firstPair, r.Line)
+		r.Pairs, r.firstPair = append(r.Pairs, []string{strings.Clone(fields[1]), strings.Clone(fields[2])}), cmp.Or(r.firstPair, r.Line)
 		return nil
 	case (keyword == "t" || keyword == "root") && len(fields) == 2:
 		if keyword == "t" {
 			r.listed++
 		}
 		name, err := r.nodeName(fields[1])
-		r.terminals = append(r.terminals, name)
+		r.Terminals = append(r.Terminals, name)
 		return err
 	}
 	return fmt.Errorf("expected a terminal \"T v\" or a pair \"TP u v\", but found %s", text.Quote(strings.Join(fields, " ")))
 }
 
 func (r *stpReader) nodeName(field string) (string, error) {
-	id, err := (&numbered{least: 1, most: cmp.Or(r.most, 1e18-1)}).node(field)
+	id, err := (&shard.Numbered{Least: 1, Most: cmp.Or(r.Most, shard.MaxNode)}).Node(field)
 	return strconv.FormatUint(id, 10), err
 }
 
@@ -256,8 +257,8 @@ func (r *stpReader) place(fields []string) (err error) {
 	if !ok || errX != nil || errY != nil {
 		return fmt.Errorf("expected a node and its coordinates, but found %s", text.Quote(strings.Join(fields, " ")))
 	}
-	if r.coordinates, err = stream.Grow(r.Lease, r.coordinates, 1); err == nil {
-		r.coordinates = append(r.coordinates, placed{id, Point{x, y}})
+	if r.Coordinates, err = stream.Grow(r.Lease, r.Coordinates, 1); err == nil {
+		r.Coordinates = append(r.Coordinates, shard.PlacedNode{Node: id, X: x, Y: y})
 	}
 	return err
 }
@@ -265,19 +266,19 @@ func (r *stpReader) place(fields []string) (err error) {
 // addNodes makes sure of the terminals, since one without edges is infeasible
 // rather than unknown, and adds the other isolated nodes.
 func (r *stpReader) addNodes(ctx context.Context) (err error) {
-	for _, pair := range r.pairs {
+	for _, pair := range r.Pairs {
 		for i := range pair {
 			if pair[i], err = r.nodeName(pair[i]); err != nil {
 				return r.ErrorAt(r.firstPair, "among the pairs from here on, %v", err)
 			}
 		}
 	}
-	for _, names := range append([][]string{r.terminals}, r.pairs...) {
+	for _, names := range append([][]string{r.Terminals}, r.Pairs...) {
 		for _, name := range names {
-			if err := r.writers[0].AddNode(name); err != nil {
+			if err := r.Writers[0].AddNode(name); err != nil {
 				return err
 			}
 		}
 	}
-	return r.addIsolated(ctx, r.declaredNodes)
+	return r.AddIsolated(ctx, r.declaredNodes)
 }

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -19,13 +20,10 @@ import (
 type table struct {
 	columns
 	delimiter byte
-	costs     costs
+	costs     shard.Costs
 	ragged    bool        // rows may have more fields than width
 	legacy    atomic.Bool // some name was not UTF-8
 }
-
-// noEdges describes a table that is empty.
-const noEdges = "no edges"
 
 var (
 	snapCounts   = regexp.MustCompile(`^#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)`)
@@ -33,7 +31,7 @@ var (
 	konectCounts = regexp.MustCompile(`^%\s*(\d+)\s+\d+\s+\d+$`)
 )
 
-func (s *shard) readTable(ctx context.Context) error {
+func readTable(ctx context.Context, s *shard.Shard) error {
 	// Comments can be longer than a sample, so they are read first.
 	var comments []string // the starts of the first ones and the last
 	var last []byte
@@ -54,36 +52,36 @@ func (s *shard) readTable(ctx context.Context) error {
 		return err
 	}
 	t := &table{}
-	declared, err := s.readComments(comments, t)
+	declared, err := readComments(s, comments, t)
 	if err != nil {
 		return err
 	}
-	if found, err := s.layOut(t, text.View(last)); err != nil || !found {
+	if found, err := layOut(s, t, text.View(last)); err != nil || !found {
 		return err
 	}
-	if err := s.parseEdges(ctx, text.CutAtRecords(t.delimiter), t.shape(s.separator(t)), t.parser); err != nil {
+	if err := s.ParseEdges(ctx, text.CutAtRecords(t.delimiter), t.shape(cleanSeparator(s, t)), t.parser); err != nil {
 		return err
 	}
 	if t.legacy.Load() {
-		s.warn("some names are not UTF-8, and were read as Windows-1252")
+		s.Warn("some names are not UTF-8, and were read as Windows-1252")
 	}
-	if declared <= s.edges {
+	if declared <= s.Edges {
 		return nil
 	}
-	if err := s.checkCount(declared, s.options.Format == "edges"); err != nil {
+	if err := s.CheckCount(declared, s.Options.Format == "edges"); err != nil {
 		return fmt.Errorf("%w; if it is meant to be, give --format edges", err)
 	}
 	return nil
 }
 
 // readComments takes from SNAP's and KONECT's comments how many edges to expect.
-func (s *shard) readComments(comments []string, t *table) (declared uint64, err error) {
+func readComments(s *shard.Shard, comments []string, t *table) (declared uint64, err error) {
 	for _, comment := range comments {
 		kind, counts := konectKind.FindStringSubmatch(comment), snapCounts.FindStringSubmatch(comment)
 		if t.konect && counts == nil {
 			counts = konectCounts.FindStringSubmatch(comment)
 		}
-		if kind != nil && kind[1] == "bip" && s.options.Format == "" {
+		if kind != nil && kind[1] == "bip" && s.Options.Format == "" {
 			return 0, s.ErrorAt(1, "in a bipartite KONECT network, node 1 on the left is not node 1 on the right; "+
 				"rename one side, then give --format edges")
 		}
@@ -96,12 +94,12 @@ func (s *shard) readComments(comments []string, t *table) (declared uint64, err 
 
 // layOut finds the table's layout from a sample, and consumes all above the data.
 // Comment is the last one before it. It reports false if there is no data.
-func (s *shard) layOut(t *table, comment string) (found bool, err error) {
+func layOut(s *shard.Shard, t *table, comment string) (found bool, err error) {
 	sample, err := s.Peek()
 	if err != nil {
 		return false, err
 	}
-	o := s.options
+	o := s.Options
 	delimiter, hinted, err := detectDelimiter(sample, s.Lease)
 	if err != nil {
 		return false, s.Blame(err)
@@ -120,18 +118,18 @@ func (s *shard) layOut(t *table, comment string) (found bool, err error) {
 	rows, above := sampled.wholeRows(sample, t.delimiter), int64(0)
 	if at := findHeader(rows, t.delimiter, o); at >= 0 && at < len(rows) {
 		if titles := slices.IndexFunc(rows[:at], func(r row) bool { return len(r.filled()) == len(rows[at].filled()) }); titles >= 0 {
-			s.warn(fmt.Sprintf("%s on line %d is taken as a title", text.Quote(rows[titles].text), s.Line+rows[titles].line))
+			s.Warn(fmt.Sprintf("%s on line %d is taken as a title", text.Quote(rows[titles].text), s.Line+rows[titles].line))
 		}
 		t.header, above, rows = rows[at].fields, rows[at].last, rows[at+1:]
 	}
 	for i := 0; t.header == nil && i < maxTitleRows && len(rows) > 1 && isLoneTitle(rows[0], rows[1:]); i++ {
-		s.warn(fmt.Sprintf("%s on line %d is taken as a title", text.Quote(rows[0].filled()[0]), s.Line+rows[0].line))
+		s.Warn(fmt.Sprintf("%s on line %d is taken as a title", text.Quote(rows[0].filled()[0]), s.Line+rows[0].line))
 		above, rows = rows[0].last, rows[1:]
 	}
 	if len(rows) == 0 {
 		s.Skip(above)
-		s.description = noEdges
-		return false, s.expectNoRows(t.delimiter)
+		s.Description = shard.NoEdges
+		return false, expectNoRows(s, t.delimiter)
 	}
 	if t.width = len(t.header); t.header == nil {
 		t.width = len(rows[0].fields)
@@ -144,15 +142,15 @@ func (s *shard) layOut(t *table, comment string) (found bool, err error) {
 		}
 		t.header, t.width = slices.Insert(t.header, 0, ""), width // R leaves the row names unnamed
 	}
-	if err := s.pickColumns(t, rows); err != nil {
+	if err := pickColumns(s, t, rows); err != nil {
 		return false, s.ErrorAt(s.Line+cmp.Or(above, rows[0].line), "%v", err)
 	}
-	if err := t.outliveSample(s.Lease, len(s.writers)); err != nil {
+	if err := t.outliveSample(s.Lease, len(s.Writers)); err != nil {
 		return false, s.Blame(err)
 	}
 	s.Skip(above)
-	s.columns, s.weighted = &t.columns, t.weight >= 0 && t.key != noAttributes
-	s.description = t.describe()
+	s.Columns, s.Weighted = t.choice(), t.weight >= 0 && t.key != noAttributes
+	s.Description = t.describe()
 	return true, nil
 }
 
@@ -179,7 +177,7 @@ func distinctValues(rows []row, column int) bool {
 }
 
 // expectNoRows fails if a table whose sample had no rows has some after all.
-func (s *shard) expectNoRows(delimiter byte) error {
+func expectNoRows(s *shard.Shard, delimiter byte) error {
 	split := text.NewSplitter(delimiter, 0)
 	return s.EachLine(func(line string) error {
 		switch fields, _, _, err := split.Record(line); {
@@ -192,37 +190,37 @@ func (s *shard) expectNoRows(delimiter byte) error {
 	})
 }
 
-func (s *shard) pickColumns(t *table, rows []row) error {
+func pickColumns(s *shard.Shard, t *table, rows []row) error {
 	// A column that is empty throughout is a spreadsheet's margin.
 	usable := slices.DeleteFunc(t.others(), func(i int) bool {
 		return len(valuesOf(rows, i)) == 0 && (t.header == nil || t.header[i] == "")
 	})
-	if err := cmp.Or(refuseOtherTables(t.header, rows, s.options), t.pickEnds(s.options, rows, usable)); err != nil {
+	if err := cmp.Or(refuseOtherTables(t.header, rows, s.Options), t.pickEnds(s.Options, rows, usable)); err != nil {
 		return err
 	}
-	warning, err := t.pickWeight(s.options, rows, usable)
+	warning, err := t.pickWeight(s.Options, rows, usable)
 	if err != nil {
 		return err
 	}
-	if t.weight < 0 && s.options.WeightMap != "" {
+	if t.weight < 0 && s.Options.WeightMap != "" {
 		return errors.New("--weight-map has nothing to map: no column is taken as a cost")
 	}
 	if t.weight >= 0 {
 		values := valuesOf(rows, t.weight)
-		t.costs = s.options.costs(text.DetectSpelling(values, t.delimiter, s.options.Decimal))
-		if s.mark = t.costs.MarkIn(values); s.options.Decimal == 0 && t.costs.MayBeThousands(values, t.delimiter) {
-			s.warn("the costs' points are taken for decimal ones; if they group thousands, give --decimal comma")
+		t.costs = s.Options.Costs(text.DetectSpelling(values, t.delimiter, s.Options.Decimal))
+		if s.Mark = t.costs.MarkIn(values); s.Options.Decimal == 0 && t.costs.MayBeThousands(values, t.delimiter) {
+			s.Warn("the costs' points are taken for decimal ones; if they group thousands, give --decimal comma")
 		}
-		if s.options.WeightMap == "" && s.options.Weight == "" {
+		if s.Options.WeightMap == "" && s.Options.Weight == "" {
 			warning = cmp.Or(t.doubt(values), warning)
 		}
 	}
 	if warning != "" {
-		s.warn(warning)
+		s.Warn(warning)
 	}
 	unused := slices.DeleteFunc(slices.Clone(usable), func(i int) bool { return i == t.from || i == t.to || i == t.weight })
 	if t.guessed && slices.ContainsFunc(unused, func(i int) bool { return !isIndexName(t.header[i]) }) {
-		s.warn(fmt.Sprintf("%s and %s are taken as the ends; --from and --to choose others", t.label(t.from), t.label(t.to)))
+		s.Warn(fmt.Sprintf("%s and %s are taken as the ends; --from and --to choose others", t.label(t.from), t.label(t.to)))
 	}
 	if t.header == nil {
 		lastUsed := slices.Max(append(unused, t.from, t.to, t.weight, 1))
@@ -231,7 +229,7 @@ func (s *shard) pickColumns(t *table, rows []row) error {
 	// Free text at the end of a row, such as a geometry, splits into any number of words.
 	next := max(t.from, t.to, t.weight) + 1
 	t.ragged = t.konect && t.weight >= 0 ||
-		t.delimiter == text.Blanks && next < t.width && (!mostlyNumbers(valuesOf(rows, next)) || s.options.unweighted())
+		t.delimiter == text.Blanks && next < t.width && (!mostlyNumbers(valuesOf(rows, next)) || s.Options.Unweighted())
 	return nil
 }
 
@@ -250,8 +248,8 @@ func (t *table) describe() string {
 		cmp.Or(separated, text.Quote(string(t.delimiter))), t.label(t.from), t.label(t.to), cost)
 }
 
-// separator returns the byte between the fields of a clean row.
-func (s *shard) separator(t *table) byte {
+// cleanSeparator returns the byte between the fields of a clean row.
+func cleanSeparator(s *shard.Shard, t *table) byte {
 	if line, _ := text.CutLine(s.Buffered()); t.delimiter == text.Blanks && !strings.Contains(line, " ") {
 		return '\t'
 	}
@@ -259,27 +257,18 @@ func (s *shard) separator(t *table) byte {
 }
 
 // shape returns the table's fast path, or nil.
-func (t *table) shape(separator byte) *shape {
+func (t *table) shape(separator byte) *shard.Shape {
 	if t.from != 0 || t.to != 1 || t.width > 3 || t.key != "" {
 		return nil
 	}
-	s := &shape{
-		separator: separator, decimal: '.', most: 1e18 - 1, named: true, costs: t.costs,
-		hasValue: t.width == 3, useValue: t.weight == 2, plain: t.weight == 2 && t.costs.mapping == nil,
-	}
+	heading := ""
 	if t.header != nil {
-		s.heading = t.header[0]
+		heading = t.header[0]
 	}
-	if t.costs.Comma {
-		s.decimal = ','
-	}
-	if s.decimal == s.separator {
-		return nil
-	}
-	return s
+	return shard.TableShape(separator, t.costs, t.width == 3, t.weight == 2, heading)
 }
 
-func (t *table) parser(w *stream.Writer) recordParser {
+func (t *table) parser(w *stream.Writer) shard.RecordParser {
 	split := text.NewSplitter(t.delimiter, t.width)
 	return func(block string) (string, int64, bool, error) {
 		fields, rest, lines, err := split.Record(block)
@@ -336,7 +325,7 @@ func (t *table) edge(r row) (e stream.NamedEdge, err error) {
 	if value == "" {
 		return e, fmt.Errorf("%s lacks a cost; to ignore all costs, give --weight none", show())
 	}
-	if e.Cost, err = t.costs.parse(value); errors.Is(err, text.ErrNotNumber) {
+	if e.Cost, err = t.costs.Parse(value); errors.Is(err, text.ErrNotNumber) {
 		err = fmt.Errorf("%w; see --weight, --header and --delimiter", err)
 	}
 	return e, err

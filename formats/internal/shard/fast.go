@@ -1,4 +1,4 @@
-package formats
+package shard
 
 import (
 	"encoding/binary"
@@ -9,11 +9,11 @@ import (
 )
 
 // The fast path reads lines of one exact shape, eight bytes at a time, and leaves
-// every other line, and every error, to the format's plain parser. A fuzz test
-// holds the two to the same results.
+// every other line, and every error, to the format's plain parser. Fuzz tests
+// hold the two to the same results.
 
-// A shape is a line "[tag ]u v[ cost]" with single separators and no quotes.
-type shape struct {
+// A Shape is a line "[tag ]u v[ cost]" with single separators and no quotes.
+type Shape struct {
 	tag       byte // 0 for none
 	separator byte
 	decimal   byte
@@ -23,12 +23,29 @@ type shape struct {
 	least     uint64 // the range of whole-number names
 	most      uint64
 	named     bool // other names are allowed too
-	costs     costs
+	costs     Costs
 	heading   string // a first name that may be a repeated header
 }
 
-// fastMargin is the most that reading a line's numbers can look ahead.
-const fastMargin = 96
+// TableShape returns the shape of a table's rows "u v", or "u v value" if hasValue, or
+// nil if the separator is also the decimal mark. Rows that start with heading are
+// left to the plain parser, as they may repeat the header.
+func TableShape(separator byte, c Costs, hasValue, useValue bool, heading string) *Shape {
+	s := &Shape{
+		separator: separator, decimal: '.', most: MaxNode, named: true, costs: c, heading: heading,
+		hasValue: hasValue, useValue: useValue, plain: useValue && c.mapping == nil,
+	}
+	if c.Comma {
+		s.decimal = ','
+	}
+	if s.decimal == s.separator {
+		return nil
+	}
+	return s
+}
+
+// FastMargin is the most that reading a line's numbers can look ahead.
+const FastMargin = 96
 
 const (
 	ones  = 0x0101010101010101
@@ -65,8 +82,8 @@ func moreDigits(b []byte, i int, value uint64) (uint64, int) {
 
 // ints parses lines with whole-number names from b[i] into edges, until either
 // is used up or a line has another shape. It returns the number of edges.
-func (s *shape) ints(b []byte, i int, edges []stream.IntEdge) (n, next int) {
-	for ; n < len(edges) && i+fastMargin <= len(b); n++ {
+func (s *Shape) ints(b []byte, i int, edges []stream.IntEdge) (n, next int) {
+	for ; n < len(edges) && i+FastMargin <= len(b); n++ {
 		at := i
 		if s.tag != 0 {
 			if b[at] != s.tag || b[at+1] != s.separator {
@@ -115,7 +132,7 @@ func (s *shape) ints(b []byte, i int, edges []stream.IntEdge) (n, next int) {
 
 // tail reads what follows the second name at b[at], and returns the cost and
 // where the next line starts, or −1.
-func (s *shape) tail(b []byte, at int) (cost float64, next int) {
+func (s *Shape) tail(b []byte, at int) (cost float64, next int) {
 	cost = 1
 	if s.hasValue {
 		if b[at] != s.separator {
@@ -141,7 +158,7 @@ func (s *shape) tail(b []byte, at int) (cost float64, next int) {
 }
 
 // value reads digits with an optional decimal mark, and returns where they end, or −1.
-func (s *shape) value(b []byte, start int) (value float64, end int) {
+func (s *Shape) value(b []byte, start int) (value float64, end int) {
 	whole, end := moreDigits(b, start, 0)
 	if end == start {
 		return 0, -1
@@ -170,8 +187,8 @@ func (s *shape) value(b []byte, start int) (value float64, end int) {
 
 // nameEnd returns where a run of printable ASCII from b[i] ends, without blanks,
 // quotes and separators; or −1 if that is too near the end of b.
-func (s *shape) nameEnd(b []byte, i int) int {
-	for separators := uint64(s.separator) * ones; i+fastMargin <= len(b); i += 8 {
+func (s *Shape) nameEnd(b []byte, i int) int {
+	for separators := uint64(s.separator) * ones; i+FastMargin <= len(b); i += 8 {
 		word := wordAt(b, i)
 		// The lowest flagged byte is exact: borrows only spoil those above it.
 		other := word ^ separators
@@ -183,7 +200,7 @@ func (s *shape) nameEnd(b []byte, i int) int {
 }
 
 // names parses one line with any plain names, and returns where the next starts, or −1.
-func (s *shape) names(b []byte, i int) (u, v string, cost float64, next int) {
+func (s *Shape) names(b []byte, i int) (u, v string, cost float64, next int) {
 	middle := s.nameEnd(b, i)
 	if middle <= i || b[middle] != s.separator || b[i] == '#' || b[i] == '%' {
 		return "", "", 0, -1

@@ -1,0 +1,46 @@
+package shard
+
+// Content is what reading a shard found, beyond its edges.
+type Content struct {
+	Description string // how the file was read, for the user; or [NoEdges]
+	Warnings    []string
+	Edges       uint64        // how many
+	Weighted    bool          // the costs come from the file
+	Columns     *ColumnChoice // nil unless it is a table
+	Mark        byte          // the decimal one, if a table's first costs show it
+
+	// What an STP file states besides its graph.
+	Terminals   []string
+	Pairs       [][]string
+	Coordinates []PlacedNode
+}
+
+// NoEdges describes a table that is empty.
+const NoEdges = "no edges"
+
+// A PlacedNode is a numbered node with its coordinates.
+type PlacedNode struct {
+	Node uint64
+	X, Y float64
+}
+
+// A ColumnChoice says which of a table's columns were read. Numbers count from 0.
+type ColumnChoice struct {
+	From, To   int
+	Weight     int    // −1 if every edge costs 1
+	Key        string // if the weight column holds NetworkX attributes: the one taken
+	HasHeader  bool
+	WeightName string // in the header, without case and punctuation
+	Chosen     bool   // an option names the weight
+}
+
+// Agree reports whether two tables can be shards of one. Either may be nil.
+func (c *ColumnChoice) Agree(other *ColumnChoice) bool {
+	switch {
+	case c == nil || other == nil:
+		return true
+	case !c.HasHeader || !other.HasHeader:
+		return c.From == other.From && c.To == other.To && c.Weight == other.Weight && c.Key == other.Key
+	}
+	return c.Weight < 0 || other.Weight < 0 || c.Chosen || c.WeightName == other.WeightName
+}

@@ -1,0 +1,93 @@
+package shard
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// MaxNode is the largest number that can name a node.
+const MaxNode = 1e18 - 1
+
+// A Numbered reads the edges of a format whose nodes are the numbers from Least to Most.
+type Numbered struct {
+	Least, Most uint64
+	Costs       Costs
+	HasValue    bool // a third field follows the nodes
+	UseValue    bool // otherwise every cost is 1
+}
+
+// NewNumbered returns one for the nodes from 1 to nodes, and records whether the
+// shard is weighted.
+func (s *Shard) NewNumbered(nodes uint64, hasValue bool) Numbered {
+	s.Weighted = hasValue && !s.Options.Unweighted()
+	return Numbered{Least: 1, Most: nodes, Costs: s.Options.Costs(text.Spelling{}), HasValue: hasValue, UseValue: s.Weighted}
+}
+
+// Shape returns the fast path for lines that start with tag, or with a node if that is 0.
+func (n *Numbered) Shape(tag byte) *Shape {
+	return &Shape{
+		tag: tag, separator: ' ', decimal: '.', least: n.Least, most: n.Most, costs: n.Costs,
+		hasValue: n.HasValue, useValue: n.UseValue, plain: n.UseValue && n.Costs.mapping == nil,
+	}
+}
+
+// Node reads a number, and checks its range.
+func (n *Numbered) Node(field string) (uint64, error) {
+	id, ok := text.ParseCount(field)
+	if !ok || id < n.Least || id > n.Most {
+		return 0, fmt.Errorf("node %s is not a number from %d to %d", text.Quote(field), n.Least, n.Most)
+	}
+	return id, nil
+}
+
+// edge reads the fields "u v [value]".
+func (n *Numbered) edge(fields []string) (e stream.IntEdge, err error) {
+	want := "two nodes"
+	if n.HasValue {
+		want = "two nodes and a cost"
+	}
+	if n.HasValue != (len(fields) == 3) || len(fields) < 2 || len(fields) > 3 {
+		return e, fmt.Errorf("expected %s, but found %s", want, text.Quote(strings.Join(fields, " ")))
+	}
+	var errU, errV error
+	e.U, errU = n.Node(fields[0])
+	e.V, errV = n.Node(fields[1])
+	if err = cmp.Or(errU, errV); err != nil || !n.UseValue {
+		e.Cost = 1
+		return e, err
+	}
+	if e.Cost, err = n.Costs.Parse(fields[2]); err != nil && e.U == e.V && text.IsNumber(fields[2]) {
+		return e, nil // a loop is ignored, and a matrix's diagonal is often negative
+	}
+	return e, err
+}
+
+// Parser returns the plain parser for [Shard.ParseEdges]. Operands reduces a line's
+// words to "u v [value]", or to nil for a line to skip.
+func (n *Numbered) Parser(operands func(fields []string) ([]string, error)) func(*stream.Writer) RecordParser {
+	return func(w *stream.Writer) RecordParser {
+		var fields []string
+		var one [1]stream.IntEdge
+		return func(block string) (string, int64, bool, error) {
+			line, rest := text.CutLine(block)
+			if fields = text.Words(fields, line); len(fields) == 0 || text.IsComment(line) {
+				return rest, 1, false, nil
+			}
+			edge, err := operands(fields)
+			if err == nil && edge != nil {
+				one[0], err = n.edge(edge)
+			}
+			if err != nil {
+				return rest, 1, false, text.BlameLine(err)
+			}
+			if edge == nil {
+				return rest, 1, false, nil
+			}
+			return rest, 1, true, w.AddInts(one[:])
+		}
+	}
+}
