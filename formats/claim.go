@@ -14,6 +14,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
+	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -215,22 +216,22 @@ func (r *forestReader) readTable(own bool) error {
 		return err
 	}
 	s := sheet{nodeList: r.nodeList, rows: rows}
-	if at := findHeader(s.rows, r.delimiter, shard.Options{}); at >= 0 {
+	if at := table.FindHeader(s.rows, r.delimiter, shard.Options{}); at >= 0 {
 		s.heading, s.rows = s.rows[at], s.rows[at+1:]
-		own = slices.Equal(s.heading.fields, strings.Split(csvHeader, ","))
+		own = slices.Equal(s.heading.Fields, strings.Split(csvHeader, ","))
 	}
 	if len(s.rows) == 0 {
 		return nil
 	}
 	from, to := s.ends()
-	cost := append(findCosts(s.heading.fields, s.columns().others(from, to)), s.next(from, to))[0]
-	return s.eachRow([]int{from, to, cost}, 2, func(at row, fields []string) error {
+	cost := append(table.FindCosts(s.heading.Fields, s.columns().Others(from, to)), s.next(from, to))[0]
+	return s.eachRow([]int{from, to, cost}, 2, func(at table.Row, fields []string) error {
 		if own {
 			fields[0], fields[1] = strings.TrimPrefix(fields[0], "'"), strings.TrimPrefix(fields[1], "'")
 		}
 		if strings.HasPrefix(fields[2], "{") {
-			fields[2], _ = attribute(fields[2], "weight")
+			fields[2], _ = table.Attribute(fields[2], "weight")
 		}
-		return r.add(at.line, fields[0], fields[1], fields[2])
+		return r.add(at.Line, fields[0], fields[1], fields[2])
 	})
 }

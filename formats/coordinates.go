@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/budget"
 	"github.com/cfpstream/cfpstream/stream"
@@ -70,11 +71,11 @@ type coordinateReader struct {
 func (c *coordinateReader) parse(block string) (lines int64, err error) {
 	for block != "" {
 		fields, rest, took, err := c.split.Record(block)
-		r := row{fields: fields}
+		r := table.Row{Fields: fields}
 		if err != nil {
 			return lines, text.BlameLine(err)
 		}
-		if (r.field(c.x) != "" || r.field(c.y) != "") && (!c.dimacs || r.field(0) == "v") {
+		if (r.Field(c.x) != "" || r.Field(c.y) != "") && (!c.dimacs || r.Field(0) == "v") {
 			if err := c.place(r); err != nil {
 				return lines, err
 			}
@@ -84,13 +85,13 @@ func (c *coordinateReader) parse(block string) (lines int64, err error) {
 	return lines, nil
 }
 
-func (c *coordinateReader) place(r row) error {
-	x, errX := c.spelling.Parse(r.field(c.x))
-	y, errY := c.spelling.Parse(r.field(c.y))
+func (c *coordinateReader) place(r table.Row) error {
+	x, errX := c.spelling.Parse(r.Field(c.x))
+	y, errY := c.spelling.Parse(r.Field(c.y))
 	if errX != nil || errY != nil {
-		return text.BlameLine(fmt.Errorf("expected a node and its x and y, but found %s", text.QuoteRow(r.fields, c.delimiter)))
+		return text.BlameLine(fmt.Errorf("expected a node and its x and y, but found %s", text.QuoteRow(r.Fields, c.delimiter)))
 	}
-	name := text.Clip(r.field(c.node))
+	name := text.Clip(r.Field(c.node))
 	if !utf8.ValidString(name) {
 		name = text.FromWindows1252(name)
 	}
@@ -119,42 +120,42 @@ func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
 			break
 		}
 	}
-	if c.delimiter, _, err = detectDelimiter(sample, t.Lease); err != nil {
+	if c.delimiter, _, err = table.DetectDelimiter(sample, t.Lease); err != nil {
 		return t.Blame(err)
 	}
-	sampled := newSampler(t.Lease)
+	sampled := table.NewSampler(t.Lease.Reserve)
 	defer func() {
-		if refusal := sampled.close(); refusal != nil {
+		if refusal := sampled.Close(); refusal != nil {
 			err = t.Blame(refusal)
 		}
 	}()
-	s := sheet{nodeList: &nodeList{name: t.Name, notes: []string{""}}, rows: sampled.wholeRows(sample, c.delimiter)}
+	s := sheet{nodeList: &nodeList{name: t.Name, notes: []string{""}}, rows: sampled.WholeRows(sample, c.delimiter)}
 	if first, _ := text.CutLine(sample); text.IsComment(first) {
-		s.heading.fields = namesInComment(first, c.delimiter, sampled.wholeRows)
+		s.heading.Fields = table.NamesInComment(first, c.delimiter, sampled.WholeRows)
 	}
-	for i, r := range s.rows[:min(len(s.rows), maxTitleRows+1)] {
-		if len(r.fields) > 2 && len(r.filled()) > 1 && !slices.ContainsFunc(r.filled(), looksLikeValue) {
+	for i, r := range s.rows[:min(len(s.rows), table.MaxTitleRows+1)] {
+		if len(r.Fields) > 2 && len(r.Filled()) > 1 && !slices.ContainsFunc(r.Filled(), table.LooksLikeValue) {
 			s.heading, s.rows = r, s.rows[i+1:]
 			break
 		}
-		if text.IsNumber(r.field(1)) && text.IsNumber(r.field(2)) {
+		if text.IsNumber(r.Field(1)) && text.IsNumber(r.Field(2)) {
 			break
 		}
 	}
 	find := func(name *regexp.Regexp) int {
-		return slices.IndexFunc(s.heading.fields, func(f string) bool { return name.MatchString(nameOf(f)) })
+		return slices.IndexFunc(s.heading.Fields, func(f string) bool { return name.MatchString(table.NameOf(f)) })
 	}
 	switch c.x, c.y = find(xName), find(yName); {
 	case c.x >= 0 && c.y >= 0:
 		c.node, err = s.nodeColumn(func(string) bool { return false }, c.x, c.y)
-	case s.heading.line > 0 && len(s.heading.filled()) > 3:
-		err = t.ErrorAt(s.heading.line, "it is not clear which columns hold the coordinates; call them \"x\" and \"y\"")
+	case s.heading.Line > 0 && len(s.heading.Filled()) > 3:
+		err = t.ErrorAt(s.heading.Line, "it is not clear which columns hold the coordinates; call them \"x\" and \"y\"")
 	default:
 		c.node = s.next()
 		c.x = s.next(c.node)
 		c.y = s.next(c.node, c.x)
 	}
-	c.spelling = text.DetectSpelling(append(valuesOf(s.rows, c.x), valuesOf(s.rows, c.y)...), c.delimiter, 0)
-	t.Skip(s.heading.last)
+	c.spelling = text.DetectSpelling(append(table.ValuesOf(s.rows, c.x), table.ValuesOf(s.rows, c.y)...), c.delimiter, 0)
+	t.Skip(s.heading.Last)
 	return err
 }

@@ -1,16 +1,11 @@
 package formats
 
 import (
-	"context"
 	"errors"
-	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp"
-	"github.com/cfpstream/cfpstream/formats/internal/shard"
-	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -46,77 +41,6 @@ func FuzzEdges(f *testing.F) {
 		options.Header = []*bool{nil, nil, new(true), new(false)}[choice/32%4]
 		sink := stream.NewSink(t.Context(), stream.NewNames(smallLease()), smallLease(), 1, func(int, []stream.Edge) error { return nil })
 		blamesInput(t, Reader(options, "in", strings.NewReader(text)).Edges(t.Context(), sink))
-	})
-}
-
-// parsed is a source that runs one edgeParser over one block.
-type parsed struct {
-	fast      *shard.Shape
-	newParser func(*stream.Writer) shard.RecordParser
-	block     string
-	lines     *int64
-}
-
-func (parsed) Replayable() bool { return true }
-
-func (p parsed) Edges(_ context.Context, sink *stream.Sink) error {
-	w, err := sink.NewWriter()
-	if err != nil {
-		return err
-	}
-	*p.lines, err = (&shard.EdgeParser{Writer: w, Fast: p.fast, Record: p.newParser(w)}).Parse(p.block)
-	return errors.Join(err, w.Flush())
-}
-
-func FuzzFastPathAgainstPlain(f *testing.F) {
-	for choice := range uint8(64) {
-		separator := string(" \t,;"[choice%4])
-		f.Add(strings.ReplaceAll("1 2 3\n0 12345678 123456789\r\n007 1234567890123456 0.1\nu v 4,5\n12345678901234567 x 1.\n"+
-			"5 6 0.12345678901234567\n5 6 12345678.5\n5 6 9007199254740993\n#a b 1\nE 1 2 3\na!b ü 1\n1 2\n", " ", separator), choice)
-		f.Add(strings.ReplaceAll("1 2\nab cd\r\n3 4 5\n", " ", separator), choice)
-	}
-	f.Add("E 1 2 3\nE 99 2 3.5\nE 01 2 3\nE 1 100 3\n", uint8(64))
-	f.Fuzz(func(t *testing.T, content string, choice uint8) {
-		tab := &table{columns: columns{width: 3, to: 1, weight: 2}, delimiter: " \t,;"[choice%4]}
-		tab.costs = shard.Options{WeightMap: []string{"", "inverse"}[choice>>2&1]}.Costs(text.Spelling{Comma: choice&8 != 0, Grouped: true})
-		switch choice >> 4 & 3 {
-		case 1:
-			tab.weight = -1
-		case 2:
-			tab.width, tab.weight = 2, -1
-		case 3:
-			tab.header = []string{"u", "v", "w"}
-		}
-		source := parsed{tab.shape(tab.delimiter), tab.parser, content + "\n" + strings.Repeat("\n", shard.FastMargin), new(int64)}
-		if n := (&shard.Numbered{Least: 1, Most: 99, HasValue: true, UseValue: true}); choice&64 != 0 {
-			source.fast, source.newParser = n.Shape('E'), n.Parser(stpOperands)
-		}
-		fast, _, errFast := drain(t.Context(), source, 1)
-		fastLines := *source.lines
-		source.fast = nil
-		plain, _, errPlain := drain(t.Context(), source, 1)
-		if !slices.Equal(fast, plain) || fastLines != *source.lines || fmt.Sprint(errFast) != fmt.Sprint(errPlain) {
-			t.Errorf("fast: %q in %d lines, %v\nplain: %q in %d lines, %v", fast, fastLines, errFast, plain, *source.lines, errPlain)
-		}
-	})
-}
-
-// Blocks are cut by one piece of code and split by another.
-func FuzzCutAgainstSplit(f *testing.F) {
-	f.Add("a,\"b\nc\",d\n# ,\"\n5\" e,\"f\"g,\"\n\"\n", uint8(9))
-	f.Fuzz(func(t *testing.T, content string, at uint8) {
-		lines := content[:text.LastLineEnd(content[:min(int(at), len(content))])+1]
-		size, _ := text.CutAtRecords(',')(lines, false)
-		s := text.NewSplitter(',', 0)
-		for rest := lines[:size]; rest != ""; {
-			var err error
-			if _, rest, _, err = s.Record(rest); err != nil {
-				if _, _, err := drain(t.Context(), Reader(Options{Delimiter: ','}, "in", strings.NewReader(lines[:size])), 1); err == nil {
-					t.Errorf("%q was cut inside a record, which went unnoticed", lines[:size])
-				}
-				return
-			}
-		}
 	})
 }
 

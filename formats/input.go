@@ -15,6 +15,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
+	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -168,7 +169,7 @@ func readAnyFormat(ctx context.Context, s *shard.Shard) error {
 		"stp": readSTP, "dimacs": readDIMACS, "mtx": readMatrixMarket, "metis": readMETIS,
 	}[format]
 	if !ok {
-		err = readTable(ctx, s)
+		err = table.ReadEdges(ctx, s)
 	} else if s.Options.DescribesTable() {
 		return s.ErrorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", format)
 	} else if err = read(ctx, s); !s.Weighted {

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -17,25 +16,9 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/formats/internal/formatstest"
 	"github.com/cfpstream/cfpstream/stream"
 )
-
-// drain returns a source's edges as sorted lines "u|v|cost", and its node count.
-func drain(ctx context.Context, source stream.Source, workers int) (edges []string, nodes int, err error) {
-	names := stream.NewNames(stream.NewLease(nil))
-	var mu sync.Mutex
-	err = source.Edges(ctx, stream.NewSink(ctx, names, stream.NewLease(nil), workers, func(_ int, batch []stream.Edge) error {
-		mu.Lock()
-		defer mu.Unlock()
-		for _, e := range batch {
-			edges = append(edges, names.Name(e.U)+"|"+names.Name(e.V)+"|"+text.FormatNumber(e.Cost))
-		}
-		return nil
-	}))
-	slices.Sort(edges)
-	return edges, names.Len(), err
-}
 
 func utf16(order unicode.Endianness, mark unicode.BOMPolicy, text string) string {
 	encoded, _ := unicode.UTF16(order, mark).NewEncoder().String(text)
@@ -203,7 +186,7 @@ var readings = []struct {
 func TestReadings(t *testing.T) {
 	for _, c := range readings {
 		in := Reader(c.options, "in", iotest.HalfReader(strings.NewReader(c.text)))
-		edges, _, err := drain(t.Context(), in, 2)
+		edges, _, err := formatstest.Drain(t.Context(), in, 2)
 		if part, fails := strings.CutPrefix(c.want, "!"); fails {
 			if !errors.Is(err, stream.ErrInput) || !strings.Contains(err.Error(), part) {
 				t.Errorf("%q: want an error with %s, got %v and %v", c.text, part, edges, err)
@@ -220,7 +203,7 @@ func TestReadings(t *testing.T) {
 
 func TestDeclaredNodesCountThoughTheyHaveNoEdge(t *testing.T) {
 	for _, text := range []string{"p edge 5 1\ne 1 2\n", "5 1\n2\n1\n\n\n\n", banner + "coordinate pattern general\n5 5 1\n1 2\n"} {
-		if _, nodes, err := drain(t.Context(), Reader(Options{}, "in", strings.NewReader(text)), 1); nodes != 5 {
+		if _, nodes, err := formatstest.Drain(t.Context(), Reader(Options{}, "in", strings.NewReader(text)), 1); nodes != 5 {
 			t.Errorf("%q has %d nodes: %v", text, nodes, err)
 		}
 	}
@@ -250,11 +233,11 @@ func TestErrorsHaveTheirLineWhateverTheBlocksAndThreads(t *testing.T) {
 	} {
 		for _, workers := range []int{1, 4} {
 			good := long(c.head, c.row, rows)
-			if edges, _, err := drain(t.Context(), Reader(Options{}, "in", strings.NewReader(good)), workers); len(edges) != rows {
+			if edges, _, err := formatstest.Drain(t.Context(), Reader(Options{}, "in", strings.NewReader(good)), workers); len(edges) != rows {
 				t.Errorf("%q: %d edges, %v", c.row, len(edges), err)
 			}
 			text := good + c.bad + long("", c.row, rows/2) + c.bad
-			_, _, err := drain(t.Context(), Reader(Options{}, "in", strings.NewReader(text)), workers)
+			_, _, err := formatstest.Drain(t.Context(), Reader(Options{}, "in", strings.NewReader(text)), workers)
 			if fault, ok := errors.AsType[*Error](err); !ok || fault.Line != int64(c.line) {
 				t.Errorf("%q on %d workers: want line %d, got %v", c.row, workers, c.line, err)
 			}
@@ -285,7 +268,7 @@ func TestAFailedReadIsNeverAShorterGraph(t *testing.T) {
 	for _, text := range []string{"1 2 4\n2 3 55\n", stpHead + "T 1\n", utf16(unicode.LittleEndian, unicode.UseBOM, "1 2 4\n"), long("", "%d %d\n", 90_000)} {
 		for size := 0; size <= len(text); size += 1 + len(text)/30 {
 			r := io.MultiReader(strings.NewReader(text[:size]), iotest.ErrReader(injected))
-			if _, _, err := drain(t.Context(), Reader(Options{}, "in", r), 2); !errors.Is(err, injected) || errors.Is(err, stream.ErrInput) {
+			if _, _, err := formatstest.Drain(t.Context(), Reader(Options{}, "in", r), 2); !errors.Is(err, injected) || errors.Is(err, stream.ErrInput) {
 				t.Fatalf("failing at %d: %v", size, err)
 			}
 		}
@@ -302,12 +285,12 @@ func write(tb testing.TB, text string) string {
 
 func TestShardsHaveTheirOwnHeadersButMustAgree(t *testing.T) {
 	first := write(t, "cost,u,v\n4,1,2\n")
-	edges, _, err := drain(t.Context(), Files(Options{}, first, write(t, ""), write(t, "v;u;cost\n3;2;5\n")), 2)
+	edges, _, err := formatstest.Drain(t.Context(), Files(Options{}, first, write(t, ""), write(t, "v;u;cost\n3;2;5\n")), 2)
 	if err != nil || strings.Join(edges, " ") != two {
 		t.Errorf("got %v, %v", edges, err)
 	}
 	for _, other := range []string{"5,2,3\n", "u,v\n2,3\n", "u,v,time\n2,3,5\n"} {
-		if edges, _, err := drain(t.Context(), Files(Options{}, first, write(t, other)), 2); !errors.Is(err, stream.ErrInput) {
+		if edges, _, err := formatstest.Drain(t.Context(), Files(Options{}, first, write(t, other)), 2); !errors.Is(err, stream.ErrInput) {
 			t.Errorf("with %q: got %v, %v", other, edges, err)
 		}
 	}
@@ -330,7 +313,7 @@ func TestASilentPipeHoldsUpNeitherCancellingNorAnError(t *testing.T) {
 			want = context.Canceled
 			time.AfterFunc(10*time.Millisecond, cancel)
 		}
-		if _, _, err := drain(ctx, Reader(Options{}, "pipe", r), 2); !errors.Is(err, want) {
+		if _, _, err := formatstest.Drain(ctx, Reader(Options{}, "pipe", r), 2); !errors.Is(err, want) {
 			t.Errorf("got %v, want %v", err, want)
 		}
 		cancel()

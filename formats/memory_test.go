@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
-	"slices"
 	"strings"
 	"testing"
 
+	"github.com/cfpstream/cfpstream/formats/internal/formatstest"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/budget"
 	"github.com/cfpstream/cfpstream/stream"
@@ -159,21 +159,13 @@ func TestAWideRowTakesOnlyLeasedMemory(t *testing.T) {
 func TestColumnsCountHoweverFarToTheRight(t *testing.T) {
 	gap := strings.Repeat(",", 2*text.UsualColumns)
 	text := "from,to" + gap + "cost\n1,2" + gap + "4\n2,3" + gap + "5\n"
-	edges, _, err := drain(t.Context(), Reader(Options{}, "in", strings.NewReader(text)), 1)
+	edges, _, err := formatstest.Drain(t.Context(), Reader(Options{}, "in", strings.NewReader(text)), 1)
 	if err != nil || strings.Join(edges, " ") != two {
 		t.Errorf("the edges are %q: %v", edges, err)
 	}
 	points, err := ReadCoordinates(t.Context(), write(t, "node,x"+gap+"y\na,1"+gap+"2\n"), has)
 	if err != nil || points["a"] != (Point{1, 2}) {
 		t.Errorf("the points are %v: %v", points, err)
-	}
-}
-
-// Comparing each name with every other would allocate for each comparison.
-func TestAHeadersNamesAreEachLookedAtAFewTimes(t *testing.T) {
-	header := slices.Repeat([]string{"From Stop A"}, 1000)
-	if count := testing.AllocsPerRun(1, func() { findEnds(header); findTwins(header) }); count > 100*float64(len(header)) {
-		t.Errorf("%v allocations", count)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/cfpstream/cfpstream/formats/internal/file"
+	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -78,7 +79,7 @@ func loadList(ctx context.Context, f file.File, lease *stream.Lease) (*nodeList,
 	}
 	var hinted bool
 	if err == nil {
-		l.delimiter, hinted, err = detectDelimiter(text.View(content[:min(len(content), text.BlockSize)]), l.lease)
+		l.delimiter, hinted, err = table.DetectDelimiter(text.View(content[:min(len(content), text.BlockSize)]), l.lease)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", l.name, err)
@@ -122,25 +123,25 @@ func (l *nodeList) Where(name string) (place string, ok bool) {
 // name a node as a whole is split into several; but below a header of several
 // columns, only the column of nodes counts.
 func (l *nodeList) Nodes(has func(name string) bool) ([]string, error) {
-	s, err := l.sheet(has, func(r row, below []row) bool {
-		filled := r.filled()
-		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].fields) == len(r.fields) && text.IsNumber(below[0].fields[0])
-		return !slices.ContainsFunc(filled, text.IsNumber) && (slices.ContainsFunc(filled, isNodeHeading) ||
+	s, err := l.sheet(has, func(r table.Row, below []table.Row) bool {
+		filled := r.Filled()
+		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].Fields) == len(r.Fields) && text.IsNumber(below[0].Fields[0])
+		return !slices.ContainsFunc(filled, text.IsNumber) && (slices.ContainsFunc(filled, table.IsNodeHeading) ||
 			slices.Equal(filled, []string{"x"}) || // as R calls a vector
-			aboveNumbers && !slices.ContainsFunc(filled, hasDigit))
+			aboveNumbers && !slices.ContainsFunc(filled, table.HasDigit))
 	})
 	if err != nil {
 		return nil, err
 	}
 	var nodes []string
 	// Between blanks, "Node ID" may be one heading and "New York" one node.
-	if width, _ := usualWidth(s.rows); len(s.heading.fields) > 1 &&
-		(l.delimiter != text.Blanks || width == len(s.heading.fields) && !slices.ContainsFunc(s.rows, func(r row) bool { return has(text.Trim(r.text)) })) {
+	if width, _ := table.UsualWidth(s.rows); len(s.heading.Fields) > 1 &&
+		(l.delimiter != text.Blanks || width == len(s.heading.Fields) && !slices.ContainsFunc(s.rows, func(r table.Row) bool { return has(text.Trim(r.Text)) })) {
 		column, err := s.nodeColumn(has)
 		if err != nil {
 			return nil, err
 		}
-		err = s.eachRow([]int{column}, 1, func(_ row, fields []string) error {
+		err = s.eachRow([]int{column}, 1, func(_ table.Row, fields []string) error {
 			nodes = append(nodes, fields[0])
 			return nil
 		})
@@ -148,7 +149,7 @@ func (l *nodeList) Nodes(has func(name string) bool) ([]string, error) {
 	}
 	for rest, number := l.text, int64(1); rest != ""; number++ {
 		var line string
-		if line, rest = text.CutLine(rest); number > s.heading.last && !text.IsComment(line) {
+		if line, rest = text.CutLine(rest); number > s.heading.Last && !text.IsComment(line) {
 			if nodes, err = l.appendNodes(nodes, text.Trim(line), nodeDelimiters, has); err != nil {
 				return nil, err
 			}

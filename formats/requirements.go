@@ -7,19 +7,20 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
+	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // isSeries reports whether a sheet is one column of values, indexed by node.
-func (s sheet) isSeries() bool { return len(s.heading.fields) == 2 && s.heading.fields[0] == "" }
+func (s sheet) isSeries() bool { return len(s.heading.Fields) == 2 && s.heading.Fields[0] == "" }
 
 // ends returns the two columns of a table of pairs.
 func (s sheet) ends() (from, to int) {
-	if from, to, ok := findEnds(s.heading.fields); ok {
+	if from, to, ok := table.FindEnds(s.heading.Fields); ok {
 		return from, to
 	}
-	if from, to, stem := findTwins(s.heading.fields); stem != "" {
+	if from, to, stem := table.FindTwins(s.heading.Fields); stem != "" {
 		return from, to
 	}
 	return s.next(), s.next(s.next())
@@ -27,16 +28,16 @@ func (s sheet) ends() (from, to int) {
 
 // Pairs returns the requests of a file with lines "u v", for [cfp.SteinerForest].
 func (l *nodeList) Pairs(has func(name string) bool) (pairs [][]string, err error) {
-	s, err := l.sheet(has, func(r row, below []row) bool {
-		_, _, named := findEnds(r.fields)
-		_, _, stem := findTwins(r.fields)
-		return named || stem != "" && isHeader(r, below, shard.Options{}) || slices.Equal(r.fields, []string{"s", "t"})
+	s, err := l.sheet(has, func(r table.Row, below []table.Row) bool {
+		_, _, named := table.FindEnds(r.Fields)
+		_, _, stem := table.FindTwins(r.Fields)
+		return named || stem != "" && table.IsHeader(r, below, shard.Options{}) || slices.Equal(r.Fields, []string{"s", "t"})
 	})
 	if err != nil {
 		return nil, err
 	}
 	from, to := s.ends()
-	err = s.eachRow([]int{from, to}, 2, func(_ row, fields []string) error {
+	err = s.eachRow([]int{from, to}, 2, func(_ table.Row, fields []string) error {
 		pairs = append(pairs, slices.Clone(fields))
 		return nil
 	})
@@ -49,13 +50,13 @@ var groupWords = []string{
 
 // groupColumns returns those of the node, the group and the size, which may be −1.
 func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
-	if s.heading.fields == nil || s.isSeries() {
+	if s.heading.Fields == nil || s.isSeries() {
 		node := s.next()
 		return []int{node, s.next(node), s.next(node, s.next(node))}, nil
 	}
-	size := append(s.named([]string{"size", "cardinality"}), -1)[0]
-	groups := s.named(groupWords, size)
-	if len(groups) == 0 && len(s.heading.filled()) == 2 && size < 0 {
+	size := append(s.columns().Named([]string{"size", "cardinality"}), -1)[0]
+	groups := s.columns().Named(groupWords, size)
+	if len(groups) == 0 && len(s.heading.Filled()) == 2 && size < 0 {
 		groups = []int{s.next(s.next())}
 	}
 	node, err := s.nodeColumn(has, append(groups, size)...)
@@ -64,10 +65,10 @@ func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
 	}
 	c := s.columns()
 	if len(groups) == 0 {
-		groups = slices.DeleteFunc(c.others(node, size), func(i int) bool { return isIndexName(c.header[i]) })
+		groups = slices.DeleteFunc(c.Others(node, size), func(i int) bool { return table.IsIndexName(c.Header[i]) })
 	}
 	if len(groups) != 1 {
-		return nil, s.errorAt(s.heading.line, "it is not clear which column holds the groups; call it, and no other, \"group\"")
+		return nil, s.errorAt(s.heading.Line, "it is not clear which column holds the groups; call it, and no other, \"group\"")
 	}
 	return []int{node, groups[0], size}, nil
 }
@@ -75,8 +76,8 @@ func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
 // Groups returns the groups of a file with lines "node group [size]", for
 // [cfp.SteinerForest]. A stated size must be the number of the group's nodes.
 func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err error) {
-	s, err := l.sheet(has, func(r row, _ []row) bool {
-		return len(r.fields) > 1 && slices.ContainsFunc(r.fields, isNodeHeading) && !slices.ContainsFunc(r.fields, text.IsNumber)
+	s, err := l.sheet(has, func(r table.Row, _ []table.Row) bool {
+		return len(r.Fields) > 1 && slices.ContainsFunc(r.Fields, table.IsNodeHeading) && !slices.ContainsFunc(r.Fields, text.IsNumber)
 	})
 	if err != nil {
 		return nil, err
@@ -91,7 +92,7 @@ func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err er
 		name string
 	}
 	index, sizes, loosely, warned := map[string]int{}, map[int]stated{}, map[string]string{}, false
-	err = s.eachRow(wanted, 2, func(r row, fields []string) error {
+	err = s.eachRow(wanted, 2, func(r table.Row, fields []string) error {
 		node, name := fields[0], fields[1]
 		i, seen := index[name]
 		if !seen {
@@ -111,12 +112,12 @@ func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err er
 		}
 		size, ok := text.ParseCount(strings.TrimSuffix(fields[2], ".0"))
 		if !ok {
-			return l.errorAt(r.line, "size %s is not a whole number", text.Quote(fields[2]))
+			return l.errorAt(r.Line, "size %s is not a whole number", text.Quote(fields[2]))
 		}
 		if earlier, seen := sizes[i]; !seen {
-			sizes[i] = stated{size, r.line, name}
+			sizes[i] = stated{size, r.Line, name}
 		} else if earlier.size != size {
-			return l.errorAt(r.line, "group %s has size %d here, but %d on line %d", text.Quote(name), size, earlier.size, earlier.line)
+			return l.errorAt(r.Line, "group %s has size %d here, but %d on line %d", text.Quote(name), size, earlier.size, earlier.line)
 		}
 		return nil
 	})
@@ -135,17 +136,17 @@ func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err er
 
 // facilityColumns returns those of the node and the opening cost.
 func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
-	if s.heading.fields == nil || s.isSeries() {
+	if s.heading.Fields == nil || s.isSeries() {
 		return []int{s.next(), s.next(s.next())}, nil
 	}
 	c := s.columns()
-	costs := s.named([]string{"opening", "open", "fixed", "setup"})
-	if exact := slices.IndexFunc(c.header, func(f string) bool { return nameOf(f) == "cost" }); exact >= 0 {
+	costs := s.columns().Named([]string{"opening", "open", "fixed", "setup"})
+	if exact := slices.IndexFunc(c.Header, func(f string) bool { return table.NameOf(f) == "cost" }); exact >= 0 {
 		costs = []int{exact}
 	} else if len(costs) == 0 {
-		costs = findCosts(c.header, c.others())
+		costs = table.FindCosts(c.Header, c.Others())
 	}
-	if len(costs) == 0 && len(s.heading.filled()) == 2 && isNodeHeading(s.heading.filled()[0]) {
+	if len(costs) == 0 && len(s.heading.Filled()) == 2 && table.IsNodeHeading(s.heading.Filled()[0]) {
 		costs = []int{s.next(s.next())}
 	}
 	node, err := s.nodeColumn(has, costs...)
@@ -153,20 +154,20 @@ func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
 		return nil, err
 	}
 	if len(costs) == 0 {
-		costs = slices.DeleteFunc(c.others(node), func(i int) bool { return isIndexName(c.header[i]) })
+		costs = slices.DeleteFunc(c.Others(node), func(i int) bool { return table.IsIndexName(c.Header[i]) })
 	}
 	if len(costs) != 1 {
-		return nil, s.errorAt(s.heading.line, "the opening cost could be any of %s; call that column \"cost\"", c.labels(c.others(node)))
+		return nil, s.errorAt(s.heading.Line, "the opening cost could be any of %s; call that column \"cost\"", c.Labels(c.Others(node)))
 	}
 	return []int{node, costs[0]}, nil
 }
 
 // Facilities returns those of a file with lines "node cost", for [cfp.FacilityPlacement].
 func (l *nodeList) Facilities(has func(name string) bool) (facilities []cfp.Facility, err error) {
-	s, err := l.sheet(has, func(r row, _ []row) bool {
-		filled := r.filled()
-		return len(filled) > 1 && !slices.ContainsFunc(filled, looksLikeValue) &&
-			(slices.ContainsFunc(filled, isNodeHeading) || slices.ContainsFunc(filled, func(f string) bool { return hasWord(f, costNames...) }))
+	s, err := l.sheet(has, func(r table.Row, _ []table.Row) bool {
+		filled := r.Filled()
+		return len(filled) > 1 && !slices.ContainsFunc(filled, table.LooksLikeValue) &&
+			(slices.ContainsFunc(filled, table.IsNodeHeading) || slices.ContainsFunc(filled, func(f string) bool { return table.HasWord(f, table.CostNames...) }))
 	})
 	if err != nil {
 		return nil, err
@@ -175,20 +176,20 @@ func (l *nodeList) Facilities(has func(name string) bool) (facilities []cfp.Faci
 	if err != nil {
 		return nil, err
 	}
-	values := valuesOf(s.rows, wanted[1])
+	values := table.ValuesOf(s.rows, wanted[1])
 	spelling := text.DetectSpelling(values, l.delimiter, 0)
 	if spelling.MayBeThousands(values, l.delimiter) {
 		l.warnf("the costs' points are taken for decimal ones; if they group thousands, remove them")
 	}
-	err = s.eachRow(wanted, 2, func(r row, fields []string) error {
+	err = s.eachRow(wanted, 2, func(r table.Row, fields []string) error {
 		cost, err := spelling.Parse(fields[1])
 		switch {
 		case errors.Is(err, text.ErrAmbiguousMark):
-			return l.errorAt(r.line, "cost %s could have decimals or thousands; write it with a decimal point and no grouping", text.Quote(fields[1]))
+			return l.errorAt(r.Line, "cost %s could have decimals or thousands; write it with a decimal point and no grouping", text.Quote(fields[1]))
 		case err != nil:
-			return l.errorAt(r.line, "cost %s %v", text.Quote(fields[1]), err)
+			return l.errorAt(r.Line, "cost %s %v", text.Quote(fields[1]), err)
 		case cost < 0:
-			return l.errorAt(r.line, "cost %s is negative", text.Quote(fields[1]))
+			return l.errorAt(r.Line, "cost %s is negative", text.Quote(fields[1]))
 		}
 		facilities = append(facilities, cfp.Facility{Node: fields[0], Cost: cost})
 		return nil

@@ -1,4 +1,4 @@
-package formats
+package table
 
 import (
 	"slices"
@@ -17,18 +17,23 @@ const (
 )
 
 // A sampler leases the memory of sampled rows. After a refusal it returns fewer
-// rows, so whatever was concluded from them must give way to [sampler.close].
+// rows, so whatever was concluded from them must give way to [Sampler.Close]
+// or [Sampler.Err].
 type sampler struct {
 	lease *stream.Lease
 	taken int
 }
 
-func newSampler(within *stream.Lease) *sampler {
-	return &sampler{lease: stream.NewLease(within.Reserve)}
+// NewSampler returns one that asks charge for memory, as [stream.NewLease] does.
+func NewSampler(charge func(bytes int64) error) *sampler {
+	return &sampler{lease: stream.NewLease(charge)}
 }
 
-// close gives the memory back, and returns the refusal if there was one.
-func (s *sampler) close() error {
+// Err returns the refusal, if there was one.
+func (s *sampler) Err() error { return s.lease.Err() }
+
+// Close gives the memory back, and returns the refusal if there was one.
+func (s *sampler) Close() error {
 	s.lease.Release()
 	return s.lease.Err()
 }
@@ -41,18 +46,18 @@ func (s *sampler) take(bytes int) bool {
 
 // firstRows returns the first records of sample, up to a fault. They point into it,
 // and have at most about [text.UsualColumns] fields.
-func (s *sampler) firstRows(sample string, delimiter byte) (rows []row) {
-	for r, err := range rowsOf(sample, text.NewSplitter(delimiter, 0)) {
+func (s *sampler) firstRows(sample string, delimiter byte) (rows []Row) {
+	for r, err := range RowsOf(sample, text.NewSplitter(delimiter, 0)) {
 		if err != nil && delimiter != text.Blanks || len(rows) == text.SampleRows {
 			break
 		}
 		if err != nil {
 			continue
 		}
-		if !s.take(bytesPerField * len(r.fields)) {
+		if !s.take(bytesPerField * len(r.Fields)) {
 			break
 		}
-		if r.fields = slices.Clone(r.fields); !s.decode(r.fields) {
+		if r.Fields = slices.Clone(r.Fields); !s.decode(r.Fields) {
 			break
 		}
 		rows = append(rows, r)
@@ -60,11 +65,12 @@ func (s *sampler) firstRows(sample string, delimiter byte) (rows []row) {
 	return rows
 }
 
-// wholeRows is firstRows with every field that is filled in its place.
-func (s *sampler) wholeRows(sample string, delimiter byte) []row {
+// WholeRows returns the first records of sample, up to a fault, however wide they are.
+// They point into it.
+func (s *sampler) WholeRows(sample string, delimiter byte) []Row {
 	rows, widest := s.firstRows(sample, delimiter), 0
 	for i, r := range rows {
-		width := max(r.reach, min(len(r.fields), text.UsualColumns))
+		width := max(r.reach, min(len(r.Fields), text.UsualColumns))
 		if !s.take(bytesPerColumn * max(0, width-widest)) {
 			return nil
 		}
@@ -75,7 +81,7 @@ func (s *sampler) wholeRows(sample string, delimiter byte) []row {
 			return nil
 		}
 		split := text.NewWideSplitter(delimiter, r.reach)
-		if rows[i].fields, _, _, _ = split.Record(r.text); !s.decode(rows[i].fields) { // it was split before
+		if rows[i].Fields, _, _, _ = split.Record(r.Text); !s.decode(rows[i].Fields) { // it was split before
 			return nil
 		}
 	}

@@ -1,0 +1,92 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+var separatorLine = regexp.MustCompile(`^"?sep=(.)"?(\r|\n)`)
+
+// DetectDelimiter returns which of tab, semicolon, comma and bar splits the most
+// rows, if that is half of them, or else blanks. Excel's line "sep=;" is obeyed, and hinted is set.
+func DetectDelimiter(sample string, lease *stream.Lease) (delimiter byte, hinted bool, err error) {
+	if hint := separatorLine.FindStringSubmatch(sample[:min(len(sample), 16)]); hint != nil && hint[1][0] < 0x80 {
+		return hint[1][0], true, nil
+	}
+	sampled := NewSampler(lease.Reserve)
+	spaced, best, most := sampled.firstRows(sample, text.Blanks), byte(text.Blanks), 0
+	for _, delimiter := range []byte("\t;,|") {
+		if strings.IndexByte(sample, delimiter) < 0 {
+			continue
+		}
+		tried := NewSampler(sampled.lease.Reserve)
+		rows, split := tried.firstRows(sample, delimiter), 0
+		for _, r := range rows {
+			if len(r.Fields) > 1 {
+				split++
+			}
+		}
+		if delimiter == '\t' { // which falls back on blanks, so count the tabs themselves
+			split = linesWithTabs(sample)
+		}
+		if 2*split >= len(rows) && min(split, len(rows)) > most && !blanksFitBetter(rows, spaced, delimiter) {
+			best, most = delimiter, min(split, len(rows))
+		}
+		_ = tried.Close() // sampled has the refusal too
+	}
+	return best, false, sampled.Close()
+}
+
+func linesWithTabs(sample string) (count int) {
+	for sample != "" {
+		_, rest := text.CutLine(sample)
+		line := sample[:len(sample)-len(rest)] // with its end, so that a trailing tab counts
+		if sample = rest; strings.Contains(text.Trim(line), "\t") && !text.IsComment(line) {
+			count++
+		}
+	}
+	return count
+}
+
+// blanksFitBetter recognises rows in which the delimiter is something else: the
+// comma of "1 2 3,5" or of a geometry, or tabs that only align columns.
+func blanksFitBetter(rows, spaced []Row, delimiter byte) bool {
+	if _, spacedShare := UsualWidth(spaced); delimiter == '\t' && spacedShare == 1 && len(rows) == len(spaced) {
+		_, share := UsualWidth(rows)
+		padded := slices.ContainsFunc(rows, func(r Row) bool { return len(r.Filled()) != len(r.Fields) })
+		sameWords := slices.EqualFunc(rows, spaced, func(a, b Row) bool { return slices.Equal(a.Filled(), b.Fields) })
+		if sameWords && (padded || share < 1) {
+			return true
+		}
+	}
+	// In "TP53|7157 MDM2|4193" it is part of both names.
+	if delimiter != '\t' && !slices.ContainsFunc(spaced, func(r Row) bool {
+		inside := func(i int) bool {
+			return strings.Contains(strings.Trim(r.Field(i), string(delimiter)), string(delimiter))
+		}
+		return !inside(0) || !inside(1) || strings.Count(r.Field(0), string(delimiter)) != strings.Count(r.Field(1), string(delimiter)) ||
+			len(r.Fields) > 3 || len(r.Fields) == 3 && !text.IsNumber(r.Field(2))
+	}) {
+		return len(spaced) > 0
+	}
+	edges := 0 // rows that read as an edge with a cost, if split at blanks
+	for _, r := range spaced {
+		if (text.IsNumber(r.Field(2)) || strings.HasPrefix(r.Field(2), "{")) && !slices.ContainsFunc(r.Fields[:2], func(f string) bool { return strings.IndexByte(f, delimiter) >= 0 }) {
+			edges++
+		}
+	}
+	if edges == 0 || edges < len(spaced)-1-len(spaced)/10 {
+		return false
+	}
+	if delimiter == '\t' {
+		return slices.ContainsFunc(rows, func(r Row) bool {
+			return len(r.Fields) == 2 && text.IsNumber(append(strings.Fields(text.Clip(r.Fields[1])), "")[0]) // unlike "A<TAB>Zone 1"
+		}) && len(spaced[0].Fields) == 3
+	}
+	// In "Gate no 1,Gate no 2,5" the blanks come first too, but the third word is no number.
+	return true
+}

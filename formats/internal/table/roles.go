@@ -1,0 +1,138 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
+)
+
+// roles says which of an edge table's columns holds what.
+type roles struct {
+	Columns
+	from, to int
+	weight   int    // −1 if every edge costs 1
+	key      string // if the weight column holds NetworkX attributes: the one to take
+	chosen   bool   // an option names the weight
+	guessed  bool   // a header does not tell which columns are the ends
+	konect   bool   // the columns are KONECT's: u v [weight [time]]
+}
+
+// choice returns what must be alike in the shards of one table.
+func (c *roles) choice() *shard.ColumnChoice {
+	choice := &shard.ColumnChoice{From: c.from, To: c.to, Weight: c.weight, Key: c.key, HasHeader: c.Header != nil, Chosen: c.chosen}
+	if c.Header != nil && c.weight >= 0 {
+		choice.WeightName = NameOf(c.Header[c.weight])
+	}
+	return choice
+}
+
+// pickEnds sets from and to. Usable lists the columns that hold anything.
+func (c *roles) pickEnds(o shard.Options, rows []Row, usable []int) (err error) {
+	from, to, named := FindEnds(c.Header)
+	if !named {
+		var stem string
+		from, to, stem = FindTwins(c.Header)
+		named = stem != ""
+	}
+	if !named && (o.From == "" || o.To == "") {
+		if c.Header != nil && len(usable) > 2 {
+			usable = slices.DeleteFunc(slices.Clone(usable), func(i int) bool {
+				numbersRows := i == usable[0] && (c.Header[i] == "" ||
+					(IsIndexName(c.Header[i]) || HasWord(c.Header[i], "id", "edge", "edgeid", "fid")) && CountsRows(rows, i) && len(usable) > 3)
+				return numbersRows || strings.EqualFold(c.Header[i], o.Weight) || slices.Contains(CostNames, NameOf(c.Header[i]))
+			})
+		}
+		switch {
+		case len(usable) < 2 && len(rows[0].Filled()) > 1:
+			return errors.New("the header does not tell which columns are the ends; give --from and --to")
+		case len(usable) < 2:
+			return fmt.Errorf("an edge needs two nodes, but the line is %s; if a delimiter was missed, give --delimiter",
+				text.Quote(rows[0].Text))
+		case len(usable) > 3 && o.Weight == "" && CountsRows(rows, usable[0]) && mostlyNumbers(ValuesOf(rows, usable[3])) && !c.konect:
+			return fmt.Errorf("%s may just number the rows; say which columns count with --from, --to and --weight", c.Label(usable[0]))
+		}
+		from, to, c.guessed = usable[0], usable[1], c.Header != nil
+	}
+	if c.from, c.to = from, to; o.From != "" {
+		c.from, err = c.choose("--from", o.From)
+	}
+	if o.To != "" && err == nil {
+		c.to, err = c.choose("--to", o.To)
+	}
+	if c.from == c.to && err == nil {
+		return fmt.Errorf("both ends would be %s; give --from and --to", c.Label(c.from))
+	}
+	return err
+}
+
+// pickWeight sets weight and key, and returns a warning if the choice is open to doubt.
+func (c *roles) pickWeight(o shard.Options, rows []Row, usable []int) (warning string, err error) {
+	rest := slices.DeleteFunc(slices.Clone(usable), func(i int) bool {
+		return i == c.from || i == c.to || i == 0 && c.Header != nil && c.Header[0] == ""
+	})
+	c.weight, c.chosen = -1, o.Weight != ""
+	switch {
+	case o.Unweighted():
+		return "", nil
+	case len(rest) > 0 && (len(rest) == 1 || c.Header == nil) && strings.HasPrefix(rows[0].Field(rest[len(rest)-1]), "{"):
+		c.weight = rest[len(rest)-1]
+		return c.pickAttribute(o, rows)
+	case o.Weight != "":
+		if c.weight, err = c.choose("--weight", o.Weight); err == nil && (c.weight == c.from || c.weight == c.to) {
+			err = fmt.Errorf("%s cannot be both an end and the cost; give --from and --to", c.Label(c.weight))
+		}
+		return "", err
+	case len(rest) == 0:
+		return "", nil
+	case c.Header == nil:
+		if len(rest) > 1 && (o.From != "" || o.To != "") {
+			return "", fmt.Errorf("the cost could be any of %s; say which with --weight", c.Labels(rest))
+		}
+		if c.weight = rest[0]; len(rest) > 1 && !c.konect {
+			warning = fmt.Sprintf("there are %d columns and no header, and %s is taken as the cost; --weight chooses another", len(usable), c.Label(c.weight))
+		}
+		return warning, nil
+	}
+
+	if found := FindCosts(c.Header, rest); len(found) > 0 {
+		if c.weight = found[0]; len(found) > 1 {
+			warning = fmt.Sprintf("%s is taken as the cost, not %s; --weight chooses another", c.Label(found[0]), c.Labels(found[1:]))
+		}
+		return warning, nil
+	}
+	numeric := slices.DeleteFunc(slices.Clone(rest), func(i int) bool {
+		return IsIndexName(c.Header[i]) || HasWord(c.Header[i], "id", "key", "osmid") || !mostlyNumbers(ValuesOf(rows, i))
+	})
+	switch len(numeric) {
+	case 0:
+		return fmt.Sprintf("none of %s is taken as a cost, so every edge costs 1; --weight chooses one", c.Labels(rest)), nil
+	case 1:
+		c.weight = numeric[0]
+		return "", nil
+	}
+	return "", fmt.Errorf("the cost could be any of %s; say which with --weight, or give --weight none", c.Labels(numeric))
+}
+
+// doubt returns a warning if the values taken as costs look like something else.
+func (c *roles) doubt(values []string) string {
+	name := c.key
+	if c.weight < len(c.Header) && name == "" {
+		name = c.Header[c.weight]
+	}
+	if HasWord(name, "score", "combinedscore", "confidence", "probability", "prob", "similarity", "correlation", "rating", "strength") {
+		return c.Label(c.weight) + " looks like a score, where more is better, but is taken as a cost; see --weight-map inverse, or --weight none"
+	}
+	stamps := len(values) > 0
+	for _, v := range values {
+		x, _ := text.ParseFloat(v)
+		stamps = stamps && (x > 6e8 && x < 2.2e9 || x > 6e11 && x < 2.2e12) // 1989 to 2039
+	}
+	if stamps || HasWord(name, "timestamp", "date", "year", "epoch", "unixtime") {
+		return c.Label(c.weight) + " looks like a time, but is taken as a cost; see --weight none"
+	}
+	return ""
+}
