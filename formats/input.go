@@ -8,15 +8,13 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/edges"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
-	"github.com/cfpstream/cfpstream/formats/internal/table"
-	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -26,7 +24,7 @@ const Stdin = "-"
 // An Input is a [stream.Source] of edges in any of the supported formats. Its
 // other methods tell what reading it found.
 type Input struct {
-	options Options
+	options shard.Options
 	files   []file.File
 	found   []shard.Content
 	used    bool
@@ -42,7 +40,7 @@ func fileAt(path string) file.File {
 // Files returns the graph whose edges are in the named files, each with its own
 // format, compression and header. They may be named pipes, or [Stdin].
 func Files(options Options, paths ...string) *Input {
-	in := &Input{options: options}
+	in := &Input{options: shard.Options(options)}
 	for _, path := range paths {
 		in.files = append(in.files, fileAt(path))
 	}
@@ -52,7 +50,7 @@ func Files(options Options, paths ...string) *Input {
 // Reader returns the graph whose edges r supplies once. Messages call it name.
 // Unless r is an [*os.File], a cancelled run waits for a blocked Read to return.
 func Reader(options Options, name string, r io.Reader) *Input {
-	return &Input{options: options, files: []file.File{{Name: name, Reader: r}}}
+	return &Input{options: shard.Options(options), files: []file.File{{Name: name, Reader: r}}}
 }
 
 // Replayable implements [stream.Source].
@@ -62,7 +60,7 @@ func (in *Input) Replayable() bool {
 
 // Edges implements [stream.Source].
 func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
-	if err := in.options.check(); err != nil {
+	if err := edges.CheckOptions(in.options); err != nil {
 		return err
 	}
 	if in.used && !in.Replayable() {
@@ -93,7 +91,7 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 		group.Go(func() {
 			writers := make([]*stream.Writer, (sink.Workers()+lane)/lanes)
 			for i := int(next.Add(1) - 1); i < len(in.files) && shardCtx.Err() == nil; i = int(next.Add(1) - 1) {
-				if found[i], errs[i] = in.readShard(shardCtx, in.files[i], sink, writers, count); errs[i] != nil {
+				if found[i], errs[i] = edges.Read(shardCtx, in.files[i], in.options, sink, writers, count); errs[i] != nil {
 					cancel()
 				}
 			}
@@ -110,75 +108,6 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 		errs = append(errs, &Error{File: in.files[0].Name, Message: "there are no edges"})
 	}
 	return cmp.Or(ctx.Err(), cmp.Or(errs...), in.checkAlike())
-}
-
-func (in *Input) readShard(ctx context.Context, f file.File, sink *stream.Sink, writers []*stream.Writer, count func(int)) (_ shard.Content, err error) {
-	for i := range writers {
-		if writers[i] == nil {
-			if writers[i], err = sink.NewWriter(); err != nil {
-				return shard.Content{}, err
-			}
-		}
-	}
-	lease := sink.NewLease()
-	defer lease.Release()
-	s := &shard.Shard{Options: shard.Options(in.options), Writers: writers}
-	err = f.Read(ctx, lease, count, func(t *text.Reader, abort func()) error {
-		s.Reader, s.Abort = t, abort
-		return readAnyFormat(ctx, s)
-	})
-	for _, w := range writers {
-		if err == nil {
-			err = w.Flush()
-		}
-	}
-	if err != nil {
-		return shard.Content{}, err
-	}
-	if s.Description != shard.NoEdges {
-		s.Description = strings.Join(append([]string{s.Description}, s.Storage...), "; ")
-	}
-	s.Coordinates = slices.Clone(s.Coordinates) // out of the lease
-	return s.Content, nil
-}
-
-func readAnyFormat(ctx context.Context, s *shard.Shard) error {
-	sample, err := s.Peek()
-	if err != nil {
-		return err
-	}
-	format := s.Options.Format
-	switch {
-	case format != "":
-	case file.IsJSON(sample):
-		return s.ErrorAt(0, "this is JSON, perhaps an error from a download; export the edges as CSV")
-	case file.IsGML(sample):
-		return s.ErrorAt(0, "this is GML; export the edges as CSV")
-	case file.IsDOT(sample):
-		return s.ErrorAt(0, "this is Graphviz DOT; export the edges as CSV")
-	case isSTP(sample):
-		format = "stp"
-	case isDIMACS(sample) && s.Options.From == "":
-		format = "dimacs"
-	case isMatrixMarket(sample):
-		format = "mtx"
-	case !s.Options.DescribesTable() && isMETIS(sample, s.Ended, s.Name):
-		format = "metis"
-	}
-	read, ok := map[string]func(context.Context, *shard.Shard) error{
-		"stp": readSTP, "dimacs": readDIMACS, "mtx": readMatrixMarket, "metis": readMETIS,
-	}[format]
-	if !ok {
-		err = table.ReadEdges(ctx, s)
-	} else if s.Options.DescribesTable() {
-		return s.ErrorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", format)
-	} else if err = read(ctx, s); !s.Weighted {
-		s.Description += ", every cost 1"
-	}
-	if s.Weighted && s.Options.WeightMap != "" {
-		s.Description += ", mapped by " + s.Options.WeightMap
-	}
-	return err
 }
 
 // checkAlike fails if shards were read in ways that cannot both be meant.

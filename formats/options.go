@@ -1,12 +1,5 @@
 package formats
 
-import (
-	"slices"
-
-	"github.com/cfpstream/cfpstream/formats/internal/shard"
-	"github.com/cfpstream/cfpstream/stream"
-)
-
 // Options overrides what would be found from the content. The zero value finds
 // everything.
 type Options struct {
@@ -24,11 +17,4 @@ type Options struct {
 
 	// Coordinates keeps those of an STP file, for [Input.Coordinates].
 	Coordinates bool
-}
-
-func (o Options) check() error {
-	if !slices.Contains([]string{"", "edges", "stp", "dimacs", "mtx", "metis"}, o.Format) {
-		return stream.InputErrorf("--format is %q, but must be edges, stp, dimacs, mtx or metis", o.Format)
-	}
-	return shard.Options(o).Check()
 }

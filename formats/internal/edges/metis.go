@@ -1,4 +1,4 @@
-package formats
+package edges
 
 import (
 	"context"
@@ -61,7 +61,10 @@ func (h metisHeader) neighbours(line string, count int, visit func(v uint64, wei
 
 // isMETIS looks for what an edge table hardly shows by chance: lines that list
 // each other. If the sample is a regular table too, the file's name must agree.
-func isMETIS(sample string, whole bool, name string) bool {
+func isMETIS(s *shard.Shard, sample string) bool {
+	if s.Options.DescribesTable() {
+		return false
+	}
 	var h metisHeader
 	unanswered, widths := map[[2]uint64]int{}, map[int]bool{}
 	node, answered, started := uint64(0), 0, false
@@ -101,10 +104,10 @@ func isMETIS(sample string, whole bool, name string) bool {
 			return false
 		}
 	}
-	if strings.Contains(name, ".graph") || strings.Contains(name, ".metis") {
+	if strings.Contains(s.Name, ".graph") || strings.Contains(s.Name, ".metis") {
 		return node > 0 && (answered > 0 || len(widths) > 1)
 	}
-	return len(widths) > 1 && (answered > 0 || !whole && len(widths) > 3)
+	return len(widths) > 1 && (answered > 0 || !s.Ended && len(widths) > 3)
 }
 
 func readMETIS(ctx context.Context, s *shard.Shard) error {

@@ -1,4 +1,4 @@
-package formats
+package edges
 
 import (
 	"context"
@@ -23,7 +23,12 @@ func isProblemLine(fields []string) bool {
 	return ok
 }
 
-func isDIMACS(sample string) bool {
+// isDIMACS looks for a problem line, or for nothing but arcs. With --from, a first
+// column of letters is taken for that of a table.
+func isDIMACS(s *shard.Shard, sample string) bool {
+	if s.Options.From != "" {
+		return false
+	}
 	arcs := 0
 	for fields := range text.SampleLines(sample) {
 		switch {

@@ -1,0 +1,73 @@
+// Package edges reads a file of edges, in whichever format it is.
+//
+// A new format is a file in this package, with a function that recognises it and one
+// that reads it, and a line in the table below. dimacs.go is the shortest example.
+package edges
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/file"
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
+	"github.com/cfpstream/cfpstream/formats/internal/table"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A format is one way to write a graph in a file.
+type format struct {
+	name string // as --format takes it
+
+	// recognise reports whether a shard is in this format. Sample is its first
+	// complete lines, of which none is consumed yet.
+	recognise func(s *shard.Shard, sample string) bool
+	// read adds the shard's edges, and describes it.
+	read func(ctx context.Context, s *shard.Shard) error
+
+	hasColumns bool   // it obeys the options that describe a table
+	refusal    string // instead of name and read, for a format that is only recognised
+}
+
+// formats are tried in this order, unless an option names one. A file that none
+// recognises is taken to be in the first.
+var formats = []format{
+	{name: "edges", read: table.ReadEdges, hasColumns: true},
+	{recognise: byContent(file.IsJSON), refusal: "this is JSON, perhaps an error from a download; export the edges as CSV"},
+	{recognise: byContent(file.IsGML), refusal: "this is GML; export the edges as CSV"},
+	{recognise: byContent(file.IsDOT), refusal: "this is Graphviz DOT; export the edges as CSV"},
+	{name: "stp", recognise: byContent(isSTP), read: readSTP},
+	{name: "dimacs", recognise: isDIMACS, read: readDIMACS},
+	{name: "mtx", recognise: byContent(isMatrixMarket), read: readMatrixMarket},
+	{name: "metis", recognise: isMETIS, read: readMETIS},
+}
+
+// byContent adapts a test that needs neither the options nor the file's name.
+func byContent(test func(sample string) bool) func(*shard.Shard, string) bool {
+	return func(_ *shard.Shard, sample string) bool { return test(sample) }
+}
+
+// CheckOptions fails for an unknown format, and for options that make no sense.
+func CheckOptions(o shard.Options) error {
+	var names []string
+	for _, f := range formats {
+		if f.name != "" {
+			names = append(names, f.name)
+		}
+	}
+	if o.Format != "" && !slices.Contains(names, o.Format) {
+		last := len(names) - 1
+		return stream.InputErrorf("--format is %q, but must be %s or %s", o.Format, strings.Join(names[:last], ", "), names[last])
+	}
+	return o.Check()
+}
+
+// formatOf returns the format that the options name, or else the one that sample is in.
+func formatOf(s *shard.Shard, sample string) format {
+	for _, f := range formats {
+		if named := s.Options.Format; named != "" && f.name == named || named == "" && f.recognise != nil && f.recognise(s, sample) {
+			return f
+		}
+	}
+	return formats[0]
+}
