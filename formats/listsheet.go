@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
@@ -146,4 +147,29 @@ func (s sheet) eachRow(wanted []int, required int, handle func(r table.Row, fiel
 		return s.errorAt(s.heading.Line, "the file lists nothing below its heading")
 	}
 	return nil
+}
+
+// edgeSheet returns the list as a table of edges, whose header is found without a graph.
+func (l *nodeList) edgeSheet() (sheet, error) {
+	rows, err := l.begin()
+	if err != nil {
+		return sheet{}, err
+	}
+	s := sheet{nodeList: l, rows: rows}
+	if at := table.FindHeader(rows, l.delimiter, shard.Options{}); at >= 0 {
+		s.heading, s.rows = rows[at], rows[at+1:]
+	}
+	return s, nil
+}
+
+// eachEdge calls handle for the rows "u v [cost]", of which there may be none.
+func (s sheet) eachEdge(handle func(line int64, u, v, cost string) error) error {
+	if len(s.rows) == 0 {
+		return nil
+	}
+	from, to := s.ends()
+	cost := append(table.FindCosts(s.heading.Fields, s.columns().Others(from, to)), s.next(from, to))[0]
+	return s.eachRow([]int{from, to, cost}, 2, func(r table.Row, fields []string) error {
+		return handle(r.Line, fields[0], fields[1], fields[2])
+	})
 }

@@ -16,7 +16,7 @@ import (
 func misleadingStarts() []string {
 	starts := []string{
 		"\ufeff", "\ufeff\ufeff", "BZh91AY&SY", "PK\x03\x04", "PK\x05\x06", "\x04\x22\x4d\x18", "\x02\x21\x4c\x18", "P*M\x18",
-		`{"a":`, "[[", "graph{", "//", "VALUE", "VALUE 1", "sep=", "sep=;", "#", "%", `"`, csvHeader, certificateMagic, " <HTML",
+		`{"a":`, "[[", "graph{", "//", "VALUE", "VALUE 1", "sep=", "sep=;", "#", "%", `"`, "source,target,cost", certificateMagic, " <HTML",
 	}
 	for _, kind := range file.ForeignKinds {
 		if utf8.ValidString(kind.Start) && !strings.Contains(kind.Start, "\x00") {

@@ -1,0 +1,62 @@
+package formats
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/table"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+const csvHeader = "source,target,cost"
+
+func (w forestWriter) csv() {
+	w.put(csvHeader, "\n")
+	w.rows(func(e stream.NamedEdge) {
+		w.put(csvField(e.U), ",", csvField(e.V), ",", text.FormatNumber(e.Cost), "\n")
+	})
+}
+
+// needsApostrophe reports whether a spreadsheet could take a cell for a formula.
+// A name that starts with an apostrophe gets one too, so that taking one off
+// always restores the name.
+func needsApostrophe(name string) bool {
+	name = strings.TrimLeft(name, " ")
+	return name != "" && strings.IndexByte("=+-@\t\r\n'", name[0]) >= 0
+}
+
+func csvField(name string) string {
+	if needsApostrophe(name) {
+		name = "'" + name
+	}
+	if strings.ContainsAny(name, ",;\"\t\r\n") || name != text.Trim(name) || text.IsComment(name) {
+		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
+	}
+	return name
+}
+
+// readTable reads CSV, whose apostrophes it takes off if it is ours, and other
+// tools' edge lists.
+func (r *forestReader) readTable() error {
+	own := firstLine(r.text) == csvHeader
+	if own {
+		r.delimiter = ','
+	}
+	s, err := r.edgeSheet()
+	if err != nil {
+		return err
+	}
+	if s.heading.Fields != nil {
+		own = slices.Equal(s.heading.Fields, strings.Split(csvHeader, ","))
+	}
+	return s.eachEdge(func(line int64, u, v, cost string) error {
+		if own {
+			u, v = strings.TrimPrefix(u, "'"), strings.TrimPrefix(v, "'")
+		}
+		if strings.HasPrefix(cost, "{") {
+			cost, _ = table.Attribute(cost, "weight")
+		}
+		return r.add(line, u, v, cost)
+	})
+}

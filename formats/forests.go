@@ -1,0 +1,41 @@
+package formats
+
+import (
+	"context"
+	"io"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// An OutputFormat is a way to write a forest.
+type OutputFormat string
+
+// The output formats. In each but JSON and GeoJSON, an opened facility is an edge
+// from its node to itself, at its opening cost.
+const (
+	TSV     OutputFormat = "tsv"
+	CSV     OutputFormat = "csv"
+	JSON    OutputFormat = "json"
+	PACE    OutputFormat = "pace"
+	DOT     OutputFormat = "dot"
+	GeoJSON OutputFormat = "geojson"
+)
+
+// WriteForest writes a result's forest. Only GeoJSON needs points, one for each
+// node of the forest. If the format cannot hold the forest, nothing is written
+// and the error matches [stream.ErrInput].
+func WriteForest(w io.Writer, format OutputFormat, result *cfp.Result, points map[string]Point) error {
+	return writeForest(w, string(format), result, func(name string) (x, y float64, ok bool) {
+		p, ok := points[name]
+		return p.X, p.Y, ok
+	})
+}
+
+// ReadForest reads a forest for [cfp.Verify]: in any [OutputFormat], or as another
+// tool's lines "u v" or "u v cost".
+// If lease is not nil, the forest's memory is reserved in it.
+func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Claim, error) {
+	claim, err := readForest(ctx, fileAt(path), lease)
+	return claim, public(err)
+}
