@@ -8,6 +8,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
+	"github.com/cfpstream/cfpstream/formats/internal/list"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -16,19 +17,19 @@ import (
 // reserved in it.
 func readForest(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim, error) {
 	source.Vouch = isOwnTSV // a forest's first name may start like any other kind of file
-	l, err := loadList(ctx, source, lease)
+	l, err := list.Load(ctx, source, lease)
 	if err != nil {
 		return cfp.Claim{}, err
 	}
-	at := slices.IndexFunc(formats, func(f format) bool { return f.recognise != nil && f.recognise(l.text) })
-	r := &forestReader{nodeList: l}
+	at := slices.IndexFunc(formats, func(f format) bool { return f.recognise != nil && f.recognise(l.Text) })
+	r := &forestReader{List: l}
 	err = formats[max(at, 0)].read(r)
 	return r.claim, err
 }
 
 // A forestReader is what a format reads with: the file's text, and the claim so far.
 type forestReader struct {
-	*nodeList
+	*list.List
 	claim cfp.Claim
 }
 
@@ -38,10 +39,10 @@ func (r *forestReader) add(line int64, u, v, cost string) error {
 	if cost != "" {
 		var err error
 		if value, err = text.ParseFloat(cost); err != nil {
-			return r.errorAt(line, "cost %s %v", text.Quote(cost), err)
+			return r.ErrorAt(line, "cost %s %v", text.Quote(cost), err)
 		}
 	}
-	if err := r.hold(bytesPerRow); err != nil {
+	if err := r.Hold(list.BytesPerRow); err != nil {
 		return err
 	}
 	if u == v {
@@ -61,7 +62,7 @@ func firstLine(content string) string {
 // byLine returns a format's read, which calls handle for each line that is not empty.
 func byLine(handle func(r *forestReader, number int64, line string) error) func(*forestReader) error {
 	return func(r *forestReader) error {
-		for rest, number := r.text, int64(1); rest != ""; number++ {
+		for rest, number := r.Text, int64(1); rest != ""; number++ {
 			var line string
 			if line, rest = text.CutLine(rest); line != "" {
 				if err := handle(r, number, line); err != nil {

@@ -2,18 +2,9 @@ package formats
 
 import (
 	"context"
-	"fmt"
-	"math"
-	"regexp"
-	"slices"
 	"strconv"
-	"strings"
-	"unicode/utf8"
 
-	"github.com/cfpstream/cfpstream/formats/internal/table"
-	"github.com/cfpstream/cfpstream/formats/internal/text"
-	"github.com/cfpstream/cfpstream/internal/budget"
-	"github.com/cfpstream/cfpstream/stream"
+	"github.com/cfpstream/cfpstream/formats/internal/list"
 )
 
 // A Point is where a node lies. On a map, X is the longitude.
@@ -36,126 +27,6 @@ func (in *Input) Coordinates(wanted func(name string) bool) map[string]Point {
 // ReadCoordinates returns the points of the wanted nodes, from a table "node x y"
 // or a DIMACS .co file. A header may name the columns, also as lon and lat.
 func ReadCoordinates(ctx context.Context, path string, wanted func(name string) bool) (map[string]Point, error) {
-	r := &coordinateReader{wanted: wanted, points: map[string]Point{}, lease: budget.Of(ctx)}
-	err := fileAt(path).ReadAlone(ctx, r.lease, func(t *text.Reader) error {
-		sample, err := t.Peek()
-		if err == nil {
-			err = r.layOut(t, sample)
-		}
-		if err != nil {
-			return err
-		}
-		r.split = text.NewSplitter(r.delimiter, max(r.node, r.x, r.y)+1)
-		return t.ParseBlocks(ctx, text.CutAtRecords(r.delimiter), []text.BlockParser{r.parse}, func() {})
-	})
-	for name, p := range r.points {
-		if r.microdegrees { // as in the DIMACS road networks
-			r.points[name] = Point{p.X / 1e6, p.Y / 1e6}
-		}
-	}
-	return r.points, public(err)
-}
-
-type coordinateReader struct {
-	delimiter            byte
-	split                *text.Splitter
-	node, x, y           int // columns
-	spelling             text.Spelling
-	dimacs, microdegrees bool
-
-	wanted func(name string) bool
-	points map[string]Point
-	lease  *stream.Lease // for the names in points
-}
-
-func (c *coordinateReader) parse(block string) (lines int64, err error) {
-	for block != "" {
-		fields, rest, took, err := c.split.Record(block)
-		r := table.Row{Fields: fields}
-		if err != nil {
-			return lines, text.BlameLine(err)
-		}
-		if (r.Field(c.x) != "" || r.Field(c.y) != "") && (!c.dimacs || r.Field(0) == "v") {
-			if err := c.place(r); err != nil {
-				return lines, err
-			}
-		}
-		block, lines = rest, lines+took
-	}
-	return lines, nil
-}
-
-func (c *coordinateReader) place(r table.Row) error {
-	x, errX := c.spelling.Parse(r.Field(c.x))
-	y, errY := c.spelling.Parse(r.Field(c.y))
-	if errX != nil || errY != nil {
-		return text.BlameLine(fmt.Errorf("expected a node and its x and y, but found %s", text.QuoteRow(r.Fields, c.delimiter)))
-	}
-	name := text.Clip(r.Field(c.node))
-	if !utf8.ValidString(name) {
-		name = text.FromWindows1252(name)
-	}
-	if c.microdegrees = c.microdegrees || c.dimacs && math.Abs(x) > 1e6; c.wanted(name) {
-		if err := c.lease.Reserve(int64(len(name))); err != nil {
-			return err
-		}
-		c.points[strings.Clone(name)] = Point{x, y}
-	}
-	return nil
-}
-
-var (
-	xName = regexp.MustCompile(`^((pos|point|coord)?x(coord.*|pos)?|lon.*|lng|east.*)$`)
-	yName = regexp.MustCompile(`^((pos|point|coord)?y(coord.*|pos)?|lat.*|north.*)$`)
-)
-
-// layOut finds the columns, and consumes the header.
-func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
-	for fields := range text.SampleLines(sample) {
-		if fields[0] == "p" && slices.Contains(fields, "co") || fields[0] == "v" && len(fields) == 4 && text.IsNumber(fields[1]) {
-			c.delimiter, c.node, c.x, c.y, c.dimacs = text.Blanks, 1, 2, 3, true
-			return nil
-		}
-		if fields[0] != "c" {
-			break
-		}
-	}
-	if c.delimiter, _, err = table.DetectDelimiter(sample, t.Lease); err != nil {
-		return t.Blame(err)
-	}
-	sampled := table.NewSampler(t.Lease.Reserve)
-	defer func() {
-		if refusal := sampled.Close(); refusal != nil {
-			err = t.Blame(refusal)
-		}
-	}()
-	s := sheet{nodeList: &nodeList{name: t.Name, notes: []string{""}}, rows: sampled.WholeRows(sample, c.delimiter)}
-	if first, _ := text.CutLine(sample); text.IsComment(first) {
-		s.heading.Fields = table.NamesInComment(first, c.delimiter, sampled.WholeRows)
-	}
-	for i, r := range s.rows[:min(len(s.rows), table.MaxTitleRows+1)] {
-		if len(r.Fields) > 2 && len(r.Filled()) > 1 && !slices.ContainsFunc(r.Filled(), table.LooksLikeValue) {
-			s.heading, s.rows = r, s.rows[i+1:]
-			break
-		}
-		if text.IsNumber(r.Field(1)) && text.IsNumber(r.Field(2)) {
-			break
-		}
-	}
-	find := func(name *regexp.Regexp) int {
-		return slices.IndexFunc(s.heading.Fields, func(f string) bool { return name.MatchString(table.NameOf(f)) })
-	}
-	switch c.x, c.y = find(xName), find(yName); {
-	case c.x >= 0 && c.y >= 0:
-		c.node, err = s.nodeColumn(func(string) bool { return false }, c.x, c.y)
-	case s.heading.Line > 0 && len(s.heading.Filled()) > 3:
-		err = t.ErrorAt(s.heading.Line, "it is not clear which columns hold the coordinates; call them \"x\" and \"y\"")
-	default:
-		c.node = s.next()
-		c.x = s.next(c.node)
-		c.y = s.next(c.node, c.x)
-	}
-	c.spelling = text.DetectSpelling(append(table.ValuesOf(s.rows, c.x), table.ValuesOf(s.rows, c.y)...), c.delimiter, 0)
-	t.Skip(s.heading.Last)
-	return err
+	points, err := list.ReadCoordinates[Point](ctx, fileAt(path), wanted)
+	return points, public(err)
 }

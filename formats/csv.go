@@ -39,18 +39,18 @@ func csvField(name string) string {
 // readTable reads CSV, whose apostrophes it takes off if it is ours, and other
 // tools' edge lists.
 func (r *forestReader) readTable() error {
-	own := firstLine(r.text) == csvHeader
+	own := firstLine(r.Text) == csvHeader
 	if own {
-		r.delimiter = ','
+		r.Delimiter = ','
 	}
-	s, err := r.edgeSheet()
+	s, err := r.EdgeSheet()
 	if err != nil {
 		return err
 	}
-	if s.heading.Fields != nil {
-		own = slices.Equal(s.heading.Fields, strings.Split(csvHeader, ","))
+	if s.Heading.Fields != nil {
+		own = slices.Equal(s.Heading.Fields, strings.Split(csvHeader, ","))
 	}
-	return s.eachEdge(func(line int64, u, v, cost string) error {
+	return s.EachEdge(func(line int64, u, v, cost string) error {
 		if own {
 			u, v = strings.TrimPrefix(u, "'"), strings.TrimPrefix(v, "'")
 		}

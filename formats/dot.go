@@ -36,7 +36,7 @@ var (
 func (r *forestReader) dotLine(number int64, line string) error {
 	if m := dotEdge.FindStringSubmatch(line); m != nil {
 		if strings.Contains(line, `\`) {
-			if err := r.hold(len(line)); err != nil {
+			if err := r.Hold(len(line)); err != nil {
 				return err
 			}
 			m[1], m[2] = dotUnescapes.Replace(m[1]), dotUnescapes.Replace(m[2])
@@ -46,5 +46,5 @@ func (r *forestReader) dotLine(number int64, line string) error {
 	if dotOther.MatchString(line) || line == "// cfpstream forest "+strconv.Itoa(forestVersion) {
 		return nil
 	}
-	return r.errorAt(number, "only DOT as this release of cfpstream writes it can be read, not %s", text.Quote(line))
+	return r.ErrorAt(number, "only DOT as this release of cfpstream writes it can be read, not %s", text.Quote(line))
 }

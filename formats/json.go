@@ -85,19 +85,19 @@ func (r *forestReader) readJSON() error {
 	}
 	// Names are copied out of the text, and then take its place in the lease.
 	const bytesPerValue = 100
-	decoding := stream.NewLease(r.lease.Reserve)
+	decoding := stream.NewLease(r.Lease.Reserve)
 	defer decoding.Release()
-	if err := decoding.Reserve(int64(len(r.text)) + bytesPerValue*int64(strings.Count(r.text, ","))); err != nil {
-		return fmt.Errorf("%s: %w", r.name, err)
+	if err := decoding.Reserve(int64(len(r.Text)) + bytesPerValue*int64(strings.Count(r.Text, ","))); err != nil {
+		return fmt.Errorf("%s: %w", r.Name, err)
 	}
-	if err := json.Unmarshal(unsafe.Slice(unsafe.StringData(r.text), len(r.text)), &file); err != nil {
-		return r.errorAt(0, "%v", err)
+	if err := json.Unmarshal(unsafe.Slice(unsafe.StringData(r.Text), len(r.Text)), &file); err != nil {
+		return r.ErrorAt(0, "%v", err)
 	}
 	if file.Version > forestVersion {
-		return r.errorAt(0, "format version %d needs a later release of cfpstream", file.Version)
+		return r.ErrorAt(0, "format version %d needs a later release of cfpstream", file.Version)
 	}
 	if file.Edges == nil && file.Links == nil && file.Features == nil {
-		return r.errorAt(0, `this JSON has neither "edges" nor "features"`)
+		return r.ErrorAt(0, `this JSON has neither "edges" nor "features"`)
 	}
 	items := slices.Concat(file.Edges, file.Links, file.Opened)
 	for _, f := range file.Features {
@@ -109,7 +109,7 @@ func (r *forestReader) readJSON() error {
 			it.Source, it.Target = it.Node, it.Node
 		}
 		if it.Source == nil || it.Target == nil {
-			return r.errorAt(0, `item %d has neither "source" and "target" nor "node"`, i+1)
+			return r.ErrorAt(0, `item %d has neither "source" and "target" nor "node"`, i+1)
 		}
 		if err := r.add(0, string(*it.Source), string(*it.Target), it.Cost.String()); err != nil {
 			return err

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/list"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -11,13 +12,13 @@ import (
 // wrong path shows at once, and interpreted after it, since only the graph can
 // tell a heading from a node, or a name with a blank from two names. The has
 // that its methods take is the one of [cfp.Deferred].
-type List struct{ loaded nodeList }
+type List struct{ loaded list.List }
 
 // LoadList reads a file, or [Stdin], in any supported compression and encoding.
 // If lease is not nil, the list's memory is reserved in it, and later what its
 // methods make of it.
 func LoadList(ctx context.Context, path string, lease *stream.Lease) (*List, error) {
-	loaded, err := loadRequirements(ctx, fileAt(path), lease)
+	loaded, err := list.LoadRequirements(ctx, fileAt(path), lease)
 	if err != nil {
 		return nil, public(err)
 	}

@@ -29,13 +29,13 @@ func (r *forestReader) paceLine(number int64, line string) error {
 	case len(fields) == 0:
 		return nil
 	case len(fields) != 2:
-		return r.errorAt(number, "expected two nodes, but found %s", text.Quote(line))
+		return r.ErrorAt(number, "expected two nodes, but found %s", text.Quote(line))
 	case r.claim.Cost != nil:
 		return r.add(number, fields[0], fields[1], "")
 	default:
 		cost, err := text.ParseFloat(fields[1])
 		if r.claim.Cost = &cost; err != nil {
-			return r.errorAt(number, "value %s %v", text.Quote(fields[1]), err)
+			return r.ErrorAt(number, "value %s %v", text.Quote(fields[1]), err)
 		}
 		return nil
 	}

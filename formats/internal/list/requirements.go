@@ -1,4 +1,4 @@
-package formats
+package list
 
 import (
 	"errors"
@@ -12,22 +12,8 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// isSeries reports whether a sheet is one column of values, indexed by node.
-func (s sheet) isSeries() bool { return len(s.heading.Fields) == 2 && s.heading.Fields[0] == "" }
-
-// ends returns the two columns of a table of pairs.
-func (s sheet) ends() (from, to int) {
-	if from, to, ok := table.FindEnds(s.heading.Fields); ok {
-		return from, to
-	}
-	if from, to, stem := table.FindTwins(s.heading.Fields); stem != "" {
-		return from, to
-	}
-	return s.next(), s.next(s.next())
-}
-
 // Pairs returns the requests of a file with lines "u v", for [cfp.SteinerForest].
-func (l *nodeList) Pairs(has func(name string) bool) (pairs [][]string, err error) {
+func (l *List) Pairs(has func(name string) bool) (pairs [][]string, err error) {
 	s, err := l.sheet(has, func(r table.Row, below []table.Row) bool {
 		_, _, named := table.FindEnds(r.Fields)
 		_, _, stem := table.FindTwins(r.Fields)
@@ -50,13 +36,13 @@ var groupWords = []string{
 
 // groupColumns returns those of the node, the group and the size, which may be −1.
 func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
-	if s.heading.Fields == nil || s.isSeries() {
+	if s.Heading.Fields == nil || s.isSeries() {
 		node := s.next()
 		return []int{node, s.next(node), s.next(node, s.next(node))}, nil
 	}
 	size := append(s.columns().Named([]string{"size", "cardinality"}), -1)[0]
 	groups := s.columns().Named(groupWords, size)
-	if len(groups) == 0 && len(s.heading.Filled()) == 2 && size < 0 {
+	if len(groups) == 0 && len(s.Heading.Filled()) == 2 && size < 0 {
 		groups = []int{s.next(s.next())}
 	}
 	node, err := s.nodeColumn(has, append(groups, size)...)
@@ -68,14 +54,14 @@ func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
 		groups = slices.DeleteFunc(c.Others(node, size), func(i int) bool { return table.IsIndexName(c.Header[i]) })
 	}
 	if len(groups) != 1 {
-		return nil, s.errorAt(s.heading.Line, "it is not clear which column holds the groups; call it, and no other, \"group\"")
+		return nil, s.ErrorAt(s.Heading.Line, "it is not clear which column holds the groups; call it, and no other, \"group\"")
 	}
 	return []int{node, groups[0], size}, nil
 }
 
 // Groups returns the groups of a file with lines "node group [size]", for
 // [cfp.SteinerForest]. A stated size must be the number of the group's nodes.
-func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err error) {
+func (l *List) Groups(has func(name string) bool) (groups [][]string, err error) {
 	s, err := l.sheet(has, func(r table.Row, _ []table.Row) bool {
 		return len(r.Fields) > 1 && slices.ContainsFunc(r.Fields, table.IsNodeHeading) && !slices.ContainsFunc(r.Fields, text.IsNumber)
 	})
@@ -97,7 +83,7 @@ func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err er
 		i, seen := index[name]
 		if !seen {
 			const bytesPerGroup = 256
-			if err := l.hold(bytesPerGroup + len(name)); err != nil {
+			if err := l.Hold(bytesPerGroup + len(name)); err != nil {
 				return err
 			}
 			i, index[name], groups = len(groups), len(groups), append(groups, nil)
@@ -112,19 +98,19 @@ func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err er
 		}
 		size, ok := text.ParseCount(strings.TrimSuffix(fields[2], ".0"))
 		if !ok {
-			return l.errorAt(r.Line, "size %s is not a whole number", text.Quote(fields[2]))
+			return l.ErrorAt(r.Line, "size %s is not a whole number", text.Quote(fields[2]))
 		}
 		if earlier, seen := sizes[i]; !seen {
 			sizes[i] = stated{size, r.Line, name}
 		} else if earlier.size != size {
-			return l.errorAt(r.Line, "group %s has size %d here, but %d on line %d", text.Quote(name), size, earlier.size, earlier.line)
+			return l.ErrorAt(r.Line, "group %s has size %d here, but %d on line %d", text.Quote(name), size, earlier.size, earlier.line)
 		}
 		return nil
 	})
 	for i, group := range groups {
 		if s, ok := sizes[i]; ok && err == nil {
 			if count := len(slices.Compact(slices.Sorted(slices.Values(group)))); uint64(count) != s.size {
-				err = l.errorAt(s.line, "group %s has size %d, but the file lists %d of its nodes", text.Quote(s.name), s.size, count)
+				err = l.ErrorAt(s.line, "group %s has size %d, but the file lists %d of its nodes", text.Quote(s.name), s.size, count)
 			}
 		}
 	}
@@ -136,7 +122,7 @@ func (l *nodeList) Groups(has func(name string) bool) (groups [][]string, err er
 
 // facilityColumns returns those of the node and the opening cost.
 func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
-	if s.heading.Fields == nil || s.isSeries() {
+	if s.Heading.Fields == nil || s.isSeries() {
 		return []int{s.next(), s.next(s.next())}, nil
 	}
 	c := s.columns()
@@ -146,7 +132,7 @@ func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
 	} else if len(costs) == 0 {
 		costs = table.FindCosts(c.Header, c.Others())
 	}
-	if len(costs) == 0 && len(s.heading.Filled()) == 2 && table.IsNodeHeading(s.heading.Filled()[0]) {
+	if len(costs) == 0 && len(s.Heading.Filled()) == 2 && table.IsNodeHeading(s.Heading.Filled()[0]) {
 		costs = []int{s.next(s.next())}
 	}
 	node, err := s.nodeColumn(has, costs...)
@@ -157,13 +143,13 @@ func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
 		costs = slices.DeleteFunc(c.Others(node), func(i int) bool { return table.IsIndexName(c.Header[i]) })
 	}
 	if len(costs) != 1 {
-		return nil, s.errorAt(s.heading.Line, "the opening cost could be any of %s; call that column \"cost\"", c.Labels(c.Others(node)))
+		return nil, s.ErrorAt(s.Heading.Line, "the opening cost could be any of %s; call that column \"cost\"", c.Labels(c.Others(node)))
 	}
 	return []int{node, costs[0]}, nil
 }
 
 // Facilities returns those of a file with lines "node cost", for [cfp.FacilityPlacement].
-func (l *nodeList) Facilities(has func(name string) bool) (facilities []cfp.Facility, err error) {
+func (l *List) Facilities(has func(name string) bool) (facilities []cfp.Facility, err error) {
 	s, err := l.sheet(has, func(r table.Row, _ []table.Row) bool {
 		filled := r.Filled()
 		return len(filled) > 1 && !slices.ContainsFunc(filled, table.LooksLikeValue) &&
@@ -177,19 +163,19 @@ func (l *nodeList) Facilities(has func(name string) bool) (facilities []cfp.Faci
 		return nil, err
 	}
 	values := table.ValuesOf(s.rows, wanted[1])
-	spelling := text.DetectSpelling(values, l.delimiter, 0)
-	if spelling.MayBeThousands(values, l.delimiter) {
+	spelling := text.DetectSpelling(values, l.Delimiter, 0)
+	if spelling.MayBeThousands(values, l.Delimiter) {
 		l.warnf("the costs' points are taken for decimal ones; if they group thousands, remove them")
 	}
 	err = s.eachRow(wanted, 2, func(r table.Row, fields []string) error {
 		cost, err := spelling.Parse(fields[1])
 		switch {
 		case errors.Is(err, text.ErrAmbiguousMark):
-			return l.errorAt(r.Line, "cost %s could have decimals or thousands; write it with a decimal point and no grouping", text.Quote(fields[1]))
+			return l.ErrorAt(r.Line, "cost %s could have decimals or thousands; write it with a decimal point and no grouping", text.Quote(fields[1]))
 		case err != nil:
-			return l.errorAt(r.Line, "cost %s %v", text.Quote(fields[1]), err)
+			return l.ErrorAt(r.Line, "cost %s %v", text.Quote(fields[1]), err)
 		case cost < 0:
-			return l.errorAt(r.Line, "cost %s is negative", text.Quote(fields[1]))
+			return l.ErrorAt(r.Line, "cost %s is negative", text.Quote(fields[1]))
 		}
 		facilities = append(facilities, cfp.Facility{Node: fields[0], Cost: cost})
 		return nil

@@ -1,4 +1,4 @@
-package formats
+package list
 
 import (
 	"cmp"
@@ -13,14 +13,14 @@ import (
 
 // A sheet is a list seen as a table.
 type sheet struct {
-	*nodeList
-	heading table.Row   // without fields if there is none
+	*List
+	Heading table.Row   // without fields if there is none
 	rows    []table.Row // the first ones below it
 }
 
 // sheet takes for the heading the first row that names no node and that isHeading
 // accepts, unless a row of nodes comes before it. Rows above it are titles.
-func (l *nodeList) sheet(has func(string) bool, isHeading func(r table.Row, below []table.Row) bool) (sheet, error) {
+func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []table.Row) bool) (sheet, error) {
 	rows, err := l.begin()
 	if err != nil {
 		return sheet{}, err
@@ -31,7 +31,7 @@ func (l *nodeList) sheet(has func(string) bool, isHeading func(r table.Row, belo
 		indexed := len(r.Fields) > 1 && r.Fields[0] == "" && len(below) > 0 && below[0].Field(0) != ""
 		rowNames := hasRowNames(r, below)
 		if indexed || !has(text.Trim(r.Text)) && !slices.ContainsFunc(filled, has) && (rowNames || isHeading(r, below)) {
-			l.notes = []string{fmt.Sprintf("%s: %s on line %d taken as a heading", l.name, text.Quote(text.Trim(r.Text)), r.Line)}
+			l.notes = []string{fmt.Sprintf("%s: %s on line %d taken as a heading", l.Name, text.Quote(text.Trim(r.Text)), r.Line)}
 			if rowNames {
 				r.Fields = slices.Insert(r.Fields, 0, "")
 			}
@@ -41,14 +41,14 @@ func (l *nodeList) sheet(has func(string) bool, isHeading func(r table.Row, belo
 			break
 		}
 	}
-	return sheet{nodeList: l, rows: rows}, nil
+	return sheet{List: l, rows: rows}, nil
 }
 
 // begin starts an interpretation, and returns the first rows.
-func (l *nodeList) begin() ([]table.Row, error) {
+func (l *List) begin() ([]table.Row, error) {
 	l.notes, l.warnings, l.used = nil, nil, 0
-	sampled := table.NewSampler(func(bytes int64) error { return l.hold(int(bytes)) })
-	rows := sampled.WholeRows(l.text, l.delimiter)
+	sampled := table.NewSampler(func(bytes int64) error { return l.Hold(int(bytes)) })
+	rows := sampled.WholeRows(l.Text, l.Delimiter)
 	return rows, sampled.Err()
 }
 
@@ -61,13 +61,13 @@ func hasRowNames(header table.Row, below []table.Row) bool {
 }
 
 func (s sheet) columns() *table.Columns {
-	return &table.Columns{Header: s.heading.Fields, Width: len(s.heading.Fields)}
+	return &table.Columns{Header: s.Heading.Fields, Width: len(s.Heading.Fields)}
 }
 
 // nodeColumn returns which of the columns not taken holds the nodes. Usual names
 // come before others, and an index last; among those alike, the graph decides.
 func (s sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
-	if s.heading.Fields == nil {
+	if s.Heading.Fields == nil {
 		return s.next(taken...), nil
 	}
 	c := s.columns()
@@ -89,7 +89,7 @@ func (s sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 	}
 	switch {
 	case len(candidates) == 0, !usual && len(known) > 1:
-		return 0, s.errorAt(s.heading.Line, "it is not clear which column holds the nodes; call it \"node\"")
+		return 0, s.ErrorAt(s.Heading.Line, "it is not clear which column holds the nodes; call it \"node\"")
 	case len(known) > 1:
 		s.warnf("%s is taken for the nodes, not %s; call the right one \"node\"", c.Label(known[0]), c.Labels(known[1:]))
 	}
@@ -99,16 +99,12 @@ func (s sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 	return candidates[0], nil
 }
 
-func (l *nodeList) warnf(format string, args ...any) {
-	l.warnings = append(l.warnings, l.name+": "+fmt.Sprintf(format, args...))
-}
-
 // next returns the first column that is not taken, and is neither a spreadsheet's
 // margin nor an index.
 func (s sheet) next(taken ...int) int {
 	for i := 0; ; i++ {
 		margin := len(s.rows) > 0 && i < len(s.rows[0].Fields)-2 && len(table.ValuesOf(s.rows, i)) == 0
-		if index := i == 0 && len(s.heading.Fields) > 2 && table.IsIndexName(s.heading.Fields[0]); !margin && !index && !slices.Contains(taken, i) {
+		if index := i == 0 && len(s.Heading.Fields) > 2 && table.IsIndexName(s.Heading.Fields[0]); !margin && !index && !slices.Contains(taken, i) {
 			return i
 		}
 	}
@@ -117,25 +113,25 @@ func (s sheet) next(taken ...int) int {
 // eachRow calls handle with the wanted columns of each row, of which the first so
 // many must be filled. Other columns are allowed only if a heading names them.
 func (s sheet) eachRow(wanted []int, required int, handle func(r table.Row, fields []string) error) error {
-	fields, count, width := make([]string, len(wanted)), 0, cmp.Or(len(s.heading.Fields), slices.Max(wanted)+1)
-	for r, err := range table.RowsOf(s.text, text.NewSplitter(s.delimiter, width)) {
-		if r.Line <= s.heading.Last {
+	fields, count, width := make([]string, len(wanted)), 0, cmp.Or(len(s.Heading.Fields), slices.Max(wanted)+1)
+	for r, err := range table.RowsOf(s.Text, text.NewSplitter(s.Delimiter, width)) {
+		if r.Line <= s.Heading.Last {
 			continue
 		}
 		if err != nil {
-			return s.errorAt(r.Line, "%v", err)
+			return s.ErrorAt(r.Line, "%v", err)
 		}
 		if slices.ContainsFunc(r.Fields[min(width, len(r.Fields)):], func(f string) bool { return f != "" }) {
-			return s.errorAt(r.Line, "%s has more than %d fields; quote names that hold the delimiter, or name the columns in a header", text.Quote(r.Text), width)
+			return s.ErrorAt(r.Line, "%s has more than %d fields; quote names that hold the delimiter, or name the columns in a header", text.Quote(r.Text), width)
 		}
-		size := bytesPerRow
+		size := BytesPerRow
 		for i, column := range wanted {
 			if fields[i] = r.Field(column); fields[i] == "" && i < required {
-				return s.errorAt(r.Line, "%s lacks field %d", text.Quote(r.Text), column+1)
+				return s.ErrorAt(r.Line, "%s lacks field %d", text.Quote(r.Text), column+1)
 			}
 			size += copiedBytes(fields[i])
 		}
-		if err := s.hold(size); err != nil {
+		if err := s.Hold(size); err != nil {
 			return err
 		}
 		if err := handle(r, fields); err != nil {
@@ -144,32 +140,46 @@ func (s sheet) eachRow(wanted []int, required int, handle func(r table.Row, fiel
 		count++
 	}
 	if count == 0 {
-		return s.errorAt(s.heading.Line, "the file lists nothing below its heading")
+		return s.ErrorAt(s.Heading.Line, "the file lists nothing below its heading")
 	}
 	return nil
 }
 
-// edgeSheet returns the list as a table of edges, whose header is found without a graph.
-func (l *nodeList) edgeSheet() (sheet, error) {
+// EdgeSheet returns the list as a table of edges, whose header is found without a graph.
+func (l *List) EdgeSheet() (sheet, error) {
 	rows, err := l.begin()
 	if err != nil {
 		return sheet{}, err
 	}
-	s := sheet{nodeList: l, rows: rows}
-	if at := table.FindHeader(rows, l.delimiter, shard.Options{}); at >= 0 {
-		s.heading, s.rows = rows[at], rows[at+1:]
+	s := sheet{List: l, rows: rows}
+	if at := table.FindHeader(rows, l.Delimiter, shard.Options{}); at >= 0 {
+		s.Heading, s.rows = rows[at], rows[at+1:]
 	}
 	return s, nil
 }
 
-// eachEdge calls handle for the rows "u v [cost]", of which there may be none.
-func (s sheet) eachEdge(handle func(line int64, u, v, cost string) error) error {
+// EachEdge calls handle for the rows "u v [cost]", of which there may be none.
+func (s sheet) EachEdge(handle func(line int64, u, v, cost string) error) error {
 	if len(s.rows) == 0 {
 		return nil
 	}
 	from, to := s.ends()
-	cost := append(table.FindCosts(s.heading.Fields, s.columns().Others(from, to)), s.next(from, to))[0]
+	cost := append(table.FindCosts(s.Heading.Fields, s.columns().Others(from, to)), s.next(from, to))[0]
 	return s.eachRow([]int{from, to, cost}, 2, func(r table.Row, fields []string) error {
 		return handle(r.Line, fields[0], fields[1], fields[2])
 	})
+}
+
+// isSeries reports whether a sheet is one column of values, indexed by node.
+func (s sheet) isSeries() bool { return len(s.Heading.Fields) == 2 && s.Heading.Fields[0] == "" }
+
+// ends returns the two columns of a table of pairs.
+func (s sheet) ends() (from, to int) {
+	if from, to, ok := table.FindEnds(s.Heading.Fields); ok {
+		return from, to
+	}
+	if from, to, stem := table.FindTwins(s.Heading.Fields); stem != "" {
+		return from, to
+	}
+	return s.next(), s.next(s.next())
 }
