@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/forest"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -26,7 +27,7 @@ const (
 // node of the forest. If the format cannot hold the forest, nothing is written
 // and the error matches [stream.ErrInput].
 func WriteForest(w io.Writer, format OutputFormat, result *cfp.Result, points map[string]Point) error {
-	return writeForest(w, string(format), result, func(name string) (x, y float64, ok bool) {
+	return forest.Write(w, string(format), result, func(name string) (x, y float64, ok bool) {
 		p, ok := points[name]
 		return p.X, p.Y, ok
 	})
@@ -36,6 +37,6 @@ func WriteForest(w io.Writer, format OutputFormat, result *cfp.Result, points ma
 // tool's lines "u v" or "u v cost".
 // If lease is not nil, the forest's memory is reserved in it.
 func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Claim, error) {
-	claim, err := readForest(ctx, fileAt(path), lease)
+	claim, err := forest.Read(ctx, fileAt(path), lease)
 	return claim, public(err)
 }

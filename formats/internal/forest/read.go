@@ -1,4 +1,4 @@
-package formats
+package forest
 
 import (
 	"context"
@@ -13,28 +13,28 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// readForest reads a forest in any of the formats. If lease is not nil, its memory is
+// Read reads a forest in any of the formats. If lease is not nil, its memory is
 // reserved in it.
-func readForest(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim, error) {
+func Read(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim, error) {
 	source.Vouch = isOwnTSV // a forest's first name may start like any other kind of file
 	l, err := list.Load(ctx, source, lease)
 	if err != nil {
 		return cfp.Claim{}, err
 	}
 	at := slices.IndexFunc(formats, func(f format) bool { return f.recognise != nil && f.recognise(l.Text) })
-	r := &forestReader{List: l}
+	r := &reader{List: l}
 	err = formats[max(at, 0)].read(r)
 	return r.claim, err
 }
 
-// A forestReader is what a format reads with: the file's text, and the claim so far.
-type forestReader struct {
+// A reader is what a format reads with: the file's text, and the claim so far.
+type reader struct {
 	*list.List
 	claim cfp.Claim
 }
 
 // add takes an edge whose cost is empty if it is not stated.
-func (r *forestReader) add(line int64, u, v, cost string) error {
+func (r *reader) add(line int64, u, v, cost string) error {
 	value := math.NaN()
 	if cost != "" {
 		var err error
@@ -60,8 +60,8 @@ func firstLine(content string) string {
 }
 
 // byLine returns a format's read, which calls handle for each line that is not empty.
-func byLine(handle func(r *forestReader, number int64, line string) error) func(*forestReader) error {
-	return func(r *forestReader) error {
+func byLine(handle func(r *reader, number int64, line string) error) func(*reader) error {
+	return func(r *reader) error {
 		for rest, number := r.Text, int64(1); rest != ""; number++ {
 			var line string
 			if line, rest = text.CutLine(rest); line != "" {

@@ -1,4 +1,4 @@
-package formats
+package forest
 
 import (
 	"bufio"
@@ -15,20 +15,20 @@ import (
 // A Locator returns where a node lies, if that is known.
 type Locator func(name string) (x, y float64, ok bool)
 
-// writeForest writes a result's forest in the named format, or nothing if that cannot hold it.
-func writeForest(w io.Writer, formatName string, result *cfp.Result, locate Locator) error {
+// Write writes a result's forest in the named format, or nothing if that cannot hold it.
+func Write(w io.Writer, formatName string, result *cfp.Result, locate Locator) error {
 	at := slices.IndexFunc(formats, func(f format) bool { return f.name == formatName })
 	if at < 0 {
 		return stream.InputErrorf("unknown output format %q", formatName)
 	}
-	for e := range rowsOfForest(result) {
+	for e := range rowsOf(result) {
 		for _, name := range [...]string{e.U, e.V} {
 			if err := formats[at].canHold(name, locate); err != nil {
 				return err
 			}
 		}
 	}
-	out := forestWriter{bufio.NewWriterSize(w, 64<<10), result, locate}
+	out := writer{bufio.NewWriterSize(w, 64<<10), result, locate}
 	formats[at].write(out)
 	return out.Flush()
 }
@@ -43,8 +43,8 @@ func (f *format) canHold(name string, locate Locator) error {
 	return nil
 }
 
-// rowsOfForest yields the edges, and then each opening as a loop.
-func rowsOfForest(result *cfp.Result) iter.Seq[stream.NamedEdge] {
+// rowsOf yields the edges, and then each opening as a loop.
+func rowsOf(result *cfp.Result) iter.Seq[stream.NamedEdge] {
 	return func(yield func(stream.NamedEdge) bool) {
 		for _, e := range result.Forest {
 			if !yield(e) {
@@ -59,21 +59,21 @@ func rowsOfForest(result *cfp.Result) iter.Seq[stream.NamedEdge] {
 	}
 }
 
-// A forestWriter is what a format writes with. It keeps its first error for Flush.
-type forestWriter struct {
+// A writer is what a format writes with. It keeps its first error for Flush.
+type writer struct {
 	*bufio.Writer
 	result *cfp.Result
 	locate Locator
 }
 
-func (w forestWriter) put(pieces ...string) {
+func (w writer) put(pieces ...string) {
 	for _, piece := range pieces {
 		_, _ = w.WriteString(piece) // Flush reports a failure
 	}
 }
 
-func (w forestWriter) rows(write func(stream.NamedEdge)) {
-	for e := range rowsOfForest(w.result) {
+func (w writer) rows(write func(stream.NamedEdge)) {
+	for e := range rowsOf(w.result) {
 		write(e)
 	}
 }

@@ -1,4 +1,4 @@
-package formats
+package forest
 
 import (
 	"strings"
@@ -9,7 +9,7 @@ import (
 
 // tsv is the one format that starts with a name. If that could pass for a
 // byte-order mark or an archive's magic number, an empty line goes first.
-func (w forestWriter) tsv() {
+func (w writer) tsv() {
 	first := true
 	w.rows(func(e stream.NamedEdge) {
 		if first && !text.StartsAsPlainText(e.U+"\t"+e.V+"\t") {
@@ -33,7 +33,7 @@ func isOwnTSV(rest string) bool {
 	return true
 }
 
-func (r *forestReader) tsvLine(number int64, line string) error {
+func (r *reader) tsvLine(number int64, line string) error {
 	fields := strings.Split(line, "\t")
 	return r.add(number, fields[0], fields[1], fields[2])
 }

@@ -1,4 +1,4 @@
-package formats
+package forest
 
 import (
 	"slices"
@@ -11,7 +11,7 @@ import (
 
 const csvHeader = "source,target,cost"
 
-func (w forestWriter) csv() {
+func (w writer) csv() {
 	w.put(csvHeader, "\n")
 	w.rows(func(e stream.NamedEdge) {
 		w.put(csvField(e.U), ",", csvField(e.V), ",", text.FormatNumber(e.Cost), "\n")
@@ -38,7 +38,7 @@ func csvField(name string) string {
 
 // readTable reads CSV, whose apostrophes it takes off if it is ours, and other
 // tools' edge lists.
-func (r *forestReader) readTable() error {
+func (r *reader) readTable() error {
 	own := firstLine(r.Text) == csvHeader
 	if own {
 		r.Delimiter = ','

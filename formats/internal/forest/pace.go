@@ -1,4 +1,4 @@
-package formats
+package forest
 
 import (
 	"regexp"
@@ -9,7 +9,7 @@ import (
 )
 
 // pace writes a solution as PACE 2018 takes it: the cost, and edges without theirs.
-func (w forestWriter) pace() {
+func (w writer) pace() {
 	w.put("VALUE ", text.FormatNumber(w.result.Cost), "\n")
 	w.rows(func(e stream.NamedEdge) { w.put(e.U, " ", e.V, "\n") })
 }
@@ -18,7 +18,7 @@ var paceValue = regexp.MustCompile(`^(?i:VALUE)\s+([-+.eE\d]+)\s*$`)
 
 func isPACE(content string) bool { return paceValue.MatchString(firstLine(content)) }
 
-func (r *forestReader) paceLine(number int64, line string) error {
+func (r *reader) paceLine(number int64, line string) error {
 	fields := make([]string, 0, 3)
 	for field := range strings.FieldsFuncSeq(line, func(c rune) bool { return c == ' ' || c == '\t' }) {
 		if fields = append(fields, field); len(fields) == cap(fields) {

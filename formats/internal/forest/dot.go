@@ -1,4 +1,4 @@
-package formats
+package forest
 
 import (
 	"fmt"
@@ -12,9 +12,9 @@ import (
 
 var dotEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\r", `\r`)
 
-func (w forestWriter) dot() {
+func (w writer) dot() {
 	id := func(name string) string { return `"` + dotEscapes.Replace(name) + `"` }
-	w.put(fmt.Sprintf("// cfpstream forest %d\ngraph forest {\n", forestVersion))
+	w.put(fmt.Sprintf("// cfpstream forest %d\ngraph forest {\n", version))
 	w.rows(func(e stream.NamedEdge) {
 		for _, name := range [...]string{e.U, e.V} {
 			// Graphviz reads entities in a label, and shows a name with a % as a number.
@@ -33,7 +33,7 @@ var (
 	dotUnescapes = strings.NewReplacer(`\\`, `\`, `\"`, `"`, `\n`, "\n", `\r`, "\r")
 )
 
-func (r *forestReader) dotLine(number int64, line string) error {
+func (r *reader) dotLine(number int64, line string) error {
 	if m := dotEdge.FindStringSubmatch(line); m != nil {
 		if strings.Contains(line, `\`) {
 			if err := r.Hold(len(line)); err != nil {
@@ -43,7 +43,7 @@ func (r *forestReader) dotLine(number int64, line string) error {
 		}
 		return r.add(number, m[1], m[2], m[3])
 	}
-	if dotOther.MatchString(line) || line == "// cfpstream forest "+strconv.Itoa(forestVersion) {
+	if dotOther.MatchString(line) || line == "// cfpstream forest "+strconv.Itoa(version) {
 		return nil
 	}
 	return r.ErrorAt(number, "only DOT as this release of cfpstream writes it can be read, not %s", text.Quote(line))

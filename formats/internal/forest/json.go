@@ -1,4 +1,4 @@
-package formats
+package forest
 
 import (
 	"encoding/json"
@@ -31,8 +31,8 @@ func separator(i int) string {
 	return ",\n  "
 }
 
-func (w forestWriter) json() {
-	w.put(fmt.Sprintf(`{"format_version": %d, "cost": %s, "edges": [`, forestVersion, text.FormatNumber(w.result.Cost)))
+func (w writer) json() {
+	w.put(fmt.Sprintf(`{"format_version": %d, "cost": %s, "edges": [`, version, text.FormatNumber(w.result.Cost)))
 	for i, e := range w.result.Forest {
 		w.put(separator(i), jsonEdge(e))
 	}
@@ -43,12 +43,12 @@ func (w forestWriter) json() {
 	w.put("\n]}\n")
 }
 
-func (w forestWriter) geoJSON() {
+func (w writer) geoJSON() {
 	at := func(name string) string {
 		x, y, _ := w.locate(name)
 		return "[" + text.FormatNumber(x) + ", " + text.FormatNumber(y) + "]"
 	}
-	w.put(fmt.Sprintf(`{"type": "FeatureCollection", "format_version": %d, "features": [`, forestVersion))
+	w.put(fmt.Sprintf(`{"type": "FeatureCollection", "format_version": %d, "features": [`, version))
 	i := 0
 	w.rows(func(e stream.NamedEdge) {
 		properties, geometry := jsonEdge(e), `"LineString", "coordinates": [`+at(e.U)+", "+at(e.V)+"]"
@@ -72,7 +72,7 @@ func (n *jsonName) UnmarshalJSON(value []byte) error {
 	return json.Unmarshal(value, (*string)(n))
 }
 
-func (r *forestReader) readJSON() error {
+func (r *reader) readJSON() error {
 	type item struct {
 		Source, Target, Node *jsonName
 		Cost                 json.Number
@@ -93,7 +93,7 @@ func (r *forestReader) readJSON() error {
 	if err := json.Unmarshal(unsafe.Slice(unsafe.StringData(r.Text), len(r.Text)), &file); err != nil {
 		return r.ErrorAt(0, "%v", err)
 	}
-	if file.Version > forestVersion {
+	if file.Version > version {
 		return r.ErrorAt(0, "format version %d needs a later release of cfpstream", file.Version)
 	}
 	if file.Edges == nil && file.Links == nil && file.Features == nil {
