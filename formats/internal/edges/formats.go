@@ -1,7 +1,7 @@
 // Package edges reads a file of edges, in whichever format it is.
 //
 // A new format is a file in this package, with a function that recognises it and one
-// that reads it, and a line in the table below. dimacs.go is the shortest example.
+// that reads it, and a line in the table in formats.go. dimacs.go is the shortest example.
 package edges
 
 import (

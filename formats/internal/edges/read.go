@@ -14,7 +14,9 @@ import (
 // Read adds the edges of one file to sink, with a worker for each of writers. It
 // makes the writers that are nil, so that the next file can use them again. Count is
 // told of the bytes read. The options must have passed [CheckOptions].
-func Read(ctx context.Context, f file.File, options shard.Options, sink *stream.Sink, writers []*stream.Writer, count func(int)) (_ shard.Content, err error) {
+func Read(ctx context.Context, f file.File, options shard.Options,
+	sink *stream.Sink, writers []*stream.Writer, count func(int),
+) (_ shard.Content, err error) {
 	for i := range writers {
 		if writers[i] == nil {
 			if writers[i], err = sink.NewWriter(); err != nil {

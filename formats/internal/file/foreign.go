@@ -61,8 +61,8 @@ var (
 	dotStart  = regexp.MustCompile(`^\s*(//.*\s*)*(strict\s+)?(di)?graph(\s+\S+)?\s*\{`)
 )
 
-// IsJSON reports whether content starts like JSON. This and the next two are not among
-// the [ForeignKinds], since a forest may be in them and an option may overrule them.
+// IsJSON reports whether content starts like JSON. JSON, GML and DOT are not among
+// the [ForeignKinds], since --format may overrule the guess, and a forest may be JSON or DOT.
 func IsJSON(content string) bool { return jsonStart.MatchString(headOf(content)) }
 
 // IsGML reports whether content starts like GML.

@@ -1,7 +1,7 @@
 // Package forest writes forests, and reads them back for the verifier.
 //
 // A new format is a file in this package, with its writer and its reader, and a line
-// in the table below. pace.go is the shortest example.
+// in the table in formats.go. pace.go is the shortest example.
 package forest
 
 import "github.com/cfpstream/cfpstream/formats/internal/file"

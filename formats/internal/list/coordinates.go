@@ -115,7 +115,7 @@ func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
 			err = t.Blame(refusal)
 		}
 	}()
-	s := sheet{List: &List{Name: t.Name, notes: []string{""}}, rows: sampled.WholeRows(sample, c.delimiter)}
+	s := Sheet{List: &List{Name: t.Name, notes: []string{""}}, rows: sampled.WholeRows(sample, c.delimiter)}
 	if first, _ := text.CutLine(sample); text.IsComment(first) {
 		s.Heading.Fields = table.NamesInComment(first, c.delimiter, sampled.WholeRows)
 	}

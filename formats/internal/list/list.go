@@ -17,11 +17,11 @@ import (
 )
 
 // A List is a small file, held in memory. Each of Nodes, Pairs, Groups and
-// Facilities is one interpretation of it. Their has reports whether the graph has a
-// node, which is what tells a heading from a name.
+// Facilities is one interpretation of it. Each takes a function has, which reports
+// whether the graph has a node: only that tells a heading from a name.
 type List struct {
 	Name            string
-	Text            string
+	Text            string // all of it
 	Delimiter       byte
 	notes, warnings []string
 

@@ -51,8 +51,8 @@ func (l *List) Nodes(has func(name string) bool) ([]string, error) {
 
 const nodeDelimiters = "\t;, "
 
-// appendNodes adds part as one node if it is one, and else its parts. If none of
-// those is a node either, it stays whole, so that it is reported as it was written.
+// appendNodes adds part of a line as one node if it is one, and else splits it further.
+// If no piece is a node either, it stays whole, so that it is reported as it was written.
 func (l *List) appendNodes(nodes []string, part, delimiters string, has func(string) bool) ([]string, error) {
 	if part == "" {
 		return nodes, nil

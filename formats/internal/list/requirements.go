@@ -35,7 +35,7 @@ var groupWords = []string{
 }
 
 // groupColumns returns those of the node, the group and the size, which may be −1.
-func (s sheet) groupColumns(has func(string) bool) ([]int, error) {
+func (s Sheet) groupColumns(has func(string) bool) ([]int, error) {
 	if s.Heading.Fields == nil || s.isSeries() {
 		node := s.next()
 		return []int{node, s.next(node), s.next(node, s.next(node))}, nil
@@ -121,7 +121,7 @@ func (l *List) Groups(has func(name string) bool) (groups [][]string, err error)
 }
 
 // facilityColumns returns those of the node and the opening cost.
-func (s sheet) facilityColumns(has func(string) bool) ([]int, error) {
+func (s Sheet) facilityColumns(has func(string) bool) ([]int, error) {
 	if s.Heading.Fields == nil || s.isSeries() {
 		return []int{s.next(), s.next(s.next())}, nil
 	}

@@ -11,8 +11,8 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
-// A sheet is a list seen as a table.
-type sheet struct {
+// A Sheet is a [List] seen as a table.
+type Sheet struct {
 	*List
 	Heading table.Row   // without fields if there is none
 	rows    []table.Row // the first ones below it
@@ -20,10 +20,10 @@ type sheet struct {
 
 // sheet takes for the heading the first row that names no node and that isHeading
 // accepts, unless a row of nodes comes before it. Rows above it are titles.
-func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []table.Row) bool) (sheet, error) {
+func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []table.Row) bool) (Sheet, error) {
 	rows, err := l.begin()
 	if err != nil {
-		return sheet{}, err
+		return Sheet{}, err
 	}
 	for i, r := range rows[:min(len(rows), table.MaxTitleRows+1)] {
 		filled, below := r.Filled(), rows[i+1:]
@@ -35,13 +35,13 @@ func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []
 			if rowNames {
 				r.Fields = slices.Insert(r.Fields, 0, "")
 			}
-			return sheet{l, r, below}, nil
+			return Sheet{l, r, below}, nil
 		}
 		if has(text.Trim(r.Text)) || has(filled[0]) {
 			break
 		}
 	}
-	return sheet{List: l, rows: rows}, nil
+	return Sheet{List: l, rows: rows}, nil
 }
 
 // begin starts an interpretation, and returns the first rows.
@@ -60,13 +60,13 @@ func hasRowNames(header table.Row, below []table.Row) bool {
 		strings.HasPrefix(header.Text, `"`) && strings.HasPrefix(below[0].Text, `"`)
 }
 
-func (s sheet) columns() *table.Columns {
+func (s Sheet) columns() *table.Columns {
 	return &table.Columns{Header: s.Heading.Fields, Width: len(s.Heading.Fields)}
 }
 
 // nodeColumn returns which of the columns not taken holds the nodes. Usual names
 // come before others, and an index last; among those alike, the graph decides.
-func (s sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
+func (s Sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 	if s.Heading.Fields == nil {
 		return s.next(taken...), nil
 	}
@@ -101,7 +101,7 @@ func (s sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 
 // next returns the first column that is not taken, and is neither a spreadsheet's
 // margin nor an index.
-func (s sheet) next(taken ...int) int {
+func (s Sheet) next(taken ...int) int {
 	for i := 0; ; i++ {
 		margin := len(s.rows) > 0 && i < len(s.rows[0].Fields)-2 && len(table.ValuesOf(s.rows, i)) == 0
 		if index := i == 0 && len(s.Heading.Fields) > 2 && table.IsIndexName(s.Heading.Fields[0]); !margin && !index && !slices.Contains(taken, i) {
@@ -112,7 +112,7 @@ func (s sheet) next(taken ...int) int {
 
 // eachRow calls handle with the wanted columns of each row, of which the first so
 // many must be filled. Other columns are allowed only if a heading names them.
-func (s sheet) eachRow(wanted []int, required int, handle func(r table.Row, fields []string) error) error {
+func (s Sheet) eachRow(wanted []int, required int, handle func(r table.Row, fields []string) error) error {
 	fields, count, width := make([]string, len(wanted)), 0, cmp.Or(len(s.Heading.Fields), slices.Max(wanted)+1)
 	for r, err := range table.RowsOf(s.Text, text.NewSplitter(s.Delimiter, width)) {
 		if r.Line <= s.Heading.Last {
@@ -146,12 +146,12 @@ func (s sheet) eachRow(wanted []int, required int, handle func(r table.Row, fiel
 }
 
 // EdgeSheet returns the list as a table of edges, whose header is found without a graph.
-func (l *List) EdgeSheet() (sheet, error) {
+func (l *List) EdgeSheet() (Sheet, error) {
 	rows, err := l.begin()
 	if err != nil {
-		return sheet{}, err
+		return Sheet{}, err
 	}
-	s := sheet{List: l, rows: rows}
+	s := Sheet{List: l, rows: rows}
 	if at := table.FindHeader(rows, l.Delimiter, shard.Options{}); at >= 0 {
 		s.Heading, s.rows = rows[at], rows[at+1:]
 	}
@@ -159,7 +159,7 @@ func (l *List) EdgeSheet() (sheet, error) {
 }
 
 // EachEdge calls handle for the rows "u v [cost]", of which there may be none.
-func (s sheet) EachEdge(handle func(line int64, u, v, cost string) error) error {
+func (s Sheet) EachEdge(handle func(line int64, u, v, cost string) error) error {
 	if len(s.rows) == 0 {
 		return nil
 	}
@@ -171,10 +171,10 @@ func (s sheet) EachEdge(handle func(line int64, u, v, cost string) error) error 
 }
 
 // isSeries reports whether a sheet is one column of values, indexed by node.
-func (s sheet) isSeries() bool { return len(s.Heading.Fields) == 2 && s.Heading.Fields[0] == "" }
+func (s Sheet) isSeries() bool { return len(s.Heading.Fields) == 2 && s.Heading.Fields[0] == "" }
 
 // ends returns the two columns of a table of pairs.
-func (s sheet) ends() (from, to int) {
+func (s Sheet) ends() (from, to int) {
 	if from, to, ok := table.FindEnds(s.Heading.Fields); ok {
 		return from, to
 	}

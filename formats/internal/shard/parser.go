@@ -38,7 +38,7 @@ type EdgeParser struct {
 	buffer [512]stream.IntEdge
 }
 
-// Parse is a [text.BlockParser]. It takes each line by the fast path if that can.
+// Parse is a [text.BlockParser]. It tries the fast path first for each line.
 func (p *EdgeParser) Parse(block string) (lines int64, err error) {
 	b := unsafe.Slice(unsafe.StringData(block), len(block))
 	for at := 0; at < len(b); {

@@ -126,7 +126,7 @@ func LooksLikeValue(field string) bool {
 
 // commentedHeader returns the names in the last comment above the data, such as
 // "#node1 node2 score", if they fit the table.
-func commentedHeader(comment string, delimiter byte, width int, sampled *sampler) []string {
+func commentedHeader(comment string, delimiter byte, width int, sampled *Sampler) []string {
 	sample := sampled.firstRows
 	if width > text.UsualColumns {
 		sample = sampled.WholeRows

@@ -31,13 +31,13 @@ func (r Row) Filled() []string {
 }
 
 // RowsOf yields the records of text. Their fields are valid until the next.
-func RowsOf(text string, s *text.Splitter) iter.Seq2[Row, error] {
+func RowsOf(content string, s *text.Splitter) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		line := int64(0)
-		for text != "" {
-			fields, rest, lines, err := s.Record(text)
-			written := strings.TrimRight(text[:len(text)-len(rest)], "\r\n")
-			text, line = rest, line+lines
+		for content != "" {
+			fields, rest, lines, err := s.Record(content)
+			written := strings.TrimRight(content[:len(content)-len(rest)], "\r\n")
+			content, line = rest, line+lines
 			if (fields != nil || err != nil) && !yield(Row{fields, written, line - lines + 1, line, s.Reach()}, err) {
 				return
 			}

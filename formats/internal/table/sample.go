@@ -16,29 +16,29 @@ const (
 	sampleAllowance = 1 << 20
 )
 
-// A sampler leases the memory of sampled rows. After a refusal it returns fewer
+// A Sampler leases the memory of sampled rows. After a refusal it returns fewer
 // rows, so whatever was concluded from them must give way to [Sampler.Close]
 // or [Sampler.Err].
-type sampler struct {
+type Sampler struct {
 	lease *stream.Lease
 	taken int
 }
 
 // NewSampler returns one that asks charge for memory, as [stream.NewLease] does.
-func NewSampler(charge func(bytes int64) error) *sampler {
-	return &sampler{lease: stream.NewLease(charge)}
+func NewSampler(charge func(bytes int64) error) *Sampler {
+	return &Sampler{lease: stream.NewLease(charge)}
 }
 
 // Err returns the refusal, if there was one.
-func (s *sampler) Err() error { return s.lease.Err() }
+func (s *Sampler) Err() error { return s.lease.Err() }
 
 // Close gives the memory back, and returns the refusal if there was one.
-func (s *sampler) Close() error {
+func (s *Sampler) Close() error {
 	s.lease.Release()
 	return s.lease.Err()
 }
 
-func (s *sampler) take(bytes int) bool {
+func (s *Sampler) take(bytes int) bool {
 	s.taken += bytes
 	beyond := min(bytes, s.taken-sampleAllowance)
 	return beyond <= 0 || s.lease.Reserve(int64(beyond)) == nil
@@ -46,7 +46,7 @@ func (s *sampler) take(bytes int) bool {
 
 // firstRows returns the first records of sample, up to a fault. They point into it,
 // and have at most about [text.UsualColumns] fields.
-func (s *sampler) firstRows(sample string, delimiter byte) (rows []Row) {
+func (s *Sampler) firstRows(sample string, delimiter byte) (rows []Row) {
 	for r, err := range RowsOf(sample, text.NewSplitter(delimiter, 0)) {
 		if err != nil && delimiter != text.Blanks || len(rows) == text.SampleRows {
 			break
@@ -67,7 +67,7 @@ func (s *sampler) firstRows(sample string, delimiter byte) (rows []Row) {
 
 // WholeRows returns the first records of sample, up to a fault, however wide they are.
 // They point into it.
-func (s *sampler) WholeRows(sample string, delimiter byte) []Row {
+func (s *Sampler) WholeRows(sample string, delimiter byte) []Row {
 	rows, widest := s.firstRows(sample, delimiter), 0
 	for i, r := range rows {
 		width := max(r.reach, min(len(r.Fields), text.UsualColumns))
@@ -88,7 +88,7 @@ func (s *sampler) WholeRows(sample string, delimiter byte) []Row {
 	return rows
 }
 
-func (s *sampler) decode(fields []string) bool {
+func (s *Sampler) decode(fields []string) bool {
 	for i, field := range fields {
 		if !utf8.ValidString(field) {
 			if !s.take(3 * len(text.Clip(field))) {

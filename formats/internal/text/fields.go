@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// Blanks, as a delimiter, is any run of spaces and tabs.
+// Blanks is the delimiter that stands for any run of spaces and tabs.
 const Blanks = ' '
 
 var errOpenQuote = errors.New("a quote opens here and never closes")
