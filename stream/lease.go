@@ -2,6 +2,7 @@ package stream
 
 import (
 	"sync"
+	"testing"
 	"unsafe"
 )
 
@@ -70,6 +71,8 @@ func (l *Lease) Detach() {
 
 // Make returns n zero values of T, which must hold no pointers, or nil if the
 // lease refuses.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func Make[T any](l *Lease, n int) []T {
 	size := n * int(unsafe.Sizeof(*new(T)))
 	if size == 0 || l.Reserve(int64(size)) != nil {
@@ -86,6 +89,8 @@ func Make[T any](l *Lease, n int) []T {
 
 // Grow returns s, which is nil or came from the lease, with room for n more
 // elements. If the lease refuses, it returns s unchanged and the refusal.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func Grow[T any](l *Lease, s []T, n int) ([]T, error) {
 	if len(s)+n <= cap(s) {
 		return s, nil
@@ -100,6 +105,8 @@ func Grow[T any](l *Lease, s []T, n int) ([]T, error) {
 }
 
 // Free gives back one array of the lease. It must not be used again.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func Free[T any](l *Lease, s []T) {
 	start := (*byte)(unsafe.Pointer(unsafe.SliceData(s)))
 	l.mu.Lock()
@@ -112,13 +119,19 @@ func Free[T any](l *Lease, s []T) {
 	}
 }
 
-// discard lowers the resident set at once, where waiting for the collector
-// would take seconds. Small arrays are cleared instead, so that a use after
-// release shows in small tests too.
+// discard lowers the resident set at once, where waiting for the collector would
+// take seconds.
 func discard(b []byte) {
-	if len(b) < 256<<10 {
-		clear(b)
-		return
-	}
 	dropPages(b)
+	if testing.Testing() {
+		poison(b[:min(len(b), 1<<20)])
+	}
+}
+
+// poison makes a use after release fail loudly: the words that it leaves are out
+// of range as indices, and NaN as costs.
+func poison(b []byte) {
+	for i := range b {
+		b[i] = "\xad\xde\xf7\xff"[i%4]
+	}
 }

@@ -1,0 +1,26 @@
+// Package parallel runs independent jobs on several goroutines.
+package parallel
+
+import (
+	"golang.org/x/sync/errgroup"
+
+	"github.com/cfpstream/cfpstream/internal/mem"
+)
+
+// Each calls job with each number below count, on at most so many threads. If a
+// lease refuses a job, it unwinds as [mem.Make] does, once all jobs have ended.
+func Each(count, threads int, job func(i int)) {
+	var group errgroup.Group
+	group.SetLimit(threads)
+	for i := range count {
+		group.Go(func() (err error) {
+			defer mem.Catch(&err)
+			job(i)
+			return nil
+		})
+	}
+	mem.Check(group.Wait())
+}
+
+// Do is [Each] for a list of jobs.
+func Do(threads int, jobs ...func()) { Each(len(jobs), threads, func(i int) { jobs[i]() }) }
