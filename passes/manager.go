@@ -1,10 +1,11 @@
-// Package passes runs every pass over a graph's edges, leases memory to named
-// routines, and keeps the ledger of both.
+// Package passes tells a program what a run of package cfp is doing, and what it
+// took: [Progress] while it runs, and its [Ledger] afterwards. A run that meets a
+// limit fails with [*MemoryError] or [ErrPassLimit].
 //
-// Nothing else reads a [stream.Source], and whatever grows with the graph is
-// leased before it is allocated, so the ledger is counted and not estimated.
-// Programs meet this package as the [Ledger] of a result and the [Progress] of
-// a run.
+// The names that are marked deprecated keep working, but serve only package cfp.
+// Its manager runs every pass, and leases memory to named routines. Nothing else
+// reads a [stream.Source], and whatever grows with the graph is leased before it is
+// allocated, so the ledger is counted and not estimated.
 package passes
 
 import (
@@ -18,6 +19,8 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/internal/leftover"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -30,6 +33,8 @@ var (
 )
 
 // Config holds a manager's limits. Zero means none, except for Workers.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Config struct {
 	Workers   int            // goroutines in a pass; at least 1
 	Memory    int64          // bytes that may be leased at once
@@ -41,6 +46,8 @@ type Config struct {
 
 // A Manager owns one source. Its leases are safe for concurrent use, and so is
 // Run; passes go one at a time.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Manager struct {
 	source   stream.Source
 	config   Config
@@ -58,9 +65,11 @@ type Manager struct {
 }
 
 // New returns a manager that has not read source yet. The caller closes it.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func New(source stream.Source, config Config) *Manager {
 	m := &Manager{source: source, config: config, books: newBooks()}
-	m.names = stream.NewNames(m.lastingLease("names"))
+	m.names = stream.NewNames(m.lastingLease(routine.Names))
 	return m
 }
 
@@ -99,7 +108,7 @@ func (m *Manager) Run(routine string, work func() error) error {
 		defer m.mu.Unlock()
 		m.leave(routine)
 	}()
-	return work()
+	return mem.Guard(work)
 }
 
 // Pass reads the edges once more, on behalf of the routine that is running,
@@ -111,7 +120,7 @@ func (m *Manager) Pass(ctx context.Context, phase int, sieve stream.Sieve, fold 
 	}
 	return m.pass(phase, func(read func(edges int, fraction float64)) error {
 		if m.spool != nil {
-			return m.spool.Replay(ctx, m.names, sieve, fold, func(edges int) { read(edges, 0) })
+			return m.spool.Replay(ctx, m.names, sieve, guarded(fold), func(edges int) { read(edges, 0) })
 		}
 		return m.reread(ctx, fold, read)
 	})
@@ -164,8 +173,9 @@ func (m *Manager) pass(phase int, body func(read func(edges int, fraction float6
 
 // read runs the source once.
 func (m *Manager) read(ctx context.Context, fold stream.Fold, read func(edges int, fraction float64)) error {
-	lease := m.Lease("scan")
+	lease := m.Lease(routine.Scan)
 	defer lease.Release()
+	fold = guarded(fold)
 	var sink *stream.Sink
 	sink = stream.NewSink(ctx, m.names, lease, m.config.Workers, func(worker int, batch []stream.Edge) error {
 		read(len(batch), sink.Fraction())

@@ -7,10 +7,13 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Costs describes the costs of a set of edges.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Costs struct {
 	LeastPositive float64 // 0 if there is none
 	Greatest      float64
@@ -95,7 +98,7 @@ func (m *Manager) Scan(ctx context.Context, lease *stream.Lease, fits func(edges
 func (m *Manager) prepareReplay() (err error) {
 	switch {
 	case !m.config.NoSpool:
-		m.spool, err = stream.NewSpool(m.config.SpoolDir, m.config.Workers, m.lastingLease("spool"))
+		m.spool, err = stream.NewSpool(m.config.SpoolDir, m.config.Workers, m.lastingLease(routine.Spool))
 	case !m.source.Replayable():
 		err = ErrNotReplayable
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/internal/routine"
 )
 
 const reportVersion = 1
@@ -100,7 +101,7 @@ func writeReport(w io.Writer, r *cfp.Result, effort cfp.Effort, notes, warnings 
 		ShellCost: r.ShellCost, ShellBound: r.ShellBound,
 		Passes: len(ledger.Passes), Phases: len(r.Phases), Seconds: ledger.Duration.Seconds(),
 		PeakSketchEdges: r.PeakSketchEdges, PeakStateBytes: ledger.PeakBytes, PeakRSSBytes: peakResident(), SpoolBytes: ledger.SpoolBytes,
-		Routines: map[string]routineRecord{"scan": {}, "aSSSP": {}, "MST": {}, "RPS": {}, "FFE": {}, "pricing": {}},
+		Routines: map[string]routineRecord{routine.Scan: {}, routine.ASSSP: {}, routine.MST: {}, routine.RPS: {}, routine.FFE: {}, routine.Pricing: {}},
 		PhaseLog: []phaseRecord{},
 	}
 	if r.Cost > 0 {

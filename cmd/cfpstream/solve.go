@@ -15,6 +15,7 @@ import (
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
 	"github.com/cfpstream/cfpstream/formats"
 	"github.com/cfpstream/cfpstream/internal/budget"
+	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 )
@@ -157,7 +158,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	}
 	show, spoolInRAM := a.console.watch(&j.displayFlags), isInRAM(cmp.Or(t.SpoolDir, os.TempDir()))
 	t.Progress = func(p passes.Progress) {
-		a.improving.Store(t.Effort == cfp.EffortHigh && p.Routine == "improvement")
+		a.improving.Store(t.Effort == cfp.EffortHigh && p.Routine == routine.Improvement)
 		if p.SpoolBytes > 0 && spoolInRAM {
 			spoolInRAM = false
 			warn("the spool is on a file system in RAM, and takes memory beyond --memory; choose a disk with --spool-dir")

@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/units"
+	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/passes"
 )
 
@@ -149,8 +150,8 @@ func (r Run) closing() *chart {
 		}
 		standings = standings[count:]
 	}
-	c.line("cost", colors["aSSSP"], "", append(costs, point{c.Right, y.at(r.Cost)}))
-	c.line("lower bound", colors["scan"], "", append(bounds, point{c.Right, y.at(r.LowerBound)}))
+	c.line("cost", colors[routine.ASSSP], "", append(costs, point{c.Right, y.at(r.Cost)}))
+	c.line("lower bound", colors[routine.Scan], "", append(bounds, point{c.Right, y.at(r.LowerBound)}))
 	return c
 }
 
@@ -170,11 +171,11 @@ func (r Run) moats() *chart {
 	}
 	last := r.Phases[len(r.Phases)-1]
 	share := shape{
-		Path: c.area(append(reached, point{c.Right, reached[len(reached)-1].y})), Fill: colors["moats"] + "88",
+		Path: c.area(append(reached, point{c.Right, reached[len(reached)-1].y})), Fill: colors[routine.Moats] + "88",
 		Title: fmt.Sprintf("share of nodes reached (%.0f%% in the end)", min(100, 100*float64(last.Reached)/float64(r.Nodes))),
 	}
 	c.Shapes = append(c.Shapes, share)
-	c.line("growing moats", colors["MST"], "", append(growing, point{c.Right, y.at(float64(last.Growing))}))
+	c.line("growing moats", colors[routine.MST], "", append(growing, point{c.Right, y.at(float64(last.Growing))}))
 	c.Legend = append(c.Legend, share)
 	return c
 }

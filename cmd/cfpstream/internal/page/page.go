@@ -13,6 +13,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/units"
 	"github.com/cfpstream/cfpstream/formats"
+	"github.com/cfpstream/cfpstream/internal/routine"
 )
 
 // A Run is all that the page shows.
@@ -62,9 +63,9 @@ func Write(w io.Writer, run Run) error {
 }
 
 var colors = map[string]string{
-	"scan": "#3b78c3", "names": "#9bbbe3", "spool": "#7d8ea3", "sketch": "#35a7a0", "problem": "#c9ced6",
-	"aSSSP": "#ee8a2e", "MST": "#d1495b", "RPS": "#f0c24b", "FFE": "#a9713f", "moats": "#f5c59a",
-	"pruning": "#b3a36b", "pricing": "#8a62c4", "repair": "#d79ad3", "improvement": "#4ca24c", "forest": "#a9d39b",
+	routine.Scan: "#3b78c3", routine.Names: "#9bbbe3", routine.Spool: "#7d8ea3", routine.Sketch: "#35a7a0", routine.Problem: "#c9ced6",
+	routine.ASSSP: "#ee8a2e", routine.MST: "#d1495b", routine.RPS: "#f0c24b", routine.FFE: "#a9713f", routine.Moats: "#f5c59a",
+	routine.Pruning: "#b3a36b", routine.Pricing: "#8a62c4", routine.Repair: "#d79ad3", routine.Improvement: "#4ca24c", routine.Forest: "#a9d39b",
 }
 
 func colorOf(routine string) string {

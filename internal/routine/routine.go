@@ -1,0 +1,24 @@
+// Package routine names the parts of a run to which the ledger books time, passes
+// and memory. The names are keys of the report, so they never change.
+package routine
+
+// The routines, as docs/profiling.md describes them.
+const (
+	Scan        = "scan"
+	Names       = "names"
+	Spool       = "spool"
+	Problem     = "problem"
+	Sketch      = "sketch"
+	ASSSP       = "aSSSP"
+	MST         = "MST"
+	RPS         = "RPS"
+	FFE         = "FFE"
+	Moats       = "moats"
+	Pruning     = "pruning"
+	Forest      = "forest"
+	Pricing     = "pricing"
+	Repair      = "repair"
+	Improvement = "improvement"
+	Check       = "check"
+	Verify      = "verify"
+)
