@@ -1,16 +1,11 @@
 package cfp
 
 import (
-	"cmp"
 	"fmt"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
-	"github.com/cfpstream/cfpstream/passes"
 )
-
-func scaleOf(costs passes.Costs) tolerance.Scale {
-	return tolerance.Scale{Whole: !costs.Fractional, Least: costs.LeastPositive}
-}
 
 // checkSound fails for a bound that a feasible forest refutes.
 func checkSound(scale tolerance.Scale, bound, cost float64) error {
@@ -20,19 +15,21 @@ func checkSound(scale tolerance.Scale, bound, cost float64) error {
 	return nil
 }
 
-// A standing is the cost of a forest and a lower bound, both without the
-// clients that can only open themselves.
-type standing struct{ cost, bound float64 }
-
-// setBounds fills in the rest of the figures, once the cost is known. Fixed is
-// the part of it that the standings leave out.
-func (r *Result) setBounds(o Options, scale tolerance.Scale, final, shell standing, fixed float64) error {
-	if err := checkSound(scale, max(final.bound, shell.bound), final.cost); err != nil {
+// setFigures fills in the rest of a result, once its cost is known. Fixed is the
+// part of that which the outcome leaves out.
+func (r *Result) setFigures(o *schedule.Outcome, fixed float64, options Options) error {
+	if err := checkSound(o.Scale, max(o.Bound, o.Shell.Bound), o.Cost); err != nil {
 		return err
 	}
 	// What the clamps take off is rounding.
-	r.LowerBound, r.ShellCost, r.ShellBound = min(final.bound+fixed, r.Cost), max(shell.cost+fixed, r.Cost), min(shell.bound+fixed, r.Cost)
-	r.Certified, r.Optimal = o.certifies(r.Cost, r.LowerBound), scale.Meets(final.cost, final.bound)
-	r.Epsilon, r.Schedule = *o.Epsilon, cmp.Or(r.Schedule, o.Schedule)
+	r.LowerBound, r.ShellCost, r.ShellBound = min(o.Bound+fixed, r.Cost), max(o.Shell.Cost+fixed, r.Cost), min(o.Shell.Bound+fixed, r.Cost)
+	r.Certified, r.Optimal = options.certifies(r.Cost, r.LowerBound), o.Scale.Meets(o.Cost, o.Bound)
+	r.Epsilon, r.Schedule, r.PeakSketchEdges = *options.Epsilon, options.Schedule, o.PeakSketchEdges
+	if o.InPasses {
+		r.Schedule = SchedulePhase
+	}
+	for _, p := range o.Phases {
+		r.Phases = append(r.Phases, Phase(p))
+	}
 	return nil
 }

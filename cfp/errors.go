@@ -7,8 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -75,75 +74,20 @@ func list(names []string) string {
 	return strings.Join(quoted, "")
 }
 
-// infeasible blames nodes, in a message with one %s for them.
-func (b *binder) infeasible(format string, nodes []uint32) *InfeasibleError {
-	slices.SortFunc(nodes, b.names.Compare)
-	e := &InfeasibleError{Nodes: make([]string, 0, len(nodes))}
-	for _, v := range slices.Compact(nodes) {
-		e.Nodes = append(e.Nodes, b.names.Name(v))
+// infeasible turns an unmet requirement into an [*InfeasibleError], and leaves other errors alone.
+func infeasible(err error, names *stream.Names) error {
+	unmet, ok := errors.AsType[*audit.UnmetError](err)
+	if !ok {
+		return err
 	}
-	e.message = fmt.Sprintf(format, list(e.Nodes))
-	if alike := b.names.Lookalikes(); alike != nil {
+	slices.SortFunc(unmet.Nodes, names.Compare)
+	e := &InfeasibleError{Nodes: make([]string, 0, len(unmet.Nodes)), Surplus: unmet.Surplus}
+	for _, v := range slices.Compact(unmet.Nodes) {
+		e.Nodes = append(e.Nodes, names.Name(v))
+	}
+	e.message = fmt.Sprintf(unmet.Format, list(e.Nodes))
+	if alike := names.Lookalikes(); alike != nil {
 		e.message += fmt.Sprintf(" (note that %+q and %+q are two nodes)", alike[0], alike[1])
 	}
 	return e
-}
-
-// within returns those of nodes that are in the same part as v.
-func within(parts graph.Sets, v uint32, nodes []uint32) []uint32 {
-	return slices.DeleteFunc(slices.Clone(nodes), func(u uint32) bool { return parts.Find(u) != parts.Find(v) })
-}
-
-func (b *binder) checkGroups(parts graph.Sets, members, groups []uint32) error {
-	for i, v := range members {
-		group := groups[i] // which goes by one of its members
-		if parts.Find(v) == parts.Find(group) {
-			continue
-		}
-		var apart []uint32 // one member in each part
-		seen := map[uint32]bool{}
-		for j, u := range members {
-			if part := parts.Find(u); groups[j] == group && !seen[part] {
-				apart, seen[part] = append(apart, u), true
-			}
-		}
-		return b.infeasible("%s must be connected, but no path joins them", apart)
-	}
-	return nil
-}
-
-func (b *binder) checkBalance(parts graph.Sets, sources, targets []uint32) error {
-	surplus := map[uint32]int{}
-	for i := range sources {
-		surplus[parts.Find(sources[i])]++
-		surplus[parts.Find(targets[i])]--
-	}
-	for _, v := range sources {
-		if more := surplus[parts.Find(v)]; more > 0 {
-			from, to := within(parts, v, sources), within(parts, v, targets)
-			counts := fmt.Sprintf("(sources: %d, targets: %d)", len(from), len(to))
-			e := b.infeasible("the component of %s cannot balance: it has a surplus of "+strconv.Itoa(more)+" "+counts, append(from, to...))
-			e.Surplus = more
-			return e
-		}
-	}
-	return nil
-}
-
-func (b *binder) checkServed(parts graph.Sets, clients []uint32, virtual uint32) error {
-	stranded := slices.DeleteFunc(slices.Clone(clients), func(v uint32) bool { return parts.Find(v) == parts.Find(virtual) })
-	if len(stranded) > 0 {
-		return b.infeasible("no path leads from %s to a facility", stranded)
-	}
-	return nil
-}
-
-func (b *binder) checkInactive(parts graph.Sets, d *demand.Demand) error {
-	lease := stream.NewLease(b.lease.Reserve)
-	defer lease.Release()
-	v, err := d.Unmet(parts, lease)
-	if err != nil || v == graph.None {
-		return err
-	}
-	return b.infeasible("the component of %s is active, but no edge leaves it", within(parts, v, d.Terminals))
 }

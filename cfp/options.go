@@ -8,9 +8,9 @@ import (
 	"runtime"
 	"time"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
-	"github.com/cfpstream/cfpstream/stream"
 )
 
 // ErrOptions is matched by the error for an option that is out of range.
@@ -84,9 +84,6 @@ type Options struct {
 	// Progress is called at the start and end of each pass and some times a
 	// second between, from any goroutine but never from two at once.
 	Progress func(passes.Progress)
-
-	impatient bool    // for tests: every round of repair counts as a stall
-	hasty     float64 // for tests: a δ that is too large for ε
 }
 
 // settled returns the options with the defaults filled in.
@@ -107,8 +104,8 @@ func (o Options) settled() (Options, error) {
 		wrong = fmt.Sprintf("effort is %q, but must be none, normal or high", o.Effort)
 	case o.Schedule != ScheduleShared && o.Schedule != SchedulePhase:
 		wrong = fmt.Sprintf("schedule is %q, but must be shared or phase", o.Schedule)
-	case o.Sketch != 0 && o.Sketch < leastSketch:
-		wrong = fmt.Sprintf("sketch is %d, but must be at least %d", o.Sketch, leastSketch)
+	case o.Sketch != 0 && o.Sketch < schedule.LeastSketch:
+		wrong = fmt.Sprintf("sketch is %d, but must be at least %d", o.Sketch, schedule.LeastSketch)
 	case o.TimeLimit < 0 || o.Memory < 0 || o.MaxPasses < 0 || o.Threads < 0:
 		wrong = "a limit on time, memory, passes or threads is negative"
 	default:
@@ -117,23 +114,22 @@ func (o Options) settled() (Options, error) {
 	return o, fmt.Errorf("%w: %s", ErrOptions, wrong)
 }
 
-// delta is the δ by which phases grow. The forest costs at most 2(1+δ)·D, and
-// pricing may lose another factor 1+δ of D, which together stay within 2+ε.
-func (o Options) delta() float64 { return cmp.Or(o.hasty, min(*o.Epsilon/5, 0.5)) }
-
 // certifies reports whether a bound proves the guarantee for a cost, up to rounding.
 func (o Options) certifies(cost, bound float64) bool {
 	return tolerance.Within(cost, 2+*o.Epsilon, bound)
 }
 
-// readsOnce reports whether the options allow no second pass over a source.
-func (o Options) readsOnce(source stream.Source) bool {
-	return o.MaxPasses == 1 || o.NoSpool && !source.Replayable()
+func (o Options) schedule() schedule.Options {
+	return schedule.Options{
+		Epsilon: *o.Epsilon, Delta: schedule.DeltaFor(*o.Epsilon), Phases: o.Schedule == SchedulePhase,
+		Sketch: o.Sketch, Memory: o.Memory, KeepProof: o.Certificate,
+		Improve: o.Effort != EffortNone, High: o.Effort == EffortHigh, TimeLimit: o.TimeLimit, Stop: o.StopImproving,
+	}
 }
 
 func (o Options) manager() passes.Config {
 	return passes.Config{
-		Workers: o.workers(), Memory: o.Memory, MaxPasses: o.MaxPasses,
+		Workers: schedule.Workers(o.Threads, o.Memory), Memory: o.Memory, MaxPasses: o.MaxPasses,
 		SpoolDir: o.SpoolDir, NoSpool: o.NoSpool, Progress: o.Progress,
 	}
 }

@@ -1,14 +1,15 @@
 package cfp
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"reflect"
 	"slices"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -39,10 +40,7 @@ func SteinerForest(groups ...[]string) Problem {
 	}
 	p.bind = func(b *binder) (*requirement, error) {
 		joined := graph.NewSets(b.nodes, b.lease)
-		if err := b.lease.Err(); err != nil {
-			return nil, err
-		}
-		defer stream.Free(b.lease, joined)
+		defer mem.Free(b.lease, joined)
 		members := make([]uint32, 0, p.names)
 		for _, group := range groups {
 			nodes := b.find(group)
@@ -51,7 +49,7 @@ func SteinerForest(groups ...[]string) Problem {
 			}
 			members = append(members, nodes...)
 		}
-		return b.connect(distinct(members), joined.Find), nil
+		return connect(distinct(members), joined.Find), nil
 	}
 	return p
 }
@@ -72,7 +70,7 @@ func PointToPoint(sources, targets []string) Problem {
 		return &requirement{
 			demand: demand.Balance(charged),
 			listed: len(distinct(slices.Concat(from, to))),
-			check:  func(parts graph.Sets) error { return b.checkBalance(parts, from, to) },
+			exact:  audit.Requirement{Sources: from, Targets: to},
 		}, nil
 	}}
 }
@@ -109,14 +107,13 @@ func FacilityPlacement(clients []string, facilities []Facility) Problem {
 		served, virtual := distinct(b.find(inGraph)), uint32(b.nodes)
 
 		// It is a Steiner tree with one more node, joined to each facility at its cost.
-		r := b.connect(append(served, virtual), func(uint32) uint32 { return 0 })
-		r.listed, r.virtual = len(served)+len(alone), true
-		r.check = func(parts graph.Sets) error { return b.checkServed(parts, served, virtual) }
+		r := connect(append(served, virtual), func(uint32) uint32 { return virtual })
+		r.listed, r.exact.Facilities = len(served)+len(alone), true
 		for _, name := range slices.Sorted(maps.Keys(costs)) {
 			if _, isolated := alone[name]; isolated {
-				r.alone = append(r.alone, Facility{name, costs[name]})
+				r.exact.Alone = append(r.exact.Alone, audit.Opening{Node: name, Cost: costs[name]})
 			} else if v := b.find([]string{name}); len(v) == 1 {
-				r.openings = append(r.openings, stream.Edge{U: v[0], V: virtual, Cost: costs[name]})
+				r.exact.Openings = append(r.exact.Openings, stream.Edge{U: v[0], V: virtual, Cost: costs[name]})
 			}
 		}
 		return r, nil
@@ -125,7 +122,11 @@ func FacilityPlacement(clients []string, facilities []Facility) Problem {
 
 // SpanningForest asks for the minimum spanning forest. It is exact, and [Solve]
 // finds it in one pass with no spool, on a disconnected graph too.
-func SpanningForest() Problem { return Problem{kind: spanningKind} }
+func SpanningForest() Problem {
+	return Problem{kind: spanningKind, bind: func(*binder) (*requirement, error) {
+		return &requirement{exact: audit.Requirement{Spanning: true}}, nil
+	}}
+}
 
 // Custom asks for a forest in which no component is active, by a forest
 // function of the caller's own.
@@ -145,19 +146,16 @@ func Custom[State any](terminals map[string]State, merge func(a, b State) State,
 			}
 		}
 		d := &demand.Demand{Terminals: slices.Sorted(maps.Keys(byNode))}
-		d.NewStates = func(lease *stream.Lease) (demand.States, error) {
-			size := int64(len(byNode)) * int64(reflect.TypeFor[State]().Size())
-			if err := cmp.Or(lease.Reserve(size), lease.Err()); err != nil {
-				return nil, err
-			}
+		d.NewStates = func(lease *mem.Lease) demand.States {
+			mem.Check(lease.Reserve(int64(len(byNode)) * int64(reflect.TypeFor[State]().Size())))
 			s := customStates[State]{make([]State, len(byNode)), merge, active}
 			for i, v := range d.Terminals {
 				s.states[i] = byNode[v]
 			}
-			return s, nil
+			return s
 		}
-		check := func(parts graph.Sets) error { return b.checkInactive(parts, d) }
-		return &requirement{demand: d, listed: len(d.Terminals), check: check}, nil
+		function := &audit.Function{Terminals: d.Terminals, NewStates: func(lease *mem.Lease) audit.States { return d.NewStates(lease) }}
+		return &requirement{demand: d, listed: len(d.Terminals), exact: audit.Requirement{Custom: function}}, nil
 	}}
 }
 

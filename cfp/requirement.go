@@ -6,31 +6,27 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// A requirement is a problem in terms of one graph's node numbers.
+// A requirement is a problem in terms of one graph's node numbers. It is stated
+// twice, so that a fault in the solver's form cannot pass the final check.
 type requirement struct {
-	demand *demand.Demand
-	listed int // required nodes
-	// check tells, exactly, whether components meet the requirement. If not it
-	// returns an *InfeasibleError.
-	check   func(parts graph.Sets) error
+	kind    string
+	demand  *demand.Demand    // for the solver
+	exact   audit.Requirement // for the verifier
+	listed  int               // required nodes
 	skipped []string
-
-	// Facility placement has a virtual node, numbered after all others.
-	virtual  bool
-	openings []stream.Edge // from each facility to the virtual node
-	alone    []Facility    // clients outside the graph, which can only open themselves
 }
 
 // A binder looks up the names of a problem.
 type binder struct {
 	names   *stream.Names
 	nodes   int
-	lease   *stream.Lease
+	lease   *mem.Lease
 	found   int
 	unknown []string
 }
@@ -49,17 +45,17 @@ func (p Problem) settle(has func(name string) bool) (Problem, error) {
 	return p, nil
 }
 
-func newBinder(names *stream.Names, lease *stream.Lease) *binder {
-	return &binder{names: names, nodes: names.Len(), lease: lease}
-}
-
 // bytesPerName covers a listed name, and the lists that binding makes for it.
 const bytesPerName = 96
 
-func (b *binder) bind(p Problem, skipUnknown bool) (*requirement, error) {
-	if err := b.lease.Reserve(bytesPerName * int64(p.names)); err != nil {
+// bind finds a problem's nodes among the names.
+func bind(p Problem, names *stream.Names, skipUnknown bool, lease *mem.Lease) (*requirement, error) {
+	b := &binder{names: names, nodes: names.Len(), lease: lease}
+	p, err := p.settle(b.has)
+	if err != nil {
 		return nil, err
 	}
+	mem.Check(lease.Reserve(bytesPerName * int64(p.names)))
 	r, err := p.bind(b)
 	seen := map[string]bool{}
 	b.unknown = slices.DeleteFunc(b.unknown, func(name string) bool {
@@ -74,7 +70,7 @@ func (b *binder) bind(p Problem, skipUnknown bool) (*requirement, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.skipped = b.unknown
+	r.kind, r.skipped = p.kind, b.unknown
 	return r, nil
 }
 
@@ -143,15 +139,14 @@ func (b *binder) nearMatches() map[string]string {
 	return near
 }
 
-// connect requires that members of the same group be connected.
-func (b *binder) connect(members []uint32, groupOf func(uint32) uint32) *requirement {
-	groups := make([]uint32, len(members))
+// connect requires that each member be connected to its leader, which is a member too.
+func connect(members []uint32, leaderOf func(uint32) uint32) *requirement {
+	leaders := make([]uint32, len(members))
 	for i, v := range members {
-		groups[i] = groupOf(v)
+		leaders[i] = leaderOf(v)
 	}
 	return &requirement{
-		demand: demand.Connect(members, groupOf),
-		listed: len(members),
-		check:  func(parts graph.Sets) error { return b.checkGroups(parts, members, groups) },
+		demand: demand.Connect(members, leaderOf), listed: len(members),
+		exact: audit.Requirement{Members: members, Leaders: leaders},
 	}
 }

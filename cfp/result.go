@@ -2,10 +2,11 @@ package cfp
 
 import (
 	"iter"
-	"slices"
 	"strings"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -57,10 +58,8 @@ type Phase struct {
 const bytesPerNamedEdge = 40
 
 // setForest fills in the forest and its cost. It reorders edges.
-func (r *Result) setForest(edges []stream.Edge, alone []Facility, names *stream.Names, lease *stream.Lease) error {
-	if err := lease.Reserve(bytesPerNamedEdge * int64(len(edges))); err != nil {
-		return err
-	}
+func (r *Result) setForest(edges []stream.Edge, alone []audit.Opening, names *stream.Names, lease *mem.Lease) {
+	mem.Check(lease.Reserve(bytesPerNamedEdge * int64(len(edges))))
 	virtual := uint32(r.Nodes)
 	for i, e := range edges {
 		switch {
@@ -82,30 +81,30 @@ func (r *Result) setForest(edges []stream.Edge, alone []Facility, names *stream.
 			r.Forest = append(r.Forest, stream.NamedEdge{U: speller.name(e.U), V: speller.name(e.V), Cost: e.Cost})
 			total.Add(e.Cost)
 		}
-		if err := speller.settle(64 << 10); err != nil {
-			return err
-		}
+		speller.settle(64 << 10)
 	}
-	r.Opened = slices.Concat(r.Opened, alone)
+	for _, f := range alone {
+		r.Opened = append(r.Opened, Facility(f))
+	}
 	for _, f := range r.Opened {
 		total.Add(f.Cost)
 		opening.Add(f.Cost)
 	}
 	r.Cost, r.OpeningCost = total.Value(), opening.Value()
-	return speller.settle(0)
+	speller.settle(0)
 }
 
 // A speller names the nodes of a forest, and leases the names that are copies.
 type speller struct {
 	names   *stream.Names
-	lease   *stream.Lease
+	lease   *mem.Lease
 	copyAll bool
 	owed    int64 // bytes copied, and not yet leased
 }
 
 // newSpeller copies long names only for a small forest, which would otherwise
 // keep those of the whole graph alive.
-func newSpeller(edges []stream.Edge, names *stream.Names, lease *stream.Lease) *speller {
+func newSpeller(edges []stream.Edge, names *stream.Names, lease *mem.Lease) *speller {
 	room := names.Footprint() / 16
 	for i := 0; i < len(edges) && room >= 0; i++ {
 		room -= int64(bytesPerNamedEdge + len(names.Name(edges[i].U)) + len(names.Name(edges[i].V)))
@@ -126,11 +125,9 @@ func (s *speller) name(node uint32) string {
 }
 
 // settle leases what is owed, if that is more than slack.
-func (s *speller) settle(slack int64) error {
-	if s.owed <= slack {
-		return nil
+func (s *speller) settle(slack int64) {
+	if s.owed > slack {
+		mem.Check(s.lease.Reserve(s.owed))
+		s.owed = 0
 	}
-	owed := s.owed
-	s.owed = 0
-	return s.lease.Reserve(owed)
 }

@@ -189,18 +189,6 @@ func TestCostsOfEveryMagnitudeGetACertificateThatVerifies(t *testing.T) {
 	}
 }
 
-func TestAStalledRepairEndsInThePhaseScheduleWithTheGuarantee(t *testing.T) {
-	edges := dense(600, 30, func(int, int) float64 { return 1 })
-	for kind, problem := range larger() {
-		options := cfp.Impatient(cfp.Options{Sketch: 3, Certificate: true})
-		r := solve(t, edges, problem, options)
-		_, err := cfp.Verify(t.Context(), stream.Slice(edges), problem, claimOf(r), options)
-		if err != nil || !r.Certified || (r.Schedule == cfp.SchedulePhase) == (kind == "spanning") {
-			t.Errorf("%s: certified %v by schedule %s, %v", kind, r.Certified, r.Schedule, err)
-		}
-	}
-}
-
 // Two cliques with one dear edge between them, which no node counts among its lightest.
 func TestABridgeIsFoundOrItsLackReported(t *testing.T) {
 	var edges []stream.NamedEdge

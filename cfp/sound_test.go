@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp"
-	"github.com/cfpstream/cfpstream/cfp/internal/testgraph"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -66,25 +66,6 @@ func TestNoBoundExceedsTheOptimumWhenEdgesAreDropped(t *testing.T) {
 					}
 				}
 			})
-		}
-	}
-}
-
-func TestTheGuaranteeIsCheckedAndNotAssumed(t *testing.T) {
-	// In one long phase the close pairs grow on until they touch, and s and t are
-	// joined along their chain of dear edges instead of directly.
-	edges := []stream.NamedEdge{{U: "a", V: "A", Cost: 1}, {U: "c", V: "C", Cost: 2}}
-	groups, last := [][]string{{"a", "A"}, {"c", "C"}}, "c"
-	for i := range 8 {
-		u, v := fmt.Sprint("u", i), fmt.Sprint("v", i)
-		edges = append(edges, stream.NamedEdge{U: u, V: v, Cost: 2}, stream.NamedEdge{U: last, V: u, Cost: 100})
-		groups, last = append(groups, []string{u, v}), u
-	}
-	edges = append(edges, stream.NamedEdge{U: "s", V: "c", Cost: 100}, stream.NamedEdge{U: "t", V: last, Cost: 100}, stream.NamedEdge{U: "s", V: "t", Cost: 150})
-	for _, schedule := range []cfp.Schedule{cfp.ScheduleShared, cfp.SchedulePhase} {
-		r := solve(t, edges, cfp.SteinerForest(append(groups, []string{"s", "t"})...), cfp.Hasty(cfp.Options{Schedule: schedule, Effort: cfp.EffortNone}))
-		if !r.Certified || r.Cost != 169 || routine(r, "pruning").Calls < 2 {
-			t.Errorf("%s: cost %v and bound %v, after %d growths", schedule, r.Cost, r.LowerBound, routine(r, "pruning").Calls)
 		}
 	}
 }

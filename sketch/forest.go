@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -15,6 +16,8 @@ import (
 // merges it with the forest so far, and keeps what Kruskal picks from the two.
 // An edge enters the buffer only if the forest does not yet join its ends by
 // lighter edges, which in a random order holds for O(n log(m/n)) of them.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Forest struct {
 	names Nodes
 	parts []uint32 // if not nil, edges join these instead of their ends
@@ -32,6 +35,8 @@ type Forest struct {
 }
 
 // A Link is an edge with the key by which it is ordered.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Link struct {
 	stream.Edge
 	Key float64
@@ -47,6 +52,8 @@ type union struct {
 
 // NewForest returns an empty forest. If parts is not nil, it gives each node a
 // number below the number of nodes, and nodes that share one count as joined.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func NewForest(names Nodes, parts []uint32, lease *stream.Lease) *Forest {
 	return &Forest{names: names, parts: parts, lease: lease}
 }
@@ -100,6 +107,15 @@ func (f *Forest) AddLinks(links []Link) error {
 		return f.compact()
 	}
 	return nil
+}
+
+// Merge adds the edges that another forest on the same nodes has kept.
+func (f *Forest) Merge(other *Forest) error {
+	links, err := other.Links()
+	for part := range slices.Chunk(links, stream.BatchSize) {
+		err = cmp.Or(err, f.AddLinks(part))
+	}
+	return err
 }
 
 func (f *Forest) cover(n int) (err error) {
@@ -162,18 +178,6 @@ func (f *Forest) setBefore(x int32, l Link) int32 {
 	}
 }
 
-// sets is a union-find in which a root has minus its size.
-type sets []int32
-
-func (s sets) root(x int32) int32 {
-	for ; s[x] >= 0; x = s[x] {
-		if up := s[s[x]]; up >= 0 {
-			s[x] = up
-		}
-	}
-	return x
-}
-
 func (f *Forest) compare(a, b Link) int {
 	switch {
 	case a.Key < b.Key:
@@ -198,14 +202,14 @@ func (f *Forest) oriented(l Link) Link {
 func (f *Forest) compact() error {
 	old, fresh := f.links, f.buffer
 	kept := stream.Make[Link](f.lease, min(len(f.unions), len(old)+len(fresh)))[:0]
-	now := sets(stream.Make[int32](f.lease, len(f.unions)))
+	now := graph.Sets(stream.Make[int32](f.lease, len(f.unions)))
 	defer stream.Free(f.lease, now)
 	if err := f.lease.Err(); err != nil {
 		return err
 	}
 	slices.SortFunc(fresh, f.compare)
 	for i := range f.unions {
-		f.unions[i], now[i] = union{parent: -1}, -1
+		f.unions[i] = union{parent: -1}
 	}
 	for most := len(old) * 9 / 10; len(old)+len(fresh) > 0; {
 		var l Link
@@ -215,16 +219,14 @@ func (f *Forest) compact() error {
 			l, fresh = fresh[0], fresh[1:]
 		}
 		a, b := f.ends(l)
-		if a, b = now.root(a), now.root(b); a == b {
+		root, gone := now.Union(uint32(a), uint32(b))
+		if root == gone {
 			continue
 		}
-		if now[a] > now[b] {
-			a, b = b, a
-		}
-		now[a], now[b], f.unions[b] = now[a]+now[b], a, union{l.Key, l.tie, a}
+		f.unions[gone] = union{l.Key, l.tie, int32(root)}
 		if kept = append(kept, l); len(kept) == most {
 			for x := range f.early {
-				f.early[x] = now.root(int32(x))
+				f.early[x] = int32(now.Find(uint32(x)))
 			}
 			f.earlyKey = l
 		}

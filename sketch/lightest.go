@@ -8,12 +8,16 @@ import (
 
 // Lightest keeps the k lightest edges of each node, as a [Rank] tells them
 // apart, while the scan is still meeting new nodes.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Lightest struct {
 	names Nodes
 	lists *Shortlist
 }
 
 // NewLightest returns an empty summary.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func NewLightest(names Nodes, k, workers int, lease *stream.Lease) (*Lightest, error) {
 	lists, err := NewShortlist(0, k, workers, names.Compare, lease)
 	return &Lightest{names: names, lists: lists}, err
@@ -54,6 +58,15 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	}
 	s.layout.RUnlock()
 	s.publish()
+	return nil
+}
+
+// Merge adds the edges that another summary of the same nodes has kept.
+func (l *Lightest) Merge(other *Lightest) error {
+	if err := l.cover(len(other.lists.bars)); err != nil {
+		return err
+	}
+	l.lists.Merge(other.lists)
 	return nil
 }
 

@@ -17,6 +17,8 @@ import (
 // own trays, and each tray is filed under one lock, its misses overlapping.
 // Workers read a copy of the bars that lags a little, so that filing does not
 // keep taking its cache lines from them.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Shortlist struct {
 	k       int
 	compare func(u, v uint32) int // decides between equal ranks
@@ -53,6 +55,8 @@ const (
 )
 
 // NewShortlist returns empty lists for n nodes.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func NewShortlist(n, k, workers int, compare func(u, v uint32) int, lease *stream.Lease) (*Shortlist, error) {
 	s := &Shortlist{k: k, compare: compare, lease: lease}
 	s.stripes = make([]sync.Mutex, min(32, 2<<bits.Len(uint(workers))))
@@ -188,12 +192,28 @@ func (s *Shortlist) beforeInTie(a, b entry) bool {
 // its ends list comes twice.
 func (s *Shortlist) Edges(lease *stream.Lease) ([]stream.Edge, error) { return s.first(s.k, lease) }
 
-func (s *Shortlist) first(k int, lease *stream.Lease) ([]stream.Edge, error) {
+// Merge adds the entries of other lists, once the workers of both are done.
+func (s *Shortlist) Merge(other *Shortlist) {
+	other.fileAll()
+	for v := range uint32(len(other.bars)) {
+		for _, e := range other.list(v) {
+			if e.merit != 0 {
+				s.bars[v] = s.insert(s.list(v), e)
+			}
+		}
+	}
+}
+
+func (s *Shortlist) fileAll() {
 	for _, w := range s.workers {
 		for stripe := range w.trays {
 			s.file(stripe, &w.trays[stripe])
 		}
 	}
+}
+
+func (s *Shortlist) first(k int, lease *stream.Lease) ([]stream.Edge, error) {
+	s.fileAll()
 	count := 0
 	for v := range s.bars {
 		for _, e := range s.list(uint32(v))[:k] {

@@ -1,14 +1,17 @@
-// Package sketch holds summaries of an edge stream that take O(n) space for a
-// fixed number of edges a node, and know nothing of the problem to be solved.
+// Package sketch has nothing that a program needs. Its names keep working, but serve
+// only package cfp.
 //
-// Each summary is filled by many workers at once, and its content depends only
-// on the set of edges offered, never on their order.
+// It holds the folds that know nothing of problems: summaries of an edge stream in
+// O(n) space for a fixed number of edges a node. Each is filled by many workers at
+// once, can merge another, and depends only on the set of edges offered.
 package sketch
 
 import "math"
 
 // Nodes gives a summary a repeatable way to break ties, which node numbers are
 // not while the scan runs. The names of package stream are one.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Nodes interface {
 	Len() int
 	Hash(v uint32) uint32
@@ -17,6 +20,8 @@ type Nodes interface {
 
 // A Rank orders edges: by a score, to three significant digits, and then by a
 // hash. Lower is better. A negative score always ranks before any other.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Rank uint32
 
 const (
@@ -25,6 +30,8 @@ const (
 )
 
 // RankOf returns the rank of a score with the given tie-breaker.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func RankOf(score float64, tie uint32) Rank {
 	bits := uint32(math.Float64bits(score) >> 32)
 	bits ^= uint32(int32(bits)>>31) | 1<<31 // now they sort as the numbers do
@@ -35,6 +42,8 @@ func RankOf(score float64, tie uint32) Rank {
 func (r Rank) floor() float64 { return math.Float64frombits(uint64(r&^tieMask&^(1<<31)) << 32) }
 
 // Tie returns a hash of two values that does not depend on their order.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func Tie(a, b uint32) uint32 {
 	x := (uint64(min(a, b))<<32 | uint64(max(a, b))) * 0x9e3779b97f4a7c15
 	return uint32((x ^ x>>32) * 0xbf58476d1ce4e5b9 >> 32)

@@ -10,6 +10,8 @@ import (
 
 // Top keeps the edges of lowest score in a whole stream, up to a capacity. Scores
 // are not negative. Edges whose scores a [Rank] cannot tell apart go together.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Top struct {
 	capacity int
 	bar      atomic.Uint32 // only ranks below it can still be kept
@@ -20,6 +22,8 @@ type Top struct {
 }
 
 // NewTop returns an empty summary.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func NewTop(capacity int, lease *stream.Lease) (*Top, error) {
 	room := capacity + capacity/2 + 1
 	t := &Top{
@@ -39,12 +43,30 @@ func (t *Top) Add(edges []stream.Edge, scores []float64) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for i, score := range scores {
-		if len(t.ranks) == cap(t.ranks) {
-			t.trim()
-		}
-		if rank := RankOf(score, 0); rank < Rank(t.bar.Load()) {
-			t.edges, t.ranks = append(t.edges, edges[i]), append(t.ranks, rank)
-		}
+		t.add(edges[i], RankOf(score, 0))
+	}
+}
+
+func (t *Top) add(e stream.Edge, rank Rank) {
+	if len(t.ranks) == cap(t.ranks) {
+		t.trim()
+	}
+	if rank < Rank(t.bar.Load()) {
+		t.edges, t.ranks = append(t.edges, e), append(t.ranks, rank)
+	}
+}
+
+// Merge adds the edges of another summary of the same capacity, once the workers
+// of both are done. What did not fit there would not fit here.
+func (t *Top) Merge(other *Top) {
+	t.bar.Store(min(t.bar.Load(), other.bar.Load()))
+	edges, ranks := t.edges, t.ranks
+	t.edges, t.ranks = edges[:0], ranks[:0]
+	for i, rank := range ranks {
+		t.add(edges[i], rank)
+	}
+	for i, rank := range other.ranks {
+		t.add(other.edges[i], rank)
 	}
 }
 
@@ -65,6 +87,8 @@ func (t *Top) trim() {
 
 // KeepBest keeps, in place, at most count of more than count edges and their
 // ranks. It returns them and the best rank that did not fit.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func KeepBest(edges []stream.Edge, ranks []Rank, count int) (kept []stream.Edge, bar Rank) {
 	bar, n := nth(ranks, count), 0
 	for i, rank := range ranks {

@@ -1,7 +1,14 @@
-// Package audit works out what a certificate proves. It is kept plain, and shares
-// no code with the solver's moats, so that it can be checked by reading.
-//
-// The argument: a certificate's merges define nested sets, the moats. Give each
+package audit
+
+import (
+	"iter"
+	"math"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+)
+
+// What moats prove. A certificate's merges define nested sets, the moats. Give each
 // active moat S the value y(S), its lifetime, and let D be the sum of all y. A
 // feasible forest has an edge leaving each active moat, so its edges' loads sum
 // to at least D, where the load of an edge is the sum of y over the moats that
@@ -10,15 +17,6 @@
 // least D less its edges' excesses of load over cost. A forest can give each edge
 // an end of its own, so those sum to at most the largest excess at each node.
 // All this also holds after multiplying every y by the same factor.
-package audit
-
-import (
-	"iter"
-	"math"
-
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
-	"github.com/cfpstream/cfpstream/stream"
-)
 
 // Moats are disjoint sets, united by size and never compressed, so that the
 // path from a node to its root lists the moats that held it, in O(log n) steps.
@@ -26,7 +24,7 @@ type Moats struct {
 	nodes  []node
 	merges uint32
 	now    float64
-	lease  *stream.Lease
+	lease  *mem.Lease
 }
 
 type node struct {
@@ -42,15 +40,13 @@ type node struct {
 const never = math.MaxUint32
 
 // NewMoats returns moats without nodes.
-func NewMoats(lease *stream.Lease) *Moats { return &Moats{lease: lease} }
+func NewMoats(lease *mem.Lease) *Moats { return &Moats{lease: lease} }
 
 // Cover adds inactive singletons until there are n nodes.
-func (m *Moats) Cover(n int) (err error) {
-	m.nodes, err = stream.Grow(m.lease, m.nodes, n-len(m.nodes))
-	for len(m.nodes) < n && err == nil {
-		m.nodes = append(m.nodes, node{joined: never, size: 1})
+func (m *Moats) Cover(n int) {
+	for len(m.nodes) < n {
+		m.nodes = mem.Append(m.lease, m.nodes, node{joined: never, size: 1})
 	}
-	return err
 }
 
 // Activate makes a node active from time 0. It has not merged yet.
@@ -103,6 +99,21 @@ func (m *Moats) Load(u, v uint32) (load float64) {
 		u, fromU = m.nodes[u].parent, m.nodes[u].before
 	}
 	return load + math.Abs(fromU-fromV)
+}
+
+// Meeting returns the number of the merge, counted from 0, that put two different
+// nodes into one moat. Ok is false if none did.
+func (m *Moats) Meeting(u, v uint32) (merge uint32, ok bool) {
+	for u != v {
+		if m.joined(v) < m.joined(u) {
+			u, v = v, u
+		}
+		if merge = m.joined(u); merge == never {
+			return 0, false
+		}
+		u = m.nodes[u].parent
+	}
+	return merge, true
 }
 
 func (m *Moats) joined(v uint32) uint32 {

@@ -6,7 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/testgraph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -20,10 +21,8 @@ type listed struct {
 // arbitrary merges moats at random, with no regard to any edge. Those that hold
 // some terminals but not all are active.
 func arbitrary(t *testing.T, rng *rand.Rand, n int, terminals []uint32, step float64) (m *Moats, all []*listed) {
-	m = NewMoats(stream.NewLease(nil))
-	if err := m.Cover(n); err != nil {
-		t.Fatal(err)
-	}
+	m = NewMoats(mem.NewLease(nil))
+	m.Cover(n)
 	holder := make([]*listed, n)
 	for v := range uint32(n) {
 		if holder[v] = (&listed{nodes: []uint32{v}, active: slices.Contains(terminals, v)}); holder[v].active {
@@ -101,10 +100,8 @@ func TestAnyMoatsAtAllGiveATrueBound(t *testing.T) {
 func TestAnOverloadCostsTheLesserOfItsRatioAndItsExcess(t *testing.T) {
 	// Two moats grow to 5 each, along a path whose middle node stays outside.
 	for cost, want := range map[float64]float64{5: 10, 4: 8, 0: 0} {
-		m := NewMoats(stream.NewLease(nil))
-		if err := m.Cover(2); err != nil {
-			t.Fatal(err)
-		}
+		m := NewMoats(mem.NewLease(nil))
+		m.Cover(2)
 		m.Activate(0)
 		m.Activate(1)
 		m.Merge(0, 1, 5, true)

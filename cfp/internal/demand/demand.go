@@ -7,15 +7,14 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/cfpstream/cfpstream/stream"
+	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
 // A Demand is a proper forest function. Only terminals affect it.
 type Demand struct {
 	Terminals []uint32 // the nodes that are active on their own, rising
-	// NewStates returns the state of each terminal on its own. It also reports
-	// an earlier refusal of the lease.
-	NewStates func(lease *stream.Lease) (States, error)
+	// NewStates returns the state of each terminal on its own.
+	NewStates func(lease *mem.Lease) States
 	// Charges is set if a set is active exactly when its terminals' charges do
 	// not sum to zero.
 	Charges []Charge
@@ -72,11 +71,7 @@ func Balance(nodes []Charged) *Demand {
 		}
 	}
 	d.Single = len(d.Terminals) == 2
-	d.NewStates = func(lease *stream.Lease) (States, error) {
-		states := stream.Make[Charge](lease, len(d.Charges))
-		copy(states, d.Charges)
-		return chargeStates(states), lease.Err()
-	}
+	d.NewStates = func(lease *mem.Lease) States { return chargeStates(mem.Clone(lease, d.Charges)) }
 	return d
 }
 

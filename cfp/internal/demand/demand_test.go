@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -15,9 +16,8 @@ func TestPruneKeepsJustTheEdgesThatGroupsNeed(t *testing.T) {
 		path = append(path, stream.Edge{U: v, V: v + 1})
 	}
 	want := []stream.Edge{path[1], path[4], path[5]}
-	got, err := d.Prune(8, path, stream.NewLease(nil))
-	if err != nil || !slices.Equal(got, want) {
-		t.Errorf("got %v, %v", got, err)
+	if got := d.Prune(8, path, mem.NewLease(nil)); !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
 	}
 	if !slices.Equal(d.Terminals, []uint32{1, 2, 4, 6}) || !slices.Equal(d.Fellows, []uint32{1, 0, 3, 2}) || d.Single {
 		t.Errorf("the demand is %+v", d)

@@ -1,24 +1,22 @@
 package demand
 
 import (
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Prune drops, in place, each edge of a feasible forest on n nodes that has an
 // inactive set on one side.
-func (d *Demand) Prune(n int, forest []stream.Edge, lease *stream.Lease) ([]stream.Edge, error) {
+func (d *Demand) Prune(n int, forest []stream.Edge, lease *mem.Lease) []stream.Edge {
 	// Leaves are peeled off one by one. A node's edges are kept as their count
 	// and the xor of their indices, which at a leaf is its only edge.
 	type node struct {
 		degree, edges uint32
 		set           uint32 // of the terminals peeled into the node, plus 1
 	}
-	nodes, needed := stream.Make[node](lease, n), stream.Make[bool](lease, len(forest))
-	states, err := d.NewStates(lease)
-	if err != nil {
-		return nil, err
-	}
+	nodes, needed := mem.Make[node](lease, n), mem.Make[bool](lease, len(forest))
+	states := d.NewStates(lease)
 	for i, v := range d.Terminals {
 		nodes[v].set = uint32(i + 1)
 	}
@@ -52,17 +50,14 @@ func (d *Demand) Prune(n int, forest []stream.Edge, lease *stream.Lease) ([]stre
 			kept = append(kept, e)
 		}
 	}
-	return kept, nil
+	return kept
 }
 
 // Unmet returns a terminal whose component is active, or graph.None.
-func (d *Demand) Unmet(components graph.Sets, lease *stream.Lease) (uint32, error) {
-	first := stream.Make[uint32](lease, len(components)) // terminal of each component, plus 1
-	defer stream.Free(lease, first)
-	states, err := d.NewStates(lease)
-	if err != nil {
-		return graph.None, err
-	}
+func (d *Demand) Unmet(components graph.Sets, lease *mem.Lease) uint32 {
+	first := mem.Make[uint32](lease, len(components)) // terminal of each component, plus 1
+	defer mem.Free(lease, first)
+	states := d.NewStates(lease)
 	for i, v := range d.Terminals {
 		if set := &first[components.Find(v)]; *set == 0 {
 			*set = uint32(i + 1)
@@ -72,8 +67,8 @@ func (d *Demand) Unmet(components graph.Sets, lease *stream.Lease) (uint32, erro
 	}
 	for _, v := range d.Terminals {
 		if states.Active(first[components.Find(v)] - 1) {
-			return v, nil
+			return v
 		}
 	}
-	return graph.None, nil
+	return graph.None
 }

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
-	"github.com/cfpstream/cfpstream/stream"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
 // An Ascent is Wong's dual ascent for Steiner tree (Math. Programming 28, 1984).
@@ -29,7 +29,8 @@ type Ascent struct {
 	waiting []bool        // terminals that neither the root nor another of them reaches
 	turns   *graph.Search // serves as a heap of them, by the last known width of their sets
 	search  *graph.Search
-	set     []uint32
+	set     []uint32 // of the terminal whose turn it is, which comes first
+	limit   float64  // the level at which an outside arc into the set is used up
 
 	bound         graph.Sum
 	raises, steps int
@@ -37,20 +38,17 @@ type Ascent struct {
 
 // NewAscent prepares an ascent on a result of [graph.Graph.Subgraph]. Floors has
 // for each node a cost that all its edges beyond g reach or exceed, or +Inf.
-func NewAscent(g *graph.Graph, terminals []uint32, root uint32, floors []float64, lease *stream.Lease) (*Ascent, error) {
+func NewAscent(g *graph.Graph, terminals []uint32, root uint32, floors []float64, lease *mem.Lease) *Ascent {
 	n := g.Len()
 	a := &Ascent{
 		graph: g, root: root,
-		left:      stream.Make[float64](lease, len(g.Arcs)),
-		outside:   stream.Make[float64](lease, n),
-		waiting:   stream.Make[bool](lease, n),
+		left:      mem.Make[float64](lease, len(g.Arcs)),
+		outside:   mem.Make[float64](lease, n),
+		waiting:   mem.Make[bool](lease, n),
 		terminals: terminals,
 		turns:     graph.NewSearch(len(terminals), lease),
 		search:    graph.NewSearch(n, lease),
-		set:       stream.Make[uint32](lease, n),
-	}
-	if err := lease.Err(); err != nil {
-		return nil, err
+		set:       mem.Make[uint32](lease, n),
 	}
 	copy(a.outside, floors)
 	for i := range a.left {
@@ -61,7 +59,7 @@ func NewAscent(g *graph.Graph, terminals []uint32, root uint32, floors []float64
 			a.turns.Lower(uint32(i), float64(len(g.From(v))), graph.None, 0)
 		}
 	}
-	return a, nil
+	return a
 }
 
 // Run ascends until it is done, has looked at so many arcs, or is told to stop.
@@ -78,54 +76,62 @@ func (a *Ascent) Run(steps int, stop func() bool) {
 
 // raise grows a terminal's set until more than widest arcs enter it, and returns
 // their number; or until it takes in the root or a waiting terminal, and is done.
+//
+// The invariant, at the top of the loop: the set is all that would reach the
+// terminal for free after raising by level; the heap has each of its neighbours at
+// the level at which that would join; and at limit an outside arc would be used up.
 func (a *Ascent) raise(terminal uint32, widest int) (width int, done bool) {
-	g, s := a.graph, a.search
+	s := a.search
 	s.Reset()
 	s.Settle(terminal, 0)
-	set, level, limit := a.set[:1], 0.0, math.Inf(1)
-	set[0] = terminal
-	for scanned, relaxed := 0, 0; !done; {
-		// First all that joins for free, which needs no heap.
-		for ; scanned < len(set) && !done; scanned++ {
-			v := set[scanned]
-			limit = min(limit, level+a.outside[v])
-			done = v == a.root || v != terminal && a.waiting[v] || limit <= level
-			for i := g.First[v]; i < g.First[v+1]; i++ {
-				if a.left[i] == 0 && math.IsInf(s.Dist(g.Arcs[i].To), 1) {
-					s.Settle(g.Arcs[i].To, level)
-					set = append(set, g.Arcs[i].To)
-				}
-			}
-			a.steps += 4 + len(g.From(v))
-		}
-		if done {
-			break
-		}
-		if relaxed == 0 {
-			if width = a.countEntering(set); width > widest {
-				return width, false
-			}
-			a.relax(set)
-		} else {
-			width += a.relax(set[relaxed:])
-		}
-		relaxed = len(set)
-		if next := s.Next(); next > level && width > widest {
-			break
-		} else if done = next >= limit; done {
-			if !math.IsInf(limit, 1) {
-				level = limit
+	a.set, a.limit = append(a.set[:0], terminal), math.Inf(1)
+	if a.takeInFree(0, 0) {
+		return 0, true
+	}
+	if width = a.countEntering(a.set); width > widest {
+		return width, false
+	}
+	a.relax(a.set)
+
+	level := 0.0
+	for !done && (width <= widest || s.Next() == level) {
+		if done = s.Next() >= a.limit; done {
+			if !math.IsInf(a.limit, 1) {
+				level = a.limit
 			}
 			break
 		}
 		var v uint32
 		v, level = s.Pop()
-		set = append(set, v)
+		joined := len(a.set)
+		a.set = append(a.set, v)
+		if done = a.takeInFree(joined, level); !done {
+			width += a.relax(a.set[joined:])
+		}
 	}
 	if level > 0 {
-		a.subtract(set, level)
+		a.subtract(a.set, level)
 	}
 	return width, done
+}
+
+// takeInFree adds to the set all that reaches its nodes from the given index on by
+// arcs with nothing left. It reports whether that ends the terminal's ascent.
+func (a *Ascent) takeInFree(from int, level float64) (done bool) {
+	g, s := a.graph, a.search
+	for ; from < len(a.set) && !done; from++ {
+		v := a.set[from]
+		a.limit = min(a.limit, level+a.outside[v])
+		done = v == a.root || from > 0 && a.waiting[v] || a.limit <= level
+		for i := g.First[v]; i < g.First[v+1]; i++ {
+			if a.left[i] == 0 && math.IsInf(s.Dist(g.Arcs[i].To), 1) {
+				s.Settle(g.Arcs[i].To, level)
+				a.set = append(a.set, g.Arcs[i].To)
+			}
+		}
+		a.steps += 4 + len(g.From(v))
+	}
+	return done
 }
 
 func (a *Ascent) countEntering(set []uint32) (count int) {

@@ -1,30 +1,27 @@
 package dual
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
-	"github.com/cfpstream/cfpstream/cfp/internal/testgraph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // priced returns the bound of two moats, around nodes 0 and 1, that grow to 5 each.
 // Node 2 stays outside, and node 3 joins the first a rounding after the start.
-func priced(t *testing.T, edges []stream.Edge) float64 {
-	lease := stream.NewLease(nil)
-	d, err := New(4, []uint32{0, 1}, &shell.Growth{
+func priced(edges []stream.Edge) float64 {
+	lease := mem.NewLease(nil)
+	d := New(4, []uint32{0, 1}, &shell.Growth{
 		Arrivals: []shell.Event{{Edge: stream.Edge{V: 3}, Time: 1e-15}},
 		Merges:   []shell.Event{{Edge: stream.Edge{V: 1, Cost: 10}, Time: 5}}, Active: []bool{false},
 	}, lease)
-	p, errPricing := d.NewPricing(1, lease)
-	if err := cmp.Or(err, errPricing); err != nil {
-		t.Fatal(err)
-	}
+	p := d.NewPricing(1, lease)
 	p.Price(0, edges, nil)
 	return p.Bound(false)
 }
@@ -41,14 +38,14 @@ func TestOverloadsLowerTheBoundHoweverManyTheyAre(t *testing.T) {
 		"a flood of roundings":      {append(slices.Repeat([]stream.Edge{{V: 1, Cost: math.Nextafter(10, 0)}}, 1<<17), stream.Edge{V: 3}), 10, 10},
 		"a gross one after a flood": {append(slices.Repeat([]stream.Edge{slight}, 1<<17), free), 0, 0},
 	} {
-		if got := priced(t, c.edges); got < c.least*(1-1e-12) || got > c.most {
+		if got := priced(c.edges); got < c.least*(1-1e-12) || got > c.most {
 			t.Errorf("%s: the bound is %v", name, got)
 		}
 	}
 }
 
 func TestTheAscentOnPartOfAGraphBoundsAllOfIt(t *testing.T) {
-	lease, gap := stream.NewLease(nil), 0.0
+	lease, gap := mem.NewLease(nil), 0.0
 	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 2))
 		in := testgraph.Random(rng)
@@ -63,12 +60,9 @@ func TestTheAscentOnPartOfAGraphBoundsAllOfIt(t *testing.T) {
 				}
 				return drop
 			})
-			g, _ := graph.Build(in.Nodes, 1, lease, kept)
-			g, _, _ = g.Subgraph(slices.Sorted(slices.Values(in.Sample(rng, in.Nodes))), lease)
-			a, err := NewAscent(g, terminals, terminals[0], floors, lease)
-			if err != nil {
-				t.Fatal(err)
-			}
+			g := graph.Build(in.Nodes, 1, lease, kept)
+			g, _ = g.Subgraph(slices.Sorted(slices.Values(in.Sample(rng, in.Nodes))), lease)
+			a := NewAscent(g, terminals, terminals[0], floors, lease)
 			a.Run(math.MaxInt, func() bool { return false })
 			if bound := a.Bound(in.Whole()); bound > optimum {
 				t.Fatalf("seed %d, dropping %v: the bound %v is above the optimum %v", seed, dropped, bound, optimum)

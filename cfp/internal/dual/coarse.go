@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/cfpstream/cfpstream/stream"
+	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
 // A Coarse is a dual at three bytes a node, which gives upper bounds on loads.
@@ -27,7 +27,7 @@ const (
 )
 
 // Coarse returns the dual's coarse form.
-func (d *Dual) Coarse(lease *stream.Lease) (*Coarse, error) {
+func (d *Dual) Coarse(lease *mem.Lease) *Coarse {
 	gaps := d.shared.values
 	_, exponent := math.Frexp(d.Deepest)
 	c := &Coarse{
@@ -35,9 +35,7 @@ func (d *Dual) Coarse(lease *stream.Lease) (*Coarse, error) {
 		shift: max(0, bits.Len(uint(len(gaps)))-coarseBits),
 	}
 	places := 2*(len(gaps)>>c.shift) + 1
-	if c.table = stream.Make[uint16](lease, tableLength); c.table == nil {
-		return nil, lease.Err()
-	}
+	c.table = mem.Make[uint16](lease, tableLength)
 	for i := range places {
 		c.table[i] = coarseMax
 	}
@@ -50,7 +48,7 @@ func (d *Dual) Coarse(lease *stream.Lease) (*Coarse, error) {
 			row[rowLength+i] = min(row[i], row[i+span])
 		}
 	}
-	return c, nil
+	return c
 }
 
 // round keeps the margin at 0 while nothing is lost, as with unit costs, where

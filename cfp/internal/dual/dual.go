@@ -9,9 +9,9 @@ package dual
 import (
 	"math"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
-	"github.com/cfpstream/cfpstream/stream"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
 // A Dual holds the values y in a form that gives any edge's load in O(1).
@@ -47,19 +47,16 @@ type moat struct {
 }
 
 // New returns the dual of a growth on n nodes that is not stuck.
-func New(n int, terminals []uint32, growth *shell.Growth, lease *stream.Lease) (*Dual, error) {
+func New(n int, terminals []uint32, growth *shell.Growth, lease *mem.Lease) *Dual {
 	t := len(terminals)
-	d := &Dual{nodes: stream.Make[node](lease, n)}
-	tree := stream.Make[moat](lease, t+len(growth.Merges))
-	holder := stream.Make[uint32](lease, t) // the tree node of each set
-	gaps := stream.Make[float64](lease, t)
+	d := &Dual{nodes: mem.Make[node](lease, n)}
+	tree := mem.Make[moat](lease, t+len(growth.Merges))
+	holder := mem.Make[uint32](lease, t) // the tree node of each set
+	gaps := mem.Make[float64](lease, t)
 	sets := graph.NewSets(t, lease)
-	defer stream.Free(lease, tree)
-	defer stream.Free(lease, holder)
-	defer stream.Free(lease, sets)
-	if err := lease.Err(); err != nil {
-		return nil, err
-	}
+	defer mem.Free(lease, tree)
+	defer mem.Free(lease, holder)
+	defer mem.Free(lease, sets)
 
 	// Until the tree is whole, leaf holds a node's terminal.
 	for i, v := range terminals {
@@ -90,9 +87,8 @@ func New(n int, terminals []uint32, growth *shell.Growth, lease *stream.Lease) (
 		d.nodes[v] = node{depth: tree[i].top, leaf: tree[i].firstLeaf}
 		d.Deepest = max(d.Deepest, tree[i].top)
 	}
-	var err error
-	d.shared, err = newRangeMin(gaps, lease)
-	return d, err
+	d.shared = newRangeMin(gaps, lease)
+	return d
 }
 
 // above returns the sum of y from a time in the moat's life to the root.

@@ -1,7 +1,6 @@
 package dual
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,15 +8,17 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // grown returns moats on a random graph whose terminals form so many groups.
 func grown(t *testing.T, rng *rand.Rand, n int, groups uint32, whole bool) ([]uint32, *shell.Growth, *Dual) {
-	lease := stream.NewLease(nil)
+	lease := mem.NewLease(nil)
 	var edges []stream.Edge
 	var terminals []uint32
 	for v := range uint32(n) {
@@ -36,13 +37,11 @@ func grown(t *testing.T, rng *rand.Rand, n int, groups uint32, whole bool) ([]ui
 		Nodes: n, Clock: shell.Clock{First: 1e-3, Delta: 0.3}, Manager: passes.New(nil, passes.Config{Workers: 1}),
 		Demand: demand.Connect(terminals, func(v uint32) uint32 { return v * groups / uint32(n) }),
 	}
-	g, err := graph.Build(n, 1, lease, edges)
-	growth, errGrowth := task.InMemory(t.Context(), g, lease)
-	d, errDual := New(n, task.Demand.Terminals, growth, lease)
-	if err := cmp.Or(err, errGrowth, errDual); err != nil {
+	growth, err := task.Grow(t.Context(), memory.On(graph.Build(n, 1, lease, edges)), lease)
+	if err != nil {
 		t.Fatal(err)
 	}
-	return task.Demand.Terminals, growth, d
+	return task.Demand.Terminals, growth, New(n, task.Demand.Terminals, growth, lease)
 }
 
 // listedMoat is a moat with its nodes written out.
@@ -102,13 +101,11 @@ func TestLoadIsTheSumOverMoats(t *testing.T) {
 // The larger sizes make both range tables work in blocks.
 func TestLoadsAgreeWithTheAuditAndStayBelowTheCoarseOnes(t *testing.T) {
 	for seed, n := range []int{10, 10, 300, 300, 9000, 40_000} {
-		rng, lease := rand.New(rand.NewPCG(uint64(seed), 1)), stream.NewLease(nil)
+		rng, lease := rand.New(rand.NewPCG(uint64(seed), 1)), mem.NewLease(nil)
 		terminals, growth, d := grown(t, rng, n, uint32(1+seed%2*n/5), seed < 3)
 		moats := audit.NewMoats(lease)
-		coarse, err := d.Coarse(lease)
-		if err := cmp.Or(err, moats.Cover(n)); err != nil {
-			t.Fatal(err)
-		}
+		coarse := d.Coarse(lease)
+		moats.Cover(n)
 		for _, v := range terminals {
 			moats.Activate(v)
 		}

@@ -5,7 +5,8 @@ import (
 	"runtime"
 	"sync/atomic"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -13,7 +14,7 @@ import (
 // the same.
 var scales = [...]float64{1, 63.0 / 64}
 
-// A Pricing compares every edge's load with its cost.
+// A Pricing is the fold that compares every edge's load with its cost.
 type Pricing struct {
 	*Dual
 	workers   []pricer
@@ -30,12 +31,35 @@ type pricer struct {
 }
 
 // NewPricing returns a pricing that has seen no edge yet.
-func (d *Dual) NewPricing(workers int, lease *stream.Lease) (*Pricing, error) {
-	p := &Pricing{Dual: d, workers: stream.Make[pricer](lease, workers)}
+func (d *Dual) NewPricing(workers int, lease *mem.Lease) *Pricing {
+	p := &Pricing{Dual: d, workers: mem.Make[pricer](lease, workers)}
 	for i := range p.excess {
-		p.excess[i] = stream.Make[atomic.Uint32](lease, len(d.nodes))
+		p.excess[i] = mem.Make[atomic.Uint32](lease, len(d.nodes))
 	}
-	return p, lease.Err()
+	return p
+}
+
+// Sieve implements [passes.Fold].
+func (p *Pricing) Sieve() stream.Sieve { return stream.Sieve{Below: p.Reach()} }
+
+// Add implements [passes.Fold].
+func (p *Pricing) Add(worker int, batch []stream.Edge) error {
+	p.Price(worker, batch, nil)
+	return nil
+}
+
+// Merge implements [passes.Fold].
+func (p *Pricing) Merge(other *Pricing) error {
+	p.overloads.Add(other.overloads.Load())
+	for i := range other.workers {
+		p.workers[0].worst = max(p.workers[0].worst, other.workers[i].worst)
+	}
+	for k, excess := range other.excess {
+		for v := range excess {
+			raise(&p.excess[k][v], excess[v].Load())
+		}
+	}
+	return nil
 }
 
 // Stride is how many edges are priced at a time.

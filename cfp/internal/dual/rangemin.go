@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/cfpstream/cfpstream/stream"
+	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
 // rangeMin finds the least of a range of values, none of them negative, in
@@ -16,17 +16,14 @@ type rangeMin struct {
 	table  [][]float64 // table[k][b] covers the 2ᵏ blocks from b on
 }
 
-func newRangeMin(values []float64, lease *stream.Lease) (rangeMin, error) {
+func newRangeMin(values []float64, lease *mem.Lease) rangeMin {
 	r := rangeMin{values: values}
 	if len(values) > 1<<13 {
 		r.shift = 4
 	}
 	blocks := len(values) >> r.shift
 	for span := 1; span <= blocks; span *= 2 {
-		row := stream.Make[float64](lease, blocks-span+1)
-		if row == nil {
-			return r, lease.Err()
-		}
+		row := mem.Make[float64](lease, blocks-span+1)
 		for b := range row {
 			if span == 1 {
 				row[b] = leastOf(values[b<<r.shift:(b+1)<<r.shift], math.Inf(1))
@@ -37,7 +34,7 @@ func newRangeMin(values []float64, lease *stream.Lease) (rangeMin, error) {
 		}
 		r.table = append(r.table, row)
 	}
-	return r, nil
+	return r
 }
 
 // lesser is min for numbers that are not negative, without a branch.

@@ -4,7 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -33,19 +34,19 @@ type annealer struct {
 	mark           uint32
 }
 
-func newAnnealer(in *instance, rng *rand.Rand, lease *stream.Lease) (*annealer, error) {
+func newAnnealer(in *instance, rng *rand.Rand, lease *mem.Lease) *annealer {
 	n := in.graph.Len()
 	return &annealer{
 		forest: newForest(in, lease), rng: rng,
 		search: graph.NewSearch(n, lease),
-		keys:   stream.Make[uint32](lease, n),
-		queue:  stream.Make[uint32](lease, n),
-		passed: stream.Make[uint32](lease, n),
-		shared: stream.Make[uint32](lease, n),
-		marks:  stream.Make[uint32](lease, n),
+		keys:   mem.Make[uint32](lease, n),
+		queue:  mem.Make[uint32](lease, n),
+		passed: mem.Make[uint32](lease, n),
+		shared: mem.Make[uint32](lease, n),
+		marks:  mem.Make[uint32](lease, n),
 		pieces: make([]uint32, 0, 64),
-		gains:  stream.Make[float64](lease, n),
-	}, lease.Err()
+		gains:  mem.Make[float64](lease, n),
+	}
 }
 
 func (a *annealer) newMarks() {

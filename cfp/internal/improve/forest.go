@@ -1,7 +1,8 @@
 package improve
 
 import (
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -36,13 +37,13 @@ type saved struct {
 	node uint32
 }
 
-func newForest(in *instance, lease *stream.Lease) *forest {
+func newForest(in *instance, lease *mem.Lease) *forest {
 	n := in.graph.Len()
 	return &forest{
 		instance: in, pinned: none,
-		vertices: stream.Make[vertex](lease, n),
-		log:      stream.Make[saved](lease, n)[:0],
-		logged:   stream.Make[bool](lease, n),
+		vertices: mem.Make[vertex](lease, n),
+		log:      mem.Make[saved](lease, n)[:0],
+		logged:   mem.Make[bool](lease, n),
 	}
 }
 
@@ -181,13 +182,10 @@ func (f *forest) tidy() {
 }
 
 // load replaces the forest by the given edges, and prunes it.
-func (f *forest) load(edges []stream.Edge, lease *stream.Lease) error {
-	adjacent, err := graph.Build(len(f.vertices), 1, lease, edges)
-	if err != nil {
-		return err
-	}
-	defer stream.Free(lease, adjacent.First)
-	defer stream.Free(lease, adjacent.Arcs)
+func (f *forest) load(edges []stream.Edge, lease *mem.Lease) {
+	adjacent := graph.Build(len(f.vertices), 1, lease, edges)
+	defer mem.Free(lease, adjacent.First)
+	defer mem.Free(lease, adjacent.Arcs)
 	for v := range f.vertices {
 		f.vertices[v] = vertex{parent: none, child: none, next: none, prev: none}
 	}
@@ -216,7 +214,6 @@ func (f *forest) load(edges []stream.Edge, lease *stream.Lease) error {
 	}
 	f.tidy()
 	f.end(true)
-	return nil
 }
 
 // walk calls visit for the nodes of the tree at root, parents first.

@@ -1,15 +1,15 @@
 package improve
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
-	"github.com/cfpstream/cfpstream/cfp/internal/testgraph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -17,22 +17,18 @@ import (
 
 // poorTask has so many groups among 8 terminals, and starts from whichever
 // spanning tree comes first.
-func poorTask(t *testing.T, seed uint64, groups int) (task Task, in testgraph.Graph, optimum float64) {
-	rng, lease := rand.New(rand.NewPCG(seed, 0)), stream.NewLease(nil)
+func poorTask(seed uint64, groups int) (task Task, in testgraph.Graph, optimum float64) {
+	rng, lease := rand.New(rand.NewPCG(seed, 0)), mem.NewLease(nil)
 	in = testgraph.Random(rng)
 	terminals, size := slices.Sorted(slices.Values(in.Sample(rng, 8))), 8/groups
 	d := demand.Connect(terminals, func(v uint32) uint32 { return uint32(slices.Index(terminals, v) / size) })
 	sets := graph.NewSets(in.Nodes, lease)
-	forest, err := d.Prune(in.Nodes, slices.DeleteFunc(slices.Clone(in.Edges), func(e stream.Edge) bool {
+	forest := d.Prune(in.Nodes, slices.DeleteFunc(slices.Clone(in.Edges), func(e stream.Edge) bool {
 		root, gone := sets.Union(e.U, e.V)
 		return root == gone
 	}), lease)
-	g, errGraph := graph.Build(in.Nodes, 1, lease, in.Edges)
-	if err := cmp.Or(err, errGraph); err != nil {
-		t.Fatal(err)
-	}
 	task = Task{
-		Graph: g, Demand: d, Forest: forest, Scale: tolerance.Scale{Whole: in.Whole(), Least: 1e-3}, Ascend: d.Single,
+		Graph: graph.Build(in.Nodes, 1, lease, in.Edges), Demand: d, Forest: forest, Scale: tolerance.Scale{Whole: in.Whole(), Least: 1e-3}, Ascend: d.Single,
 		Memory: math.MaxInt64, Manager: passes.New(nil, passes.Config{Workers: 1}), Announce: func(_, _ float64) {},
 	}
 	return task, in, in.Forest(terminals, func(set int) bool {
@@ -47,7 +43,7 @@ func poorTask(t *testing.T, seed uint64, groups int) (task Task, in testgraph.Gr
 
 func checkForest(t *testing.T, in testgraph.Graph, d *demand.Demand, forest []stream.Edge) {
 	t.Helper()
-	lease := stream.NewLease(nil)
+	lease := mem.NewLease(nil)
 	sets := graph.NewSets(in.Nodes, lease)
 	for _, e := range forest {
 		root, gone := sets.Union(e.U, e.V)
@@ -55,8 +51,8 @@ func checkForest(t *testing.T, in testgraph.Graph, d *demand.Demand, forest []st
 			t.Fatalf("%v closes a cycle, or is no edge", e)
 		}
 	}
-	if v, err := d.Unmet(sets, lease); v != graph.None || err != nil {
-		t.Fatalf("%v leaves %d apart: %v", forest, v, err)
+	if v := d.Unmet(sets, lease); v != graph.None {
+		t.Fatalf("%v leaves %d apart", forest, v)
 	}
 }
 
@@ -64,8 +60,8 @@ func TestAPoorForestBecomesNearlyOptimal(t *testing.T) {
 	for _, groups := range []int{1, 2, 4} {
 		excess := 0.0
 		for seed := range uint64(8) {
-			task, in, optimum := poorTask(t, seed, groups)
-			forest, bound, err := task.Run(t.Context(), stream.NewLease(nil), func() {})
+			task, in, optimum := poorTask(seed, groups)
+			forest, bound, err := task.Run(t.Context(), mem.NewLease(nil), func() {})
 			if err != nil || bound > optimum {
 				t.Fatalf("seed %d: bound %v, optimum %v: %v", seed, bound, optimum, err)
 			}
@@ -81,23 +77,22 @@ func TestAPoorForestBecomesNearlyOptimal(t *testing.T) {
 // The region is just the poor forest's nodes, and the optimum lies beyond it.
 func TestABoundFromARegionHoldsForTheWholeGraph(t *testing.T) {
 	for seed := range uint64(30) {
-		task, _, optimum := poorTask(t, seed, 1)
+		task, _, optimum := poorTask(seed, 1)
 		s, p := &search{Task: task, ctx: t.Context(), cost: graph.Cost(task.Forest)}, plan{lanes: 2, threads: 1, ascentSteps: math.MaxInt}
-		if err := cmp.Or(s.prepare(p, stream.NewLease(nil)), s.round(p, true, 1000)); err != nil || s.Bound > optimum {
-			t.Errorf("seed %d: bound %v, optimum %v: %v", seed, s.Bound, optimum, err)
+		s.prepare(p, mem.NewLease(nil))
+		if s.round(p, true, 1000); s.Bound > optimum {
+			t.Errorf("seed %d: bound %v, optimum %v", seed, s.Bound, optimum)
 		}
 	}
 }
 
 func TestAMoveKeepsTheForestFeasibleAndKnowsItsCost(t *testing.T) {
 	for seed := range uint64(30) {
-		task, in, _ := poorTask(t, seed, 1<<(seed%3))
-		lease, s := stream.NewLease(nil), &search{Task: task}
-		err := s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
-		a, errAnnealer := newAnnealer(s.region, rand.New(rand.NewPCG(seed, 1)), lease)
-		if err := cmp.Or(err, errAnnealer, a.load(s.best, lease)); err != nil {
-			t.Fatal(err)
-		}
+		task, in, _ := poorTask(seed, 1<<(seed%3))
+		lease, s := mem.NewLease(nil), &search{Task: task}
+		s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
+		a := newAnnealer(s.region, rand.New(rand.NewPCG(seed, 1)), lease)
+		a.load(s.best, lease)
 		for cost, moves := graph.Cost(a.appendEdges(nil)), 0; moves < 300; moves++ {
 			a.startSweep()
 			keep := a.move(a.keys[0], cost/4)

@@ -3,7 +3,8 @@ package improve
 import (
 	"math"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -22,7 +23,7 @@ type instance struct {
 }
 
 // restrict returns the instance on the marked nodes, which include the terminals.
-func (in *instance) restrict(marks []bool, lease *stream.Lease) (*instance, error) {
+func (in *instance) restrict(marks []bool, lease *mem.Lease) *instance {
 	count := 0
 	for _, marked := range marks {
 		if marked {
@@ -31,32 +32,26 @@ func (in *instance) restrict(marks []bool, lease *stream.Lease) (*instance, erro
 	}
 	sub := &instance{
 		single: in.single, charges: in.charges, fellows: in.fellows,
-		terminals: stream.Make[uint32](lease, len(in.terminals)),
-		terminal:  stream.Make[bool](lease, count),
-		outer:     stream.Make[uint32](lease, count)[:0],
-	}
-	if err := lease.Err(); err != nil {
-		return nil, err
+		terminals: mem.Make[uint32](lease, len(in.terminals)),
+		terminal:  mem.Make[bool](lease, count),
+		outer:     mem.Make[uint32](lease, count)[:0],
 	}
 	for v, marked := range marks {
 		if marked {
 			sub.outer = append(sub.outer, uint32(v))
 		}
 	}
-	var err error
-	if sub.graph, sub.inner, err = in.graph.Subgraph(sub.outer, lease); err != nil {
-		return nil, err
-	}
+	sub.graph, sub.inner = in.graph.Subgraph(sub.outer, lease)
 	for i, v := range in.terminals {
 		sub.terminals[i], sub.terminal[sub.inner[v]] = sub.inner[v], true
 	}
-	return sub, nil
+	return sub
 }
 
 // floors returns for each node a cost that all its edges beyond the instance
 // reach or exceed, given those of the outer graph. They may be nil, for none.
-func (in *instance) floors(outer *graph.Graph, outerFloors []float64, lease *stream.Lease) ([]float64, error) {
-	floors := stream.Make[float64](lease, len(in.outer))
+func (in *instance) floors(outer *graph.Graph, outerFloors []float64, lease *mem.Lease) []float64 {
+	floors := mem.Make[float64](lease, len(in.outer))
 	for i := range floors {
 		v, floor := in.outer[i], math.Inf(1)
 		if int(v) < len(outerFloors) {
@@ -69,7 +64,7 @@ func (in *instance) floors(outer *graph.Graph, outerFloors []float64, lease *str
 		}
 		floors[i] = floor
 	}
-	return floors, lease.Err()
+	return floors
 }
 
 // renamed returns, in out, the edges with each node v as to[v].

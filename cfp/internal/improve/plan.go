@@ -16,10 +16,10 @@ type plan struct {
 
 // What a search leases, at most.
 const (
-	regionBytesPerNode, regionBytesPerArc = 64, 12
-	laneBytesPerNode                      = 33
-	threadBytesPerNode, threadBytesPerArc = 210, 12
-	outerBytesPerNode                     = 45
+	regionBytesPerNode, regionBytesPerArc = 64, 12  // its graph and floors, and two forests
+	laneBytesPerNode                      = 33      // two forests and the hints
+	threadBytesPerNode, threadBytesPerArc = 210, 12 // a part of the region, and an annealer on it
+	outerBytesPerNode                     = 45      // the search that finds the region
 )
 
 func (s *search) plan() plan {

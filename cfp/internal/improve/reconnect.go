@@ -117,8 +117,9 @@ func (a *annealer) wander(v uint32, steps int) uint32 {
 }
 
 // findPieces lists the roots of the trees that must be joined to others, in a
-// random order. One that was a root before is left out as top: it is likely the
-// largest, and when all others are content, so is it.
+// random order. It leaves out one that was a root before, as top, since that is
+// likely the largest and the dearest to search from. Top needs no turn of its own:
+// all charges sum to zero, so once every other tree's do, its own do too.
 func (a *annealer) findPieces() {
 	a.pieces, a.top = a.pieces[:0], none
 	for _, s := range a.log {

@@ -1,0 +1,66 @@
+package cfp
+
+import (
+	"context"
+	"errors"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// A Graph is a source that has been read once, and is ready for any number of
+// problems. It is safe for concurrent use, but solves one problem at a time.
+type Graph struct {
+	options Options
+	manager *passes.Manager
+	scanned passes.Ledger
+
+	turn chan struct{}  // holds a token while a call has the graph
+	base *schedule.Base // nil once closed
+}
+
+// Scan makes the first pass over a source. The options hold for all problems
+// that are then solved on the graph. The caller closes it.
+func Scan(ctx context.Context, source stream.Source, options Options) (*Graph, error) {
+	options, err := options.settled()
+	if err != nil {
+		return nil, err
+	}
+	m, limits := passes.New(source, options.manager()), options.schedule()
+	limits.Once = options.MaxPasses == 1 || options.NoSpool && !source.Replayable()
+	base, err := schedule.Scan(ctx, m, limits)
+	if err != nil {
+		return nil, errors.Join(err, m.Close())
+	}
+	return &Graph{options: options, manager: m, scanned: m.Ledger(), turn: make(chan struct{}, 1), base: base}, nil
+}
+
+// Solve solves one problem, with the result and the errors of [Solve]. The
+// ledger, and [Options.MaxPasses], count the scan and this problem's passes.
+// If another call is under way, it waits for that or for its context to end.
+func (g *Graph) Solve(ctx context.Context, problem Problem) (*Result, error) {
+	select {
+	case g.turn <- struct{}{}:
+		defer func() { <-g.turn }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	if g.base == nil {
+		return nil, errClosed
+	}
+	g.manager.Rewind(g.scanned)
+	return solve(ctx, g.manager, g.base, problem, g.options)
+}
+
+// Close frees the graph's memory and its spool, once a call of Solve that is under
+// way has returned. Results stay valid.
+func (g *Graph) Close() error {
+	g.turn <- struct{}{}
+	defer func() { <-g.turn }()
+	if g.base != nil {
+		g.base.Release()
+		g.base = nil
+	}
+	return g.manager.Close()
+}

@@ -1,0 +1,90 @@
+package audit
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
+)
+
+// A tally is a sum of costs that knows whether it is exact.
+type tally struct {
+	sum        graph.Sum
+	fractional bool
+}
+
+func (t *tally) add(cost float64) {
+	t.sum.Add(cost)
+	t.fractional = t.fractional || cost != math.Floor(cost)
+}
+
+// checkForest checks the edges, the openings and the requirement, and sums the cost.
+func (in *Inspection) checkForest(r *Requirement) (float64, error) {
+	var total tally
+	parts := graph.NewSets(in.graph.Len()+1, in.lease) // with the virtual node
+	if err := cmp.Or(in.checkEdges(parts, &total), in.checkOpenings(r, parts, &total)); err != nil {
+		return 0, err
+	}
+	if err := r.Check(parts, in.lease); err != nil {
+		return 0, err
+	}
+	cost := total.sum.Value()
+	if stated := in.claim.Cost; stated != nil && !(tolerance.Scale{Whole: !total.fractional}).Agrees(*stated, cost, len(in.claim.Forest)+len(in.claim.Opened)) {
+		return 0, rejectf("the forest costs %s, not %s as stated", allDigits(cost), allDigits(*stated))
+	}
+	return cost, nil
+}
+
+func allDigits(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+
+func (in *Inspection) checkEdges(parts graph.Sets, total *tally) error {
+	for i, e := range in.claim.Forest {
+		switch f := in.found[i]; {
+		case !f.seen:
+			return rejectf("edge %q %q is not in the input", e.U, e.V)
+		case math.IsNaN(e.Cost):
+			e.Cost = f.cheapest
+		case !f.atItsCost:
+			return rejectf("edge %q %q costs %v in the input, not %v", e.U, e.V, f.cheapest, e.Cost)
+		}
+		a, _ := in.graph.Lookup(e.U)
+		b, _ := in.graph.Lookup(e.V)
+		parts.Union(a, b)
+		total.add(e.Cost)
+	}
+	return nil
+}
+
+func (in *Inspection) checkOpenings(r *Requirement, parts graph.Sets, total *tally) error {
+	names, closed := in.graph, map[string]float64{}
+	for _, e := range r.Openings {
+		if cost, listed := closed[names.Name(e.U)]; !listed || e.Cost < cost {
+			closed[names.Name(e.U)] = e.Cost
+		}
+	}
+	for _, f := range r.Alone {
+		closed[f.Node] = f.Cost
+	}
+	for _, f := range in.claim.Opened {
+		cost, ok := closed[f.Node]
+		switch {
+		case !ok:
+			return rejectf("%q is opened, but is no facility, or is opened twice", f.Node)
+		case f.Cost != cost && !math.IsNaN(f.Cost):
+			return rejectf("facility %q costs %v to open, not %v", f.Node, cost, f.Cost)
+		}
+		delete(closed, f.Node)
+		total.add(cost)
+		if node, ok := names.Lookup(f.Node); ok {
+			parts.Union(node, uint32(names.Len()))
+		}
+	}
+	for _, f := range r.Alone {
+		if _, ok := closed[f.Node]; ok {
+			return rejectf("client %q has no edge, and is not opened", f.Node)
+		}
+	}
+	return nil
+}

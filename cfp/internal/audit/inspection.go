@@ -1,0 +1,126 @@
+package audit
+
+import (
+	"cmp"
+	"sync"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// An Inspection is the fold that looks for a case's edges, and prices all against
+// its certificate. It may be a first pass, in which nodes are still being named.
+type Inspection struct {
+	*Case
+	graph *stream.Names
+
+	growing sync.RWMutex
+	nodes   []inspectedNode // by node of the graph
+
+	mu       sync.Mutex   // guards what the pass finds, the excesses too
+	found    []foundEdge  // by edge of the forest
+	leftOut  *stream.Edge // any edge between two of the forest's components
+	overload float64      // the largest ratio of load to cost
+}
+
+type inspectedNode struct {
+	excess  Excess
+	claimed uint32 // its number in the case, or graph.None
+}
+
+type foundEdge struct {
+	cheapest        float64
+	seen, atItsCost bool
+}
+
+// Inspect returns the fold for a graph with these names.
+func (c *Case) Inspect(names *stream.Names) *Inspection {
+	return &Inspection{Case: c, graph: names, found: mem.Make[foundEdge](c.lease, len(c.claim.Forest))}
+}
+
+// cover extends nodes to all that the pass has met.
+func (in *Inspection) cover() {
+	in.growing.Lock()
+	defer in.growing.Unlock()
+	for n := in.graph.Len(); len(in.nodes) < n; {
+		claimed, ok := in.names.Lookup(in.graph.Name(uint32(len(in.nodes))))
+		if !ok || in.proof != nil && claimed == in.proof.virtual {
+			claimed = graph.None
+		}
+		in.nodes = mem.Append(in.lease, in.nodes, inspectedNode{claimed: claimed})
+	}
+}
+
+// Add implements [passes.Fold].
+func (in *Inspection) Add(_ int, batch []stream.Edge) error {
+	in.growing.RLock()
+	if len(in.nodes) < in.graph.Len() {
+		in.growing.RUnlock()
+		in.cover()
+		in.growing.RLock()
+	}
+	defer in.growing.RUnlock()
+	leftOut := false
+	for _, e := range batch {
+		if e.U == e.V {
+			continue
+		}
+		u, v := &in.nodes[e.U], &in.nodes[e.V]
+		a, b := min(u.claimed, v.claimed), max(u.claimed, v.claimed)
+		if uint(b) < uint(len(in.tree)) && in.tree[a] == in.tree[b] {
+			in.match([2]uint32{a, b}, e.Cost)
+		} else if !leftOut {
+			in.mu.Lock()
+			in.leftOut, leftOut = new(e), true
+			in.mu.Unlock()
+		}
+		if in.proof != nil {
+			in.price(u, v, e.Cost)
+		}
+	}
+	return nil
+}
+
+// Merge implements [passes.Fold].
+func (in *Inspection) Merge(other *Inspection) error {
+	in.cover()
+	for v := range other.nodes {
+		for i, excess := range other.nodes[v].excess {
+			in.nodes[v].excess[i] = max(in.nodes[v].excess[i], excess)
+		}
+	}
+	for i, f := range other.found {
+		if f.seen {
+			in.found[i].note(f.cheapest, f.atItsCost)
+		}
+	}
+	in.leftOut, in.overload = cmp.Or(in.leftOut, other.leftOut), max(in.overload, other.overload)
+	return nil
+}
+
+func (in *Inspection) match(ends [2]uint32, cost float64) {
+	if i, ok := in.edges[ends]; ok {
+		in.mu.Lock()
+		defer in.mu.Unlock()
+		in.found[i].note(cost, cost == in.claim.Forest[i].Cost)
+	}
+}
+
+func (f *foundEdge) note(cost float64, atItsCost bool) {
+	if !f.seen || cost < f.cheapest {
+		f.seen, f.cheapest = true, cost
+	}
+	f.atItsCost = f.atItsCost || atItsCost
+}
+
+// price compares the load of an edge with its cost.
+func (in *Inspection) price(a, b *inspectedNode, cost float64) {
+	if load := in.proof.moats.Load(a.claimed, b.claimed); load > cost {
+		in.mu.Lock()
+		defer in.mu.Unlock()
+		in.overload = max(in.overload, load/cost)
+		a.excess.Note(load, cost)
+		b.excess.Note(load, cost)
+	}
+}

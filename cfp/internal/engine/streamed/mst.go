@@ -1,0 +1,88 @@
+package streamed
+
+import (
+	"context"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/sketch"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// SpanningTree is MST, as one pass of streaming Kruskal.
+func (s *engine) SpanningTree(ctx context.Context, end float64) error {
+	lease := s.Manager.Lease(routine.MST)
+	defer lease.Release()
+	s.updateViews()
+	contacts := NewContacts(s.views, end, lease)
+	if err := pass(ctx, s, contacts); err != nil {
+		return err
+	}
+	for _, l := range contacts.Links() {
+		// Rounding must not put a merge before the arrivals that it needs.
+		time := max(l.Key, s.now, s.since(l.U), s.since(l.V))
+		s.Merge(shell.Event{Edge: l.Edge, Time: min(time, end)})
+	}
+	s.now = end
+	return nil
+}
+
+// since returns when v was first reached.
+func (s *engine) since(v uint32) float64 {
+	if i := s.Node[v].Arrival; i != graph.None {
+		return s.Arrivals[i].Time
+	}
+	return 0
+}
+
+// Contacts is the fold that finds a spanning forest of the growing moats, over the
+// edges that become tight between them by the phase's end (the paper's candidate
+// merges), by time.
+type Contacts struct {
+	views []View
+	end   float64
+	tree  *sketch.Forest
+}
+
+// NewContacts returns the fold for a phase whose routes have come true.
+func NewContacts(views []View, end float64, lease *mem.Lease) *Contacts {
+	parts := mem.Make[uint32](lease, len(views))
+	for v := range parts {
+		parts[v] = views[v].Moat
+	}
+	return &Contacts{views, end, sketch.NewForest(nodeOrder(len(views)), parts, lease)}
+}
+
+// Sieve implements [passes.Fold].
+func (c *Contacts) Sieve() stream.Sieve { return tightBy(c.end) }
+
+// Add implements [passes.Fold].
+func (c *Contacts) Add(_ int, batch []stream.Edge) error {
+	var buffer [256]sketch.Link
+	links := buffer[:0]
+	for _, e := range batch {
+		u, v := &c.views[e.U], &c.views[e.V]
+		if time := (u.Start + v.Start + e.Cost) / 2; time <= c.end && u.Moat != v.Moat {
+			if links = append(links, sketch.Link{Edge: e, Key: time}); len(links) == cap(links) {
+				mem.Check(c.tree.AddLinks(links))
+				links = links[:0]
+			}
+		}
+	}
+	return c.tree.AddLinks(links)
+}
+
+// Merge implements [passes.Fold].
+func (c *Contacts) Merge(other *Contacts) error { return c.tree.Merge(other.tree) }
+
+// Links returns the forest, with each edge's time as its key.
+func (c *Contacts) Links() []sketch.Link { return mem.Must(c.tree.Links()) }
+
+// nodeOrder lets a sketch take node numbers, which are repeatable by now, for names.
+type nodeOrder int
+
+func (n nodeOrder) Len() int              { return int(n) }
+func (nodeOrder) Hash(v uint32) uint32    { return v }
+func (nodeOrder) Compare(u, v uint32) int { return int(u) - int(v) }

@@ -1,0 +1,221 @@
+// Package schedule decides what is kept in memory and when the edges are read.
+//
+// [Scan] makes the first pass, and keeps what the memory plan allows (plan.go).
+// [Solve] then grows moats until their priced bound proves the guarantee:
+//
+//   - on the whole graph, if that was kept;
+//   - otherwise on a sketch, which rounds of pricing repair (shared.go);
+//   - and if there is no room for one, or repair stalls, in passes for each phase.
+//
+// Last it improves the forest (improve.go).
+package schedule
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/dual"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine/streamed"
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/parallel"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Options are those of package cfp, settled.
+type Options struct {
+	Epsilon float64
+	Delta   float64 // by which phases grow; see [DeltaFor]
+	Phases  bool    // keep no sketch, and use the paper's schedule
+
+	Sketch int   // edges a node, or 0 for the default
+	Memory int64 // bytes, or 0 for no limit
+	Once   bool  // no pass can follow the scan
+
+	Improve, High bool
+	TimeLimit     time.Duration
+	Stop          <-chan struct{} // ends improving
+	KeepProof     bool
+
+	impatient bool // for tests: every round of repair counts as a stall
+}
+
+// DeltaFor returns the δ for a guarantee of 2+ε. The forest costs at most 2(1+δ)·D,
+// and pricing may lose another factor 1+δ of D, which together stay within 2+ε.
+func DeltaFor(epsilon float64) float64 { return min(epsilon/5, 0.5) }
+
+// A Problem is what must be connected, in terms of node numbers.
+type Problem struct {
+	Nodes    int // the graph's, and then the virtual one of facility placement
+	Demand   *demand.Demand
+	Openings []stream.Edge // from each facility to the virtual node
+	Fixed    float64       // a cost that every answer has, and only the ledger shows
+	// Blame returns the error for a graph whose components cannot meet the demand.
+	Blame func(components graph.Sets) error
+}
+
+// A Standing is the cost of a forest, and a lower bound on the optimum.
+type Standing struct{ Cost, Bound float64 }
+
+// An Outcome is a feasible forest, and how it was come by.
+type Outcome struct {
+	Forest []stream.Edge
+	Standing
+	Shell Standing // before improvement
+	Scale tolerance.Scale
+
+	Proof           *shell.Growth // of Shell.Bound, if it was to be kept
+	Phases          []shell.Phase // of the last growth
+	InPasses        bool          // the phase schedule finished the run
+	PeakSketchEdges int
+}
+
+// A solver is the state of solving one problem.
+type solver struct {
+	manager *passes.Manager
+	options Options
+	base    *Base
+	problem Problem
+	plan    plan
+	task    shell.Task
+
+	overlay overlay // the part of the sketch that repair chooses
+	best    best
+	outcome Outcome // its account of the run, so far
+}
+
+// Solve returns a forest, in lease, and a bound that proves the guarantee, unless it
+// runs out of passes first.
+func Solve(ctx context.Context, base *Base, problem Problem, options Options, lease *mem.Lease) (_ *Outcome, err error) {
+	defer mem.Catch(&err)
+	s, err := newSolver(base, problem, options, lease)
+	if err != nil {
+		return nil, err
+	}
+	defer s.overlay.drop()
+	defer s.best.detachProof()
+	if err := s.decompose(ctx); err != nil {
+		return nil, err
+	}
+	s.outcome.Shell = s.best.Standing
+	if options.Improve && !s.outcome.Scale.Meets(s.best.Cost, s.best.Bound) {
+		// Short of memory, the forest and the bound stay as they are.
+		if err := s.manager.Run(routine.Improvement, func() error { return s.improve(ctx) }); err != nil && !isShortage(err) {
+			return nil, err
+		}
+	}
+	outcome := s.outcome // so that it does not keep the solver alive
+	outcome.Forest, outcome.Standing, outcome.Proof = s.best.forest, s.best.Standing, s.best.proof.Growth
+	return &outcome, nil
+}
+
+func newSolver(base *Base, problem Problem, options Options, lease *mem.Lease) (*solver, error) {
+	m := base.manager
+	costs := m.Costs()
+	costs.Include(problem.Openings)
+	s := &solver{
+		manager: m, options: options, base: base, problem: problem,
+		plan: options.planFor(m.Names(), len(problem.Demand.Terminals)),
+		task: shell.Task{
+			Nodes: problem.Nodes, Demand: problem.Demand, Manager: m,
+			Clock: shell.Clock{First: costs.LeastPositive / 2, Delta: options.Delta},
+		},
+		overlay: overlay{lease: m.Lease(routine.Sketch)},
+		best:    best{Standing: Standing{Cost: math.Inf(1)}, manager: m, fixed: problem.Fixed, lease: lease},
+		outcome: Outcome{Scale: ScaleOf(costs)},
+	}
+	costs.Greatest = max(costs.Greatest, problem.Fixed)
+	return s, CheckCosts(costs, base.Nodes)
+}
+
+func isShortage(err error) bool { return errors.As(err, new(*passes.MemoryError)) }
+
+func (s *solver) certified() bool {
+	return tolerance.Within(s.best.Cost, 2+s.options.Epsilon, s.best.Bound)
+}
+
+// decompose runs the schedule that the base allows, and falls back on the paper's.
+func (s *solver) decompose(ctx context.Context) (err error) {
+	switch {
+	case len(s.problem.Demand.Terminals) == 0:
+		s.best.offerForest(nil)
+	case s.base.whole:
+		err = s.untilCertified(ctx, s.solveWhole)
+	case s.base.floors != nil:
+		if err = mem.Guard(func() error { return s.solveShared(ctx) }); isShortage(err) {
+			err = nil // the phase schedule needs less
+		}
+	}
+	if err == nil && !s.certified() {
+		err = s.untilCertified(ctx, s.solveInPhases)
+	}
+	if errors.Is(err, passes.ErrPassLimit) && !math.IsInf(s.best.Cost, 1) {
+		return nil
+	}
+	if tight, ok := errors.AsType[*passes.MemoryError](err); ok {
+		if estimate := s.plan.tooLittle(s.base.streamed, false); estimate.Needed > tight.Needed {
+			return estimate
+		}
+	}
+	return err
+}
+
+// untilCertified runs a schedule that sees every edge. In exact arithmetic that
+// proves the guarantee at once. Should rounding ever take the slack that δ leaves,
+// it runs again with shorter phases, and at last with a phase for every merge.
+func (s *solver) untilCertified(ctx context.Context, schedule func(context.Context) error) error {
+	for _, delta := range slices.Compact([]float64{s.options.Delta, s.options.Delta / 4, 0}) {
+		s.task.Clock.Delta = delta
+		if err := mem.Guard(func() error { return schedule(ctx) }); err != nil || s.certified() {
+			return err
+		}
+	}
+	return fmt.Errorf("internal error: the bound %v does not prove the guarantee for the cost %v", s.best.Bound, s.best.Cost)
+}
+
+// solveWhole grows and prices moats on a graph that is all in memory.
+func (s *solver) solveWhole(ctx context.Context) error {
+	r, err := s.growOnSketch(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer r.release()
+	return s.price(r, func(pricing *dual.Pricing) error { return s.foldInMemory(ctx, s.base.edges, pricing.Add) })
+}
+
+// solveInPhases is the paper's schedule, and then one pass of pricing.
+func (s *solver) solveInPhases(ctx context.Context) error {
+	s.overlay.drop()
+	if s.base.LastUse {
+		s.base.Release()
+	}
+	r, err := s.grow(ctx, streamed.With(s.problem.Openings))
+	if err != nil {
+		return err
+	}
+	defer r.release()
+	s.outcome.InPasses = true
+	return s.price(r, func(pricing *dual.Pricing) error { return passes.Apply(ctx, s.manager, 0, pricing) })
+}
+
+// foldInMemory shows a fold some edges, on all workers.
+func (s *solver) foldInMemory(ctx context.Context, edges []stream.Edge, fold stream.Fold) error {
+	workers := s.manager.Workers()
+	parallel.Each(workers, workers, func(worker int) {
+		for batch := range slices.Chunk(edges[len(edges)*worker/workers:len(edges)*(worker+1)/workers], stream.BatchSize) {
+			if ctx.Err() == nil {
+				mem.Check(fold(worker, batch))
+			}
+		}
+	})
+	return ctx.Err()
+}

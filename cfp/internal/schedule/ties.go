@@ -1,0 +1,84 @@
+package schedule
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/dual"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/sketch"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// ties chooses among equally tight edges, where there are very many of them.
+//
+// With unit costs the moats reach nodes in layers, and a node has many tight
+// edges to the layer before. Repair pulls the front of one layer into the layer
+// before it, which overloads the next: one layer a pass, on a graph that may have
+// thousands. To move all at once, each node must keep its edges to the very
+// front of the layer before, though nothing is wrong with them yet.
+//
+// Depth cannot tell the front of a layer from its back, but the tight edges can:
+// a node at the front has many from the layer before, and few to the next. One
+// pass counts them, and the following passes rank by the finer depth this gives.
+type ties struct {
+	rounds    int
+	counts    []atomic.Uint64 // of this pass: tight edges inward, then outward
+	earliness []float32       // by node: the finer depth, in mean edges
+}
+
+// begin prepares a pass over moats that are so many mean edges deep. Counting
+// slows it down, so it starts early only for many layers of like costs.
+func (t *ties) begin(nodes int, layers float64, costs passes.Costs, lease *mem.Lease) {
+	const manyLayers, likeCosts, lateRound = 4, 16, 5
+	t.rounds++
+	if t.rounds >= lateRound || t.rounds >= 2 && layers >= manyLayers && costs.Greatest <= likeCosts*costs.LeastPositive {
+		t.counts = mem.Make[atomic.Uint64](lease, nodes)
+	}
+}
+
+// matter reports whether this pass needs the edges that are exactly tight.
+func (t *ties) matter() bool { return t.counts != nil || t.earliness != nil }
+
+// count takes tight edges whose end U was reached later.
+func (t *ties) count(edges []stream.Edge, slacks []float64) {
+	for i := 0; i < len(edges) && t.counts != nil; i++ {
+		if e := &edges[i]; e.Cost > 0 {
+			layers := uint64(min(1-slacks[i]/e.Cost, 4))
+			t.counts[e.U].Add(layers << 32)
+			t.counts[e.V].Add(layers)
+		}
+	}
+}
+
+// merge adds the counts of another part of the same pass.
+func (t *ties) merge(other *ties) {
+	for v := range t.counts {
+		t.counts[v].Add(other.counts[v].Load())
+	}
+}
+
+// breaker returns the tie-breaker of an edge from u to the earlier node v.
+func (t *ties) breaker(u, v uint32) uint32 {
+	if t.earliness == nil {
+		return sketch.Tie(u, v)
+	}
+	lead := min(max(t.earliness[v]-t.earliness[u], 0), 3) / 3
+	return uint32((1 - float64(lead)) * math.MaxUint32)
+}
+
+// end takes stock after a pass. The finer depths are kept in lease.
+func (t *ties) end(d *dual.Dual, meanEdge float64, lease *mem.Lease) {
+	if t.counts != nil && t.earliness == nil {
+		t.earliness = mem.Make[float32](lease, len(t.counts))
+	}
+	if t.counts != nil && t.earliness != nil {
+		for v := range t.counts {
+			both := t.counts[v].Load()
+			inward, outward := float64(both>>32), float64(uint32(both))
+			t.earliness[v] = float32(min(d.Depth(uint32(v))/meanEdge, 1e30) + (inward+1)/(inward+outward+2))
+		}
+	}
+	t.counts = nil
+}

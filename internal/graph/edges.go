@@ -1,0 +1,118 @@
+package graph
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Count returns the number of edges in all lists.
+func Count(lists [][]stream.Edge) (count int) {
+	for _, list := range lists {
+		count += len(list)
+	}
+	return count
+}
+
+// Canonical returns the edges of all lists in the one form that does not depend
+// on their order: U < V, sorted, without loops, and of parallel edges only the
+// cheapest.
+func Canonical(n int, lease *mem.Lease, lists ...[]stream.Edge) []stream.Edge {
+	next, edges := mem.Make[uint32](lease, n+1), mem.Make[stream.Edge](lease, Count(lists))
+	defer mem.Free(lease, next)
+	for _, list := range lists {
+		for _, e := range list {
+			next[min(e.U, e.V)+1]++
+		}
+	}
+	accumulate(next)
+	for _, list := range lists {
+		for _, e := range list {
+			u := min(e.U, e.V)
+			edges[next[u]] = stream.Edge{U: u, V: max(e.U, e.V), Cost: e.Cost}
+			next[u]++
+		}
+	}
+	kept, start := edges[:0], uint32(0)
+	for u, end := range next[:n] {
+		sortByFarEnd(edges[start:end])
+		previous := uint32(u)
+		for _, e := range edges[start:end] {
+			if e.V != previous {
+				kept, previous = append(kept, e), e.V
+			} else if e.V != e.U {
+				last := &kept[len(kept)-1]
+				last.Cost = min(last.Cost, e.Cost)
+			}
+		}
+		start = end
+	}
+	return shrink(kept, lease)
+}
+
+func sortByFarEnd(edges []stream.Edge) {
+	if len(edges) > 24 {
+		slices.SortFunc(edges, func(a, b stream.Edge) int { return cmp.Compare(a.V, b.V) })
+		return
+	}
+	for i := 1; i < len(edges); i++ {
+		for j := i; j > 0 && edges[j].V < edges[j-1].V; j-- {
+			edges[j], edges[j-1] = edges[j-1], edges[j]
+		}
+	}
+}
+
+// shrink moves edges to a smaller array if that saves much.
+func shrink(edges []stream.Edge, lease *mem.Lease) []stream.Edge {
+	if len(edges) >= cap(edges)-cap(edges)/8 {
+		return edges
+	}
+	defer mem.Free(lease, edges)
+	return mem.Clone(lease, edges)
+}
+
+// Minus removes from a, in place, the edges that b has at no higher cost. Both
+// are canonical.
+func Minus(a, b []stream.Edge) []stream.Edge {
+	ends := func(e stream.Edge) uint64 { return uint64(e.U)<<32 | uint64(e.V) }
+	kept := a[:0]
+	for _, e := range a {
+		for len(b) > 0 && ends(b[0]) < ends(e) {
+			b = b[1:]
+		}
+		if len(b) == 0 || ends(b[0]) != ends(e) || b[0].Cost > e.Cost {
+			kept = append(kept, e)
+		}
+	}
+	return kept
+}
+
+// A Sum adds numbers with an error that does not grow with their count
+// (Neumaier's summation).
+type Sum struct{ total, lost float64 }
+
+// Add adds x.
+func (s *Sum) Add(x float64) {
+	total := s.total + x
+	if math.Abs(s.total) >= math.Abs(x) {
+		s.lost += s.total - total + x
+	} else {
+		s.lost += x - total + s.total
+	}
+	s.total = total
+}
+
+// Value returns the sum.
+func (s *Sum) Value() float64 { return s.total + s.lost }
+
+// Cost returns the total cost of edges.
+func Cost(edges []stream.Edge) float64 {
+	var sum Sum
+	for _, e := range edges {
+		sum.Add(e.Cost)
+	}
+	return sum.Value()
+}
