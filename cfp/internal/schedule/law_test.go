@@ -1,0 +1,162 @@
+package schedule
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync/atomic"
+	"testing"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
+	"github.com/cfpstream/cfpstream/cfp/internal/dual"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine/moats"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine/streamed"
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/parallel"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/sketch"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+const lawWorkers = 3
+
+// obeysTheLaw holds a kind of fold to [passes.Fold]: one fold that sees the edges in
+// order must come out like several that share them at random and are then merged,
+// with its sieve or without.
+func obeysTheLaw[F passes.Fold[F]](t *testing.T, rng *rand.Rand, edges []stream.Edge, start func() F, result func(F) string) {
+	t.Helper()
+	plain := start()
+	for batch := range slices.Chunk(edges, stream.BatchSize) {
+		mem.Check(plain.Add(0, batch))
+	}
+	want := result(plain)
+	for copies := 1; copies <= 4; copies++ {
+		shuffled := slices.Clone(edges)
+		rng.Shuffle(len(shuffled), func(i, j int) {
+			shuffled[i], shuffled[j] = shuffled[j], shuffled[i]
+			shuffled[i].U, shuffled[i].V = shuffled[i].V, shuffled[i].U
+		})
+		var merged F
+		for i := range copies {
+			fold, share := start(), shuffled
+			if i < copies-1 {
+				share = shuffled[:rng.IntN(len(shuffled)+1)]
+			}
+			shuffled = shuffled[len(share):]
+			if sieved, ok := passes.Fold[F](fold).(interface{ Sieve() stream.Sieve }); ok && copies%2 == 0 {
+				share = sift(share, sieved.Sieve())
+			}
+			parallel.Each(lawWorkers, lawWorkers, func(w int) {
+				for batch := range slices.Chunk(share[len(share)*w/lawWorkers:len(share)*(w+1)/lawWorkers], 100) {
+					mem.Check(fold.Add(w, batch))
+				}
+			})
+			if i == 0 {
+				merged = fold
+			} else {
+				mem.Check(merged.Merge(fold))
+			}
+		}
+		if got := result(merged); got != want {
+			t.Errorf("%T in %d parts gives\n%.300s, not\n%.300s", merged, copies, got, want)
+		}
+	}
+}
+
+func sift(edges []stream.Edge, sieve stream.Sieve) []stream.Edge {
+	for _, e := range edges {
+		if sieve.Code != nil { // which sees all nodes before Keep sees an edge
+			sieve.Code(e.U)
+			sieve.Code(e.V)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(edges), func(e stream.Edge) bool {
+		return e.Cost >= sieve.Below ||
+			sieve.Keep != nil && len(sieve.Keep([]stream.Edge{e}, [][2]uint32{{sieve.Code(e.U), sieve.Code(e.V)}}, []uint16{0})) == 0
+	})
+}
+
+// A new fold gets a call of obeysTheLaw here.
+func TestEveryFoldObeysTheLaw(t *testing.T) {
+	for seed := range uint64(20) {
+		rng, lease := rand.New(rand.NewPCG(seed, 0)), mem.NewLease(nil)
+		in, options := testgraph.Random(rng), Options{Sketch: 3, Delta: 0.1}
+		base, number := scanned(t, in, options)
+		n, names, edges := in.Nodes, base.manager.Names(), slices.Clone(in.Edges)
+		for i, e := range edges {
+			edges[i].U, edges[i].V = number[e.U], number[e.V]
+		}
+		canonical := func(edges []stream.Edge) []stream.Edge { return graph.Canonical(n, lease, edges) }
+
+		// Moats that grew on a mere tree overload many edges.
+		s := mem.Must(newSolver(base, connecting(n, number, []int{0, 1, 2, 3, 4}), options, lease))
+		sets := graph.NewSets(n, lease)
+		tree := graph.Build(n, 1, lease, slices.DeleteFunc(slices.Clone(edges), func(e stream.Edge) bool { a, b := sets.Union(e.U, e.V); return a == b }))
+		grown := mem.Must(s.grow(t.Context(), memory.On(tree)))
+		d, near := dual.New(n, s.problem.Demand.Terminals, grown.Growth, lease), s.nearness(tree, lease)
+
+		obeysTheLaw(t, rng, edges, func() *collection { return &collection{edges: make([]stream.Edge, 0, len(edges))} },
+			func(c *collection) string { return fmt.Sprint(len(c.edges), canonical(c.edges)) })
+		obeysTheLaw(t, rng, edges, func() *lightEdges {
+			return &lightEdges{options: Options{Sketch: 6}, names: names, workers: lawWorkers, lease: mem.NewLease(nil)}
+		}, func(l *lightEdges) string { return fmt.Sprint(l.finish(lease)) })
+		obeysTheLaw(t, rng, edges, func() *sketch.Forest { return sketch.NewForest(names, nil, lease) },
+			func(f *sketch.Forest) string { return fmt.Sprint(edgesOf(f, lease)) })
+		obeysTheLaw(t, rng, edges, func() *dual.Pricing { return d.NewPricing(lawWorkers, lease) },
+			func(p *dual.Pricing) string { return fmt.Sprint(p.Bound(false)) })
+		obeysTheLaw(t, rng, edges, func() *survey {
+			return &survey{
+				pricing: d.NewPricing(lawWorkers, lease), coarse: d.Coarse(lease), near: near, perCost: nearSteps / s.best.meanEdge(),
+				ties:       &ties{counts: make([]atomic.Uint64, n)},
+				overloaded: mem.Must(sketch.NewShortlist(n, 2, lawWorkers, cmp.Compare[uint32], lease)), nearby: mem.Must(sketch.NewTop(n, lease)),
+			}
+		}, func(v *survey) string {
+			v.ties.end(d, 1, lease)
+			return fmt.Sprint(v.pricing.Bound(false), mem.Must(v.overloaded.Edges(lease)), canonical(v.nearby.Edges()), v.ties.earliness)
+		})
+		obeysTheLaw(t, rng, edges, func() *surroundings {
+			inForest := make([]bool, n)
+			inForest[0], inForest[7] = true, true
+			return &surroundings{inForest, mem.Must(sketch.NewLightest(names, 2, lawWorkers, lease)), mem.Must(sketch.NewTop(9, lease))}
+		}, func(s *surroundings) string {
+			return fmt.Sprint(mem.Must(s.lightest.Finish(2, nil, lease)), canonical(s.touching.Edges()))
+		})
+
+		// The first five nodes grow, and the others wait to be reached.
+		round := streamed.Round{Nodes: make([]moats.Node, n), End: 2 * s.best.meanEdge()}
+		for v := range uint32(n) {
+			view := streamed.View{Start: math.Inf(1), Unit: v, Moat: graph.None}
+			if v < 5 {
+				view = streamed.View{Unit: graph.None, Moat: v}
+			}
+			round.Views, round.Routes = append(round.Views, view), append(round.Routes, shell.Event{Time: math.Inf(1)})
+		}
+		obeysTheLaw(t, rng, edges, func() *streamed.Relax { return streamed.NewRelax(round, make([]shell.Event, n), lawWorkers) },
+			func(r *streamed.Relax) string { return fmt.Sprint(r.Meeting(), r.Offers) })
+		views := make([]streamed.View, n)
+		for v := range views {
+			views[v] = streamed.View{Start: round.End * rng.Float64(), Moat: uint32(v % 9)}
+		}
+		obeysTheLaw(t, rng, edges, func() *streamed.Contacts { return streamed.NewContacts(views, round.End, lease) },
+			func(c *streamed.Contacts) string { return fmt.Sprint(c.Links()) })
+
+		claim := audit.Claim{Certificate: func(yield func(audit.Step, error) bool) {
+			_ = yield(audit.Step{Kind: 'T', U: "0"}, nil) && yield(audit.Step{Kind: 'M', U: "0", V: "9", Time: 3 * s.best.meanEdge()}, nil)
+		}}
+		for _, e := range s.best.forest {
+			claim.Forest = append(claim.Forest, stream.NamedEdge{U: names.Name(e.U), V: names.Name(e.V), Cost: math.NaN()})
+		}
+		c, required := mem.Must(audit.Open(t.Context(), claim, lease)), &audit.Requirement{Members: number[:2], Leaders: []uint32{number[0], number[0]}}
+		obeysTheLaw(t, rng, edges, func() *audit.Inspection { return c.Inspect(names) }, func(in *audit.Inspection) string {
+			cost, bound, err := in.Conclude(required, passes.Costs{Fractional: true})
+			mem.Check(err)
+			return fmt.Sprint(cost, bound)
+		})
+	}
+}
