@@ -13,6 +13,11 @@ linters:
     - unconvert
     - unparam
     - wastedassign
+  exclusions:
+    rules:
+      # These names are deprecated for programs, not for the module itself.
+      - linters: [staticcheck]
+        text: "is deprecated: plumbing for package cfp"
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

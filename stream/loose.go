@@ -11,6 +11,8 @@ import (
 // Loose returns what a name has in common with those that a person would take
 // for the same: it drops case, blanks, the way letters are composed, and a
 // trailing "." or ".0".
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func Loose(name string) string {
 	name = strings.Map(func(r rune) rune {
 		if unicode.IsSpace(r) {

@@ -11,6 +11,8 @@ import (
 
 // Names maps node names to dense numbers and back. A name is any text: "7" and
 // "007" are two nodes. It is safe for concurrent use, except for Renumber.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Names struct {
 	mu    sync.RWMutex
 	table table
@@ -20,6 +22,8 @@ type Names struct {
 }
 
 // NewNames returns an empty table that grows in leased memory.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func NewNames(lease *Lease) *Names { return &Names{table: table{lease: lease}} }
 
 // Len returns the number of nodes.

@@ -4,6 +4,8 @@ import "math"
 
 // A Sieve lets a replay drop edges before it looks up their nodes, which is most
 // of its cost. It only saves time: a fold must also cope with edges that it drops.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Sieve struct {
 	Below float64 // edges that cost this or more may be dropped
 
@@ -15,9 +17,13 @@ type Sieve struct {
 }
 
 // All is the sieve that drops nothing.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func All() Sieve { return Sieve{Below: math.Inf(1)} }
 
 // SieveStride is the most edges in one call of a sieve's Keep.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 const SieveStride = 1024
 
 // workspace is one worker's, during a replay.

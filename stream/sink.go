@@ -39,6 +39,8 @@ type leftoverHook = leftover.Hook
 
 // NewSink returns a sink that numbers nodes by names and passes batches to
 // fold, on at most workers goroutines at once. Buffers come from lease.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func NewSink(ctx context.Context, names *Names, lease *Lease, workers int, fold Fold) *Sink {
 	s := &Sink{ctx: ctx, names: names, lease: lease, fold: fold, idle: make(chan int, workers), free: make(chan *buffer, workers)}
 	s.leftoverHook = leftover.NewHook(s.flushAll)
@@ -59,6 +61,8 @@ func (s *Sink) NewLease() *Lease { return NewLease(s.lease.Reserve) }
 func (s *Sink) SetFraction(done float64) { s.fraction.Store(math.Float64bits(done)) }
 
 // Fraction returns the last value given to SetFraction, or 0.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func (s *Sink) Fraction() float64 { return math.Float64frombits(s.fraction.Load()) }
 
 // borrow returns a buffer that no writer holds, or nil if there is none.

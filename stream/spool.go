@@ -16,6 +16,8 @@ var ErrSpool = errors.New("spool")
 
 // A Spool keeps batches of edges on disk for replay. Its files have no name,
 // so they are gone however the process ends.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Spool struct {
 	files   []*spoolFile
 	buffers [][]byte // one block for each worker
@@ -43,6 +45,8 @@ type spoolFile struct {
 
 // NewSpool creates a spool in dir, or in the system's temporary directory if
 // dir is empty, for the given number of workers.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 func NewSpool(dir string, workers int, lease *Lease) (*Spool, error) {
 	return newSpool(func() (storage, error) { return createUnnamed(dir) }, workers, lease)
 }

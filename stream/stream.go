@@ -1,12 +1,15 @@
-// Package stream turns a source of named edges into batches of numbered ones,
-// and keeps them on disk so that they can be replayed.
+// Package stream is how a program hands edges to package cfp.
 //
-// Programs need [Source] and its ready-made forms, [Slice] and [Func]. The
-// rest serves the packages built on this one.
+// A [Source] lists the edges of a graph. [Slice] and [Func] are ready-made ones,
+// and package formats has one for files. A source of your own that reads on many
+// goroutines takes a [Writer] for each from its [Sink]. Errors that blame the input
+// match [ErrInput].
 //
-// Batches arrive in no fixed order and on many goroutines, and nodes are
-// numbered as they happen to be met. Whatever is computed from them must not
-// depend on either; [Names.Renumber] makes the numbers repeatable afterwards.
+// The names that are marked deprecated keep working, but serve only the packages
+// built on this one. They number the nodes, and spool batches of numbered edges to
+// disk for replay. Batches arrive in no fixed order and on many goroutines, and nodes
+// are numbered as they happen to be met, so whatever is computed from them must
+// depend on neither.
 package stream
 
 import (
@@ -30,6 +33,8 @@ func InputErrorf(format string, args ...any) error {
 }
 
 // An Edge is an undirected edge between numbered nodes.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Edge struct {
 	U, V uint32
 	Cost float64
@@ -84,8 +89,12 @@ func Slice(edges []NamedEdge) Source {
 
 // A Fold consumes one batch of edges, which it must neither change nor keep.
 // Calls that overlap in time have different worker numbers, counted from 0.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 type Fold func(worker int, batch []Edge) error
 
 // BatchSize is the most edges in one batch: enough to amortise a lock, and few
 // enough to stay in a core's own cache.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
 const BatchSize = 8192
