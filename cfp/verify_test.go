@@ -181,3 +181,19 @@ func TestVerifySeesThroughForgedMoats(t *testing.T) {
 		}
 	}
 }
+
+func TestAFailureLetsTheCallersIteratorFinish(t *testing.T) {
+	for _, long := range []int{1, stream.MaxNameLength + 1} {
+		finished := false
+		claim := cfp.Claim{Certificate: func(yield func(cfp.Step, error) bool) {
+			for i := 0; yield(cfp.Step{Kind: cfp.StepTerminal, U: strings.Repeat("x", long) + name(i)}, nil); {
+				i++
+			}
+			finished = true
+		}}
+		_, err := cfp.Verify(t.Context(), stream.Slice(dense(3, 1, scattered)), cfp.SteinerTree("0"), claim, cfp.Options{Memory: 8 << 20})
+		if err == nil || !finished {
+			t.Errorf("finished: %v, with %v", finished, err)
+		}
+	}
+}

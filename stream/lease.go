@@ -2,8 +2,9 @@ package stream
 
 import (
 	"sync"
-	"testing"
 	"unsafe"
+
+	"github.com/cfpstream/cfpstream/internal/poison"
 )
 
 // A Lease accounts for memory before it is allocated. Its first refusal
@@ -123,15 +124,5 @@ func Free[T any](l *Lease, s []T) {
 // take seconds.
 func discard(b []byte) {
 	dropPages(b)
-	if testing.Testing() {
-		poison(b[:min(len(b), 1<<20)])
-	}
-}
-
-// poison makes a use after release fail loudly: the words that it leaves are out
-// of range as indices, and NaN as costs.
-func poison(b []byte) {
-	for i := range b {
-		b[i] = "\xad\xde\xf7\xff"[i%4]
-	}
+	poison.Spoil(b)
 }

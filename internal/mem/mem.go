@@ -2,7 +2,8 @@
 //
 // If a lease refuses, [Make] unwinds the stack to the nearest [Catch] or [Guard],
 // where the refusal comes out as an ordinary error. Every routine and every fold
-// that the pass manager runs has one, and a new goroutine needs its own.
+// that the pass manager runs has one, and a new goroutine needs its own. So does
+// work that a caller's code calls back, such as the body of a loop over its iterator.
 package mem
 
 import "github.com/cfpstream/cfpstream/stream"

@@ -1,4 +1,5 @@
-// Package testgraph gives tests seeded graphs, and exact optima on them.
+// Package testgraph gives tests seeded graphs, and exact optima on them. Tests that
+// import it also have released arrays poisoned.
 package testgraph
 
 import (
@@ -9,8 +10,11 @@ import (
 	"math/rand/v2"
 	"strconv"
 
+	"github.com/cfpstream/cfpstream/internal/poison"
 	"github.com/cfpstream/cfpstream/stream"
 )
+
+func init() { poison.On = true }
 
 // A Graph is connected, and may have parallel edges.
 type Graph struct {

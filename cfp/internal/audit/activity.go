@@ -79,7 +79,7 @@ func (in *Inspection) claimed(v uint32) uint32 {
 	return in.nodes[v].claimed
 }
 
-// activity returns that of a requirement, on the case's nodes.
+// activity returns what tells which sets of the case's nodes a requirement makes active.
 func (in *Inspection) activity(r *Requirement) activity {
 	n, moats := in.names.Len(), in.proof.moats
 	if r.Custom != nil {

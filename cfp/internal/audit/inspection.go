@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"cmp"
 	"sync"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -20,13 +19,14 @@ type Inspection struct {
 
 	mu       sync.Mutex   // guards what the pass finds, the excesses too
 	found    []foundEdge  // by edge of the forest
-	leftOut  *stream.Edge // any edge between two of the forest's components
+	leftOut  *stream.Edge // of the edges between two of the forest's components, the first by their hashes
 	overload float64      // the largest ratio of load to cost
 }
 
 type inspectedNode struct {
 	excess  Excess
 	claimed uint32 // its number in the case, or graph.None
+	hash    uint32 // of its name
 }
 
 type foundEdge struct {
@@ -48,7 +48,7 @@ func (in *Inspection) cover() {
 		if !ok || in.proof != nil && claimed == in.proof.virtual {
 			claimed = graph.None
 		}
-		in.nodes = mem.Append(in.lease, in.nodes, inspectedNode{claimed: claimed})
+		in.nodes = mem.Append(in.lease, in.nodes, inspectedNode{claimed: claimed, hash: in.graph.Hash(uint32(len(in.nodes)))})
 	}
 }
 
@@ -61,8 +61,8 @@ func (in *Inspection) Add(_ int, batch []stream.Edge) error {
 		in.growing.RLock()
 	}
 	defer in.growing.RUnlock()
-	leftOut := false
-	for _, e := range batch {
+	var leftOut *stream.Edge
+	for i, e := range batch {
 		if e.U == e.V {
 			continue
 		}
@@ -70,16 +70,30 @@ func (in *Inspection) Add(_ int, batch []stream.Edge) error {
 		a, b := min(u.claimed, v.claimed), max(u.claimed, v.claimed)
 		if uint(b) < uint(len(in.tree)) && in.tree[a] == in.tree[b] {
 			in.match([2]uint32{a, b}, e.Cost)
-		} else if !leftOut {
-			in.mu.Lock()
-			in.leftOut, leftOut = new(e), true
-			in.mu.Unlock()
+		} else if leftOut == nil || in.rank(e) < in.rank(*leftOut) {
+			leftOut = &batch[i]
 		}
 		if in.proof != nil {
 			in.price(u, v, e.Cost)
 		}
 	}
+	in.noteLeftOut(leftOut)
 	return nil
+}
+
+func (in *Inspection) rank(e stream.Edge) uint64 {
+	a, b := in.nodes[e.U].hash, in.nodes[e.V].hash
+	return uint64(min(a, b))<<32 | uint64(max(a, b))
+}
+
+func (in *Inspection) noteLeftOut(e *stream.Edge) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if e != nil && (in.leftOut == nil || in.rank(*e) < in.rank(*in.leftOut)) {
+		if in.leftOut = new(*e); in.graph.Compare(e.U, e.V) > 0 {
+			in.leftOut.U, in.leftOut.V = e.V, e.U
+		}
+	}
 }
 
 // Merge implements [passes.Fold].
@@ -95,7 +109,8 @@ func (in *Inspection) Merge(other *Inspection) error {
 			in.found[i].note(f.cheapest, f.atItsCost)
 		}
 	}
-	in.leftOut, in.overload = cmp.Or(in.leftOut, other.leftOut), max(in.overload, other.overload)
+	in.noteLeftOut(other.leftOut)
+	in.overload = max(in.overload, other.overload)
 	return nil
 }
 

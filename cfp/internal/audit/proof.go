@@ -31,6 +31,7 @@ const (
 type proof struct {
 	moats   *Moats
 	steps   []proofStep
+	merging bool   // the terminals are all read
 	virtual uint32 // graph.None unless the certificate opens a facility
 	names   *stream.Names
 	lease   *mem.Lease
@@ -49,31 +50,35 @@ const virtualName = "\x00outside"
 
 func readProof(ctx context.Context, steps iter.Seq2[Step, error], names *stream.Names, lease *mem.Lease) (*proof, error) {
 	p := &proof{moats: NewMoats(lease), virtual: graph.None, names: names, lease: lease}
-	number, merging := 0, false
+	number := 0
 	for step, err := range steps {
 		if number++; number%4096 == 0 {
 			err = cmp.Or(err, ctx.Err())
 		}
-		if err != nil {
-			return nil, err
-		}
-		switch merging = merging || step.Kind != stepTerminal; {
-		case step.U == virtualName || step.V == virtualName:
-			return nil, rejectf("step %d of the certificate names an impossible node", number)
-		case step.Kind == stepTerminal && !merging:
-			p.activate(step.U)
-		case step.Kind != stepMerge && step.Kind != stepRest:
-			return nil, rejectf("step %d of the certificate is of no known kind, or out of place", number)
-		case !(step.Time >= p.moats.Now()) || math.IsInf(step.Time, 1):
-			return nil, rejectf("step %d of the certificate has time %v, after %v", number, step.Time, p.moats.Now())
-		default:
-			err = p.merge(step)
+		if err == nil {
+			// The steps are the caller's code, through which nothing may unwind.
+			err = mem.Guard(func() error { return p.take(step, number) })
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
 	return p, nil
+}
+
+func (p *proof) take(step Step, number int) error {
+	switch p.merging = p.merging || step.Kind != stepTerminal; {
+	case step.U == virtualName || step.V == virtualName:
+		return rejectf("step %d of the certificate names an impossible node", number)
+	case step.Kind == stepTerminal && !p.merging:
+		p.activate(step.U)
+		return nil
+	case step.Kind != stepMerge && step.Kind != stepRest:
+		return rejectf("step %d of the certificate is of no known kind, or out of place", number)
+	case !(step.Time >= p.moats.Now()) || math.IsInf(step.Time, 1):
+		return rejectf("step %d of the certificate has time %v, after %v", number, step.Time, p.moats.Now())
+	}
+	return p.merge(step)
 }
 
 func (p *proof) node(name string) uint32 {

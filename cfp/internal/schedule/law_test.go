@@ -156,7 +156,8 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 		obeysTheLaw(t, rng, edges, func() *audit.Inspection { return c.Inspect(names) }, func(in *audit.Inspection) string {
 			cost, bound, err := in.Conclude(required, passes.Costs{Fractional: true})
 			mem.Check(err)
-			return fmt.Sprint(cost, bound)
+			_, _, err = in.Conclude(&audit.Requirement{Spanning: true}, passes.Costs{})
+			return fmt.Sprint(cost, bound, err)
 		})
 	}
 }

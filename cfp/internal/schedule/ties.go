@@ -28,6 +28,11 @@ type ties struct {
 	earliness []float32       // by node: the finer depth, in mean edges
 }
 
+const (
+	mostLayers  = 4 // that one edge counts for, so that a gross overload does not outvote the rest
+	longestLead = 3 // in mean edges; tie-breakers tell leads apart up to here
+)
+
 // begin prepares a pass over moats that are so many mean edges deep. Counting
 // slows it down, so it starts early only for many layers of like costs.
 func (t *ties) begin(nodes int, layers float64, costs passes.Costs, lease *mem.Lease) {
@@ -45,7 +50,7 @@ func (t *ties) matter() bool { return t.counts != nil || t.earliness != nil }
 func (t *ties) count(edges []stream.Edge, slacks []float64) {
 	for i := 0; i < len(edges) && t.counts != nil; i++ {
 		if e := &edges[i]; e.Cost > 0 {
-			layers := uint64(min(1-slacks[i]/e.Cost, 4))
+			layers := uint64(min(1-slacks[i]/e.Cost, mostLayers)) // that the edge spans
 			t.counts[e.U].Add(layers << 32)
 			t.counts[e.V].Add(layers)
 		}
@@ -64,7 +69,7 @@ func (t *ties) breaker(u, v uint32) uint32 {
 	if t.earliness == nil {
 		return sketch.Tie(u, v)
 	}
-	lead := min(max(t.earliness[v]-t.earliness[u], 0), 3) / 3
+	lead := min(max(t.earliness[v]-t.earliness[u], 0), longestLead) / longestLead
 	return uint32((1 - float64(lead)) * math.MaxUint32)
 }
 
@@ -73,11 +78,11 @@ func (t *ties) end(d *dual.Dual, meanEdge float64, lease *mem.Lease) {
 	if t.counts != nil && t.earliness == nil {
 		t.earliness = mem.Make[float32](lease, len(t.counts))
 	}
-	if t.counts != nil && t.earliness != nil {
+	if t.counts != nil {
 		for v := range t.counts {
 			both := t.counts[v].Load()
 			inward, outward := float64(both>>32), float64(uint32(both))
-			t.earliness[v] = float32(min(d.Depth(uint32(v))/meanEdge, 1e30) + (inward+1)/(inward+outward+2))
+			t.earliness[v] = float32(min(d.Depth(uint32(v))/meanEdge, math.MaxFloat32/2) + (inward+1)/(inward+outward+2))
 		}
 	}
 	t.counts = nil

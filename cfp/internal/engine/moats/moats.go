@@ -13,7 +13,7 @@ import (
 // A State tells which moat holds each node, and how deep.
 //
 // A reached node belongs for good to the terminal whose shortest-path tree
-// Reached it. While its moat grows, its depth at time t is t − start(v). When
+// reached it. While its moat grows, its depth at time t is t − start(v). When
 // the moat rests and wakes, one number delays the start of all its nodes.
 type State struct {
 	shell.Task
@@ -24,14 +24,14 @@ type State struct {
 	growing  int
 }
 
-// A Node is its place in a terminal's shortest-path tree.
+// A Node tells where a node is in a terminal's shortest-path tree.
 type Node struct {
 	Dist    float64 // from the owner, along the tree
 	Owner   uint32  // the index of a terminal, plus 1; 0 until reached
 	Arrival uint32  // index in Arrivals, or graph.None for a terminal
 }
 
-// A Terminal is its place in a moat.
+// A Terminal tells which moat a terminal is in.
 type Terminal struct {
 	delay float64 // on top of its moat's
 	Moat  uint32

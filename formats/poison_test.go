@@ -1,0 +1,5 @@
+package formats
+
+import "github.com/cfpstream/cfpstream/internal/poison"
+
+func init() { poison.On = true }

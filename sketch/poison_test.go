@@ -1,0 +1,5 @@
+package sketch
+
+import "github.com/cfpstream/cfpstream/internal/poison"
+
+func init() { poison.On = true }
