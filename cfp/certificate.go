@@ -3,27 +3,31 @@ package cfp
 import (
 	"iter"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
+	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// A Step is one line of a certificate, which tells how the moats grew. From the
-// steps anyone can work out each moat's lifetime, and with one look at the edges
-// a lower bound. The kinds are claims about the forest function, which [Verify]
-// checks; they let it price the edges before it knows the problem.
+// A Step is one line of a certificate, which either tells how moats grew or lists
+// the potentials of a dual ascent. From either, anyone can work out a lower bound
+// with one look at the edges. What the steps say about the problem is a claim that
+// [Verify] checks last, so it can price the edges before it knows the problem.
 type Step struct {
 	Kind StepKind
-	// U and V are in the two moats that merge. If they are the same, the moat of
+	// In a merge, U and V are in the two moats. If they are the same, the moat of
 	// that facility merges with the one outside the graph, along its opening.
-	// For StepTerminal only U counts.
+	// The other kinds say which of the two they use.
 	U, V string
-	Time float64 // never less than that of the step before
+	// Time is that of a merge, and never less than that of the step before. In a
+	// certificate of potentials it holds the step's number.
+	Time float64
 }
 
 // A StepKind says what a step does.
 type StepKind byte
 
-// The kinds of step.
+// The kinds of step in a certificate of moats.
 const (
 	// StepTerminal says that the node U is active on its own. These come first.
 	StepTerminal StepKind = 'T'
@@ -33,8 +37,54 @@ const (
 	StepRest StepKind = 'R'
 )
 
-// certificateOf returns the steps of a growth, or none if that is nil.
-func certificateOf(growth *shell.Growth, terminals []uint32, names *stream.Names) iter.Seq2[Step, error] {
+// The kinds of step in a certificate of potentials. It has one root and no step of
+// moats, and the order of its steps affects only how the bound is rounded.
+const (
+	// StepRoot makes the node U the root, to which the terminals must be connected.
+	// Time is the scale α by which all potentials are multiplied: 0 < α ≤ 1.
+	StepRoot StepKind = 'A'
+	// StepOutsideRoot is StepRoot for facility placement. The root is outside the
+	// graph, and the openings are its edges.
+	StepOutsideRoot StepKind = 'O'
+	// StepPotential says that Time is the potential at the node U for the terminal V.
+	// Neither is the root. Potentials that no step gives are 0.
+	StepPotential StepKind = 'P'
+)
+
+// certificateOf returns the steps of a proof.
+func certificateOf(proof schedule.Proof, terminals []uint32, names *stream.Names) iter.Seq2[Step, error] {
+	if proof.Growth == nil && proof.Potentials != nil {
+		return stepsOfPotentials(proof.Potentials, proof.Scale, names)
+	}
+	return stepsOfMoats(proof.Growth, terminals, names)
+}
+
+// stepsOfPotentials returns the root, and then the potentials node by node, which
+// tells the verifier the order of the solver's sums. The virtual node has none, as it
+// is the root wherever it exists.
+func stepsOfPotentials(p *ascent.Potentials, scale float64, names *stream.Names) iter.Seq2[Step, error] {
+	root := Step{Kind: StepOutsideRoot, Time: scale}
+	if int(p.Root) < names.Len() {
+		root.Kind, root.U = StepRoot, names.Name(p.Root)
+	}
+	return func(yield func(Step, error) bool) {
+		if !yield(root, nil) {
+			return
+		}
+		for _, v := range p.Holders() {
+			node := names.Name(v)
+			terminals, values := p.At(v)
+			for i, t := range terminals {
+				if !yield(Step{StepPotential, node, names.Name(t), values[i]}, nil) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// stepsOfMoats returns the steps of a growth, or none if that is nil.
+func stepsOfMoats(growth *shell.Growth, terminals []uint32, names *stream.Names) iter.Seq2[Step, error] {
 	virtual := uint32(names.Len())
 	return func(yield func(Step, error) bool) {
 		if growth == nil {

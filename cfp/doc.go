@@ -6,6 +6,9 @@
 //
 //	bound ≤ optimum ≤ cost ≤ (2+ε)·bound.
 //
+// For a single tree the bound is often within a few percent of the cost, and
+// [Options.Gap] asks for more.
+//
 // It takes O(n log n) words of memory for n nodes, however many edges there
 // are. It usually reads them one to five times; that is measured, not proven.
 // The same edges, problem and options give the same result, in whatever order

@@ -19,11 +19,11 @@ var ErrOptions = errors.New("invalid option")
 // Effort is how hard to improve on the shell decomposition's forest and bound.
 type Effort string
 
-// The efforts. More never gives a worse forest or a weaker bound than none.
+// The efforts.
 const (
 	EffortNone   Effort = "none"   // the paper's forest, pruned
-	EffortNormal Effort = "normal" // construction, local search and dual ascent
-	EffortHigh   Effort = "high"   // also restarts and recombination, on all cores
+	EffortNormal Effort = "normal" // construction, local search, and dual ascent where it is cheap
+	EffortHigh   Effort = "high"   // also more passes for the bound, and restarts on all cores
 )
 
 // Schedule is how the phases get at the edges.
@@ -49,10 +49,15 @@ type Options struct {
 	Effort   Effort   // EffortNormal if empty
 	Schedule Schedule // ScheduleShared if empty
 
-	// TimeLimit bounds the time spent improving, and with EffortHigh is all
-	// used. It makes a run unrepeatable.
+	// Gap, if not nil, makes a run go on with passes and search until its cost is at most
+	// 1+Gap times its bound, and no longer. It ends sooner if they stop gaining, or at
+	// TimeLimit or MaxPasses. Only a single tree has a bound that can get near its cost.
+	Gap *float64
+
+	// TimeLimit bounds the time spent once the guarantee is proven, on a better forest
+	// and bound. With EffortHigh it is all used. It makes a run unrepeatable.
 	TimeLimit time.Duration
-	// StopImproving, once closed, ends the improving; the run then succeeds with
+	// StopImproving, once closed, ends that time early; the run then succeeds with
 	// the best forest so far.
 	StopImproving <-chan struct{}
 
@@ -93,6 +98,9 @@ func (o Options) settled() (Options, error) {
 		epsilon = *o.Epsilon
 	}
 	o.Epsilon = &epsilon
+	if o.Gap != nil {
+		o.Gap = new(*o.Gap) // a graph keeps its options
+	}
 	o.Effort, o.Schedule = cmp.Or(o.Effort, EffortNormal), cmp.Or(o.Schedule, ScheduleShared)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 
@@ -102,6 +110,10 @@ func (o Options) settled() (Options, error) {
 		wrong = fmt.Sprintf("epsilon is %v, but must be finite and not negative", epsilon)
 	case o.Effort != EffortNone && o.Effort != EffortNormal && o.Effort != EffortHigh:
 		wrong = fmt.Sprintf("effort is %q, but must be none, normal or high", o.Effort)
+	case o.Gap != nil && (!(*o.Gap >= 0) || math.IsInf(*o.Gap, 1)):
+		wrong = fmt.Sprintf("gap is %v, but must be finite and not negative", *o.Gap)
+	case o.Gap != nil && o.Effort == EffortNone:
+		wrong = "a gap cannot be closed with an effort of none"
 	case o.Schedule != ScheduleShared && o.Schedule != SchedulePhase:
 		wrong = fmt.Sprintf("schedule is %q, but must be shared or phase", o.Schedule)
 	case o.Sketch != 0 && o.Sketch < schedule.LeastSketch:
@@ -123,7 +135,7 @@ func (o Options) schedule() schedule.Options {
 	return schedule.Options{
 		Epsilon: *o.Epsilon, Delta: schedule.DeltaFor(*o.Epsilon), Phases: o.Schedule == SchedulePhase,
 		Sketch: o.Sketch, Memory: o.Memory, KeepProof: o.Certificate,
-		Improve: o.Effort != EffortNone, High: o.Effort == EffortHigh, TimeLimit: o.TimeLimit, Stop: o.StopImproving,
+		Improve: o.Effort != EffortNone, High: o.Effort == EffortHigh, Gap: o.Gap, TimeLimit: o.TimeLimit, Stop: o.StopImproving,
 	}
 }
 

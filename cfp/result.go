@@ -23,10 +23,11 @@ type Result struct {
 	LowerBound  float64 // no feasible forest costs less
 	Certified   bool    // Cost ≤ (2+ε)·LowerBound; false only through MaxPasses
 	Optimal     bool    // Cost meets LowerBound
+	Limit       Limit   // what kept them apart, if anything but the methods themselves
 
-	// ShellCost and ShellBound are Cost and LowerBound before improvement.
+	// ShellCost is Cost before improvement, and ShellBound what the moats alone prove.
 	ShellCost, ShellBound float64
-	// Certificate proves ShellBound to [Verify]; for a spanning forest, just over
+	// Certificate proves LowerBound to [Verify]; for a spanning forest, just over
 	// half of it. It is nil unless [Options.Certificate] is set.
 	Certificate iter.Seq2[Step, error]
 

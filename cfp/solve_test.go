@@ -41,14 +41,14 @@ func TestBoundOptimumCostAndGuaranteeAreInOrder(t *testing.T) {
 					options.Certificate, options.Threads = true, 1
 					r := solve(t, in.edges, in.problem, options)
 					in.check(t, r)
-					if !atMost(r.LowerBound, optimum) || !atMost(optimum, r.Cost) || !r.Certified || !atMost(r.ShellCost, (2+r.Epsilon)*r.ShellBound*(1+1e-12)) {
+					if !atMost(r.LowerBound, optimum) || !atMost(optimum, r.Cost) || !r.Certified || r.ShellBound > r.LowerBound || r.ShellCost < r.Cost {
 						t.Fatalf("%s: bounds %v and %v, optimum %v, costs %v and %v", mode, r.ShellBound, r.LowerBound, optimum, r.Cost, r.ShellCost)
 					}
 					if kind == "spanning" && !atMost(r.Cost, optimum) {
 						t.Errorf("%s: the spanning tree costs %v, not %v", mode, r.Cost, optimum)
 					}
 					verdict, err := cfp.Verify(t.Context(), stream.Slice(in.edges), in.problem, claimOf(r), options)
-					if err != nil || !atMost(verdict.LowerBound, optimum) || kind != "spanning" && verdict.LowerBound < r.ShellBound*(1-1e-9) {
+					if err != nil || !atMost(verdict.LowerBound, optimum) || kind != "spanning" && verdict.LowerBound < r.LowerBound*(1-1e-9) {
 						t.Fatalf("%s: verified as %+v, with optimum %v and bound %v: %v", mode, verdict, optimum, r.ShellBound, err)
 					}
 					options.Effort = cfp.EffortNone

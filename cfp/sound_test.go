@@ -1,6 +1,7 @@
 package cfp_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/internal/testgraph"
+	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -52,17 +54,22 @@ func TestNoBoundExceedsTheOptimumWhenEdgesAreDropped(t *testing.T) {
 			t.Run(fmt.Sprint(kind, "/", seed), func(t *testing.T) {
 				t.Parallel()
 				edges, problem, optimum := medium(seed, kind)
-				for _, options := range []cfp.Options{{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 3}, {Schedule: cfp.SchedulePhase}} {
-					if options.Certificate, options.Threads = true, 1; (kind == "pairs" || kind == "ppc") && options.Sketch == 0 {
-						options.Effort = cfp.EffortNone // which leaves the bound of a forest as it is
+				for _, options := range []cfp.Options{{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 3}, {Sketch: 3, MaxPasses: 1}, {Schedule: cfp.SchedulePhase}, {Sketch: 3, Gap: new(0.0)}} {
+					if options.Certificate, options.Threads = true, 1; (kind == "pairs" || kind == "ppc") && (options.Sketch == 0 || options.Gap != nil) {
+						options.Effort, options.Gap = cfp.EffortNone, nil // which leaves the bound of a forest as it is
 					}
-					r := solve(t, edges, problem, options)
+					r, err := cfp.Solve(t.Context(), stream.Slice(edges), problem, options)
+					if options.MaxPasses == 1 && errors.Is(err, passes.ErrPassLimit) {
+						continue // the lightest edges need a bridge
+					} else if err != nil {
+						t.Fatal(err)
+					}
 					if !atMost(r.LowerBound, optimum) || !atMost(optimum, r.Cost) || r.Optimal && !atMost(r.Cost, optimum) || !r.Certified && options.MaxPasses == 0 {
 						t.Fatalf("%+v: bound %v, optimum %v, cost %v", options, r.LowerBound, optimum, r.Cost)
 					}
 					verdict, err := cfp.Verify(t.Context(), stream.Slice(edges), problem, claimOf(r), cfp.Options{Epsilon: new(1e300), Threads: 1})
-					if r.ShellBound > 0 && (err != nil || !atMost(verdict.LowerBound, optimum) || verdict.LowerBound < r.ShellBound*(1-1e-9)) {
-						t.Fatalf("%+v: verified as %+v, with optimum %v and bound %v: %v", options, verdict, optimum, r.ShellBound, err)
+					if r.LowerBound > 0 && (err != nil || !atMost(verdict.LowerBound, optimum) || verdict.LowerBound < r.LowerBound*(1-1e-9)) {
+						t.Fatalf("%+v: verified as %+v, with optimum %v and bound %v: %v", options, verdict, optimum, r.LowerBound, err)
 					}
 				}
 			})

@@ -96,7 +96,9 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 	}
 	scale := schedule.ScaleOf(costs)
 	v.Optimal = scale.Meets(v.Cost, v.LowerBound)
-	return v, checkSound(scale, v.LowerBound, v.Cost)
+	err = checkSound(scale, v.LowerBound, v.Cost)
+	v.LowerBound = min(v.LowerBound, v.Cost) // as in a Result; what this takes off is rounding
+	return v, err
 }
 
 func (c Claim) forAudit() audit.Claim {

@@ -38,7 +38,10 @@ func TestVerifyRejectsEachKindOfDamage(t *testing.T) {
 		edges []stream.NamedEdge
 	}
 	edges, problem := dense(600, 8, scattered), larger()["fpc"]
-	r := solve(t, edges, problem, cfp.Options{Certificate: true})
+	r := solve(t, edges, problem, cfp.Options{Certificate: true, Effort: cfp.EffortNone})
+	if stepsOf(r)[0].Kind != cfp.StepTerminal {
+		t.Fatal("the damage is meant for a certificate of moats")
+	}
 	for name, damage := range map[string]struct {
 		message string
 		apply   func(*world)
@@ -79,7 +82,7 @@ func TestVerifyRejectsEachKindOfDamage(t *testing.T) {
 		damage.apply(&w)
 		w.Certificate = certificate(w.steps)
 		verdict, err := cfp.Verify(t.Context(), stream.Slice(w.edges), problem, w.Claim, cfp.Options{})
-		if damage.message == "" && (err != nil || verdict.Cost != r.Cost || verdict.LowerBound != r.ShellBound) {
+		if damage.message == "" && (err != nil || verdict.Cost != r.Cost || verdict.LowerBound != r.LowerBound) {
 			t.Errorf("%s: %+v, %v", name, verdict, err)
 		}
 		if damage.message != "" && (!errors.Is(err, cfp.ErrRejected) || !strings.Contains(err.Error(), damage.message)) {

@@ -156,19 +156,21 @@ func (m *Manager) pass(phase int, body func(read func(edges int, fraction float6
 		m.mu.Unlock()
 		m.report(false)
 	})
-	if err != nil {
-		return err
-	}
 
+	// A pass that is cut short counts too: a run may go on without it.
 	m.mu.Lock()
 	record.Duration, record.Edges = m.now()-record.Start, m.progress.Edges
 	m.ledger.Passes = append(m.ledger.Passes, record)
-	m.ledger.Edges = record.Edges
+	if err == nil {
+		m.ledger.Edges = record.Edges
+	}
 	m.routine(record.Routine).Passes++
 	m.progress.Reading, m.progress.Fraction = false, 1
 	m.mu.Unlock()
-	m.report(true)
-	return nil
+	if err == nil || total > 0 { // a scan that fails ends the run
+		m.report(true)
+	}
+	return err
 }
 
 // read runs the source once.

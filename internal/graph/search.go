@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/cfpstream/cfpstream/internal/mem"
-	"github.com/cfpstream/cfpstream/stream"
 )
 
 // A Search holds the labels and the heap of Dijkstra's algorithm. Starting anew
@@ -124,21 +123,5 @@ func (s *Search) Relax(g *Graph, u uint32) {
 		if a := &g.Arcs[i]; dist+a.Cost() < s.Dist(a.To) {
 			s.Lower(a.To, dist+a.Cost(), u, i)
 		}
-	}
-}
-
-// Around finds the nodes nearest to a forest, its own included, until their
-// arcs exceed maxArcs or there are maxNodes. It calls visit for each.
-func (s *Search) Around(g *Graph, forest []stream.Edge, maxNodes, maxArcs int, visit func(v uint32, dist float64)) {
-	s.Reset()
-	for _, e := range forest {
-		s.Lower(e.U, 0, None, 0)
-		s.Lower(e.V, 0, None, 0)
-	}
-	for next := s.Next(); next == 0 || !math.IsInf(next, 1) && maxNodes > 0 && maxArcs > 0; next = s.Next() {
-		v, dist := s.Pop()
-		visit(v, dist)
-		s.Relax(g, v)
-		maxNodes, maxArcs = maxNodes-1, maxArcs-len(g.From(v))
 	}
 }

@@ -18,6 +18,7 @@ const (
 	Forest      = "forest"
 	Pricing     = "pricing"
 	Repair      = "repair"
+	Ascent      = "ascent"
 	Improvement = "improvement"
 	Check       = "check"
 	Verify      = "verify"

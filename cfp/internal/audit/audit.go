@@ -51,8 +51,11 @@ type Case struct {
 	names *stream.Names        // the forest's come first
 	tree  []uint32             // by node of the forest: its component
 	edges map[[2]uint32]uint32 // the forest's, as indices into it
-	proof *proof               // nil without a certificate
 	lease *mem.Lease
+
+	// A certificate sets one of these.
+	proof      *proof
+	potentials *potentials
 }
 
 // Open reads a claim into lease. It rejects a cycle, and a malformed certificate.
@@ -74,7 +77,7 @@ func Open(ctx context.Context, claim Claim, lease *mem.Lease) (c *Case, err erro
 		c.tree[node] = sets.Find(uint32(node))
 	}
 	if claim.Certificate != nil {
-		c.proof, err = readProof(ctx, claim.Certificate, c.names, lease)
+		err = c.readCertificate(ctx)
 	}
 	return c, err
 }
@@ -87,7 +90,7 @@ func (in *Inspection) Conclude(r *Requirement, costs passes.Costs) (cost, bound 
 	if e := in.leftOut; r.Spanning && e != nil {
 		return 0, 0, rejectf("the forest does not connect %q and %q, which share an edge", in.graph.Name(e.U), in.graph.Name(e.V))
 	}
-	if cost, err = in.checkForest(r); err != nil || in.proof == nil {
+	if cost, err = in.checkForest(r); err != nil || in.claim.Certificate == nil {
 		return cost, 0, err
 	}
 	bound, err = in.provenBound(r, costs)

@@ -17,7 +17,9 @@ type Inspection struct {
 	growing sync.RWMutex
 	nodes   []inspectedNode // by node of the graph
 
-	mu       sync.Mutex   // guards what the pass finds, the excesses too
+	arcExcesses []arcExcess // by node of the case, if it has potentials; they need no lock
+
+	mu       sync.Mutex   // guards what the pass finds, the moats' excesses too
 	found    []foundEdge  // by edge of the forest
 	leftOut  *stream.Edge // of the edges between two of the forest's components, the first by their hashes
 	overload float64      // the largest ratio of load to cost
@@ -36,7 +38,11 @@ type foundEdge struct {
 
 // Inspect returns the fold for a graph with these names.
 func (c *Case) Inspect(names *stream.Names) *Inspection {
-	return &Inspection{Case: c, graph: names, found: mem.Make[foundEdge](c.lease, len(c.claim.Forest))}
+	in := &Inspection{Case: c, graph: names, found: mem.Make[foundEdge](c.lease, len(c.claim.Forest))}
+	if c.potentials != nil {
+		in.arcExcesses = mem.Make[arcExcess](c.lease, c.names.Len())
+	}
+	return in
 }
 
 // cover extends nodes to all that the pass has met.
@@ -75,6 +81,8 @@ func (in *Inspection) Add(_ int, batch []stream.Edge) error {
 		}
 		if in.proof != nil {
 			in.price(u, v, e.Cost)
+		} else if in.potentials != nil {
+			in.potentials.price(u.claimed, v.claimed, e.Cost, in.arcExcesses)
 		}
 	}
 	in.noteLeftOut(leftOut)
@@ -104,6 +112,9 @@ func (in *Inspection) Merge(other *Inspection) error {
 			in.nodes[v].excess[i] = max(in.nodes[v].excess[i], excess)
 		}
 	}
+	for v := range other.arcExcesses {
+		in.arcExcesses[v].raise(other.arcExcesses[v].value())
+	}
 	for i, f := range other.found {
 		if f.seen {
 			in.found[i].note(f.cheapest, f.atItsCost)
@@ -129,7 +140,7 @@ func (f *foundEdge) note(cost float64, atItsCost bool) {
 	f.atItsCost = f.atItsCost || atItsCost
 }
 
-// price compares the load of an edge with its cost.
+// price compares the moats' load on an edge with its cost.
 func (in *Inspection) price(a, b *inspectedNode, cost float64) {
 	if load := in.proof.moats.Load(a.claimed, b.claimed); load > cost {
 		in.mu.Lock()

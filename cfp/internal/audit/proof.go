@@ -1,33 +1,15 @@
 package audit
 
 import (
-	"cmp"
-	"context"
-	"iter"
 	"math"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
-	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// A Step is one line of a certificate, as package cfp describes it.
-type Step struct {
-	Kind byte
-	U, V string
-	Time float64
-}
-
-// The kinds of step.
-const (
-	stepTerminal = 'T'
-	stepMerge    = 'M'
-	stepRest     = 'R'
-)
-
-// A proof is a certificate as read: its moats, and its claims that some of them
-// are active.
+// A proof is a certificate of moats as read, with its claims that some of them are
+// active.
 type proof struct {
 	moats   *Moats
 	steps   []proofStep
@@ -47,24 +29,6 @@ type proofStep struct {
 // virtualName is how the claim's table knows the virtual node. Steps may not use
 // it, and a node of the graph that has this name counts as in no moat.
 const virtualName = "\x00outside"
-
-func readProof(ctx context.Context, steps iter.Seq2[Step, error], names *stream.Names, lease *mem.Lease) (*proof, error) {
-	p := &proof{moats: NewMoats(lease), virtual: graph.None, names: names, lease: lease}
-	number := 0
-	for step, err := range steps {
-		if number++; number%4096 == 0 {
-			err = cmp.Or(err, ctx.Err())
-		}
-		if err == nil {
-			// The steps are the caller's code, through which nothing may unwind.
-			err = mem.Guard(func() error { return p.take(step, number) })
-		}
-		if err != nil {
-			return nil, err
-		}
-	}
-	return p, nil
-}
 
 func (p *proof) take(step Step, number int) error {
 	switch p.merging = p.merging || step.Kind != stepTerminal; {
@@ -108,26 +72,4 @@ func (p *proof) merge(step Step) error {
 	}
 	p.steps = mem.Append(p.lease, p.steps, proofStep{u, v, active})
 	return nil
-}
-
-// provenBound returns the certificate's bound, once the pass has priced the edges.
-func (in *Inspection) provenBound(r *Requirement, costs passes.Costs) (float64, error) {
-	if err := in.checkActive(r); err != nil {
-		return 0, err
-	}
-	// Openings are edges too, though not in the stream.
-	virtual := inspectedNode{claimed: in.proof.virtual}
-	costs.Include(r.Openings)
-	for _, e := range r.Openings {
-		in.price(&in.nodes[e.U], &virtual, e.Cost)
-	}
-	bound := in.proof.moats.Bound(in.overload, func(yield func(Excess) bool) {
-		for more, i := yield(virtual.excess), 0; more && i < len(in.nodes); i++ {
-			more = yield(in.nodes[i].excess)
-		}
-	})
-	if !costs.Fractional {
-		bound = math.Ceil(bound)
-	}
-	return bound + r.FixedCost(), nil
 }

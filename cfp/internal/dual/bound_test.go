@@ -2,14 +2,11 @@ package dual
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
-	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
-	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -41,37 +38,5 @@ func TestOverloadsLowerTheBoundHoweverManyTheyAre(t *testing.T) {
 		if got := priced(c.edges); got < c.least*(1-1e-12) || got > c.most {
 			t.Errorf("%s: the bound is %v", name, got)
 		}
-	}
-}
-
-func TestTheAscentOnPartOfAGraphBoundsAllOfIt(t *testing.T) {
-	lease, gap := mem.NewLease(nil), 0.0
-	for seed := range uint64(60) {
-		rng := rand.New(rand.NewPCG(seed, 2))
-		in := testgraph.Random(rng)
-		terminals := in.Sample(rng, 6)
-		optimum := in.Tree(terminals)
-		for _, dropped := range []float64{0, 0.1, 0.6} {
-			floors := slices.Repeat([]float64{math.Inf(1)}, in.Nodes)
-			kept := slices.DeleteFunc(slices.Clone(in.Edges), func(e stream.Edge) bool {
-				drop := rng.Float64() < dropped
-				if drop {
-					floors[e.U], floors[e.V] = min(floors[e.U], e.Cost), min(floors[e.V], e.Cost)
-				}
-				return drop
-			})
-			g := graph.Build(in.Nodes, 1, lease, kept)
-			g, _ = g.Subgraph(slices.Sorted(slices.Values(in.Sample(rng, in.Nodes))), lease)
-			a := NewAscent(g, terminals, terminals[0], floors, lease)
-			a.Run(math.MaxInt, func() bool { return false })
-			if bound := a.Bound(in.Whole()); bound > optimum {
-				t.Fatalf("seed %d, dropping %v: the bound %v is above the optimum %v", seed, dropped, bound, optimum)
-			} else if dropped == 0 && optimum > 0 {
-				gap += (1 - bound/optimum) / 60
-			}
-		}
-	}
-	if gap > 0.03 {
-		t.Errorf("with all edges the bounds are %.1f%% short", 100*gap)
 	}
 }

@@ -19,7 +19,10 @@ type annealer struct {
 	keys   []uint32 // the key nodes of this sweep
 	queue  []uint32
 
+	directs, others account // of the two kinds of move
+
 	// The state of one move.
+	direct         bool // searches look at the edges of their sources only
 	pieces         []uint32
 	top            uint32
 	banned         uint32 // a node that paths must avoid
@@ -78,11 +81,13 @@ func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64)
 			}
 			// Metropolis's rule, drawn first so that searches can stop at it. Costs
 			// can differ by orders of magnitude, so it goes by those nearby.
+			kind, began := a.chooseKind(), a.steps
 			keep := a.move(x, heat*min(mean, 2*a.scale(x))*a.rng.ExpFloat64())
 			if keep {
-				cost += a.change
+				cost, kind.gain = cost+a.change, kind.gain+max(0, -a.change)
 			}
 			a.end(keep)
+			kind.steps += float64(a.steps - began)
 		}
 		if cost < bestCost {
 			best = a.appendEdges(best[:0])
@@ -124,6 +129,28 @@ func (a *annealer) startSweep() {
 		}
 	})
 	a.rng.Shuffle(len(a.keys), func(i, j int) { a.keys[i], a.keys[j] = a.keys[j], a.keys[i] })
+}
+
+// An account is what a kind of move has lately taken off the cost, and in how many steps.
+type account struct{ gain, steps float64 }
+
+// chooseKind decides whether the next move is direct, and returns its account. Where
+// paths have few edges, direct moves find as much as the others for a hundredth of the
+// steps; where they have many, nothing. So the steps are shared by what each has gained.
+func (a *annealer) chooseKind() *account {
+	const memory, least, most = 1e6, 0.1, 0.8 // steps, and shares of them
+	directs, others := &a.directs, &a.others
+	if directs.steps+others.steps > memory {
+		*directs, *others = account{directs.gain / 2, directs.steps / 2}, account{others.gain / 2, others.steps / 2}
+	}
+	share := least
+	if mine, theirs := directs.gain*others.steps, others.gain*directs.steps; mine > 0 {
+		share = min(max(mine/(mine+theirs), least), most)
+	}
+	if a.direct = directs.steps < share*(directs.steps+others.steps); a.direct {
+		return directs
+	}
+	return others
 }
 
 // move tries one random change near the key node x.

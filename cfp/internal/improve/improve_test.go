@@ -10,7 +10,6 @@ import (
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/testgraph"
-	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -28,8 +27,9 @@ func poorTask(seed uint64, groups int) (task Task, in testgraph.Graph, optimum f
 		return root == gone
 	}), lease)
 	task = Task{
-		Graph: graph.Build(in.Nodes, 1, lease, in.Edges), Demand: d, Forest: forest, Scale: tolerance.Scale{Whole: in.Whole(), Least: 1e-3}, Ascend: d.Single,
-		Memory: math.MaxInt64, Manager: passes.New(nil, passes.Config{Workers: 1}), Announce: func(_, _ float64) {},
+		Graph: graph.Build(in.Nodes, 1, lease, in.Edges), Demand: d, Forest: forest, Effort: Effort{Width: 64, Steps: 0.3},
+		Enough: func(float64) bool { return false }, Announce: func(float64) {},
+		Memory: math.MaxInt64, Manager: passes.New(nil, passes.Config{Workers: 1}),
 	}
 	return task, in, in.Forest(terminals, func(set int) bool {
 		for ; set != 0; set >>= size {
@@ -61,10 +61,7 @@ func TestAPoorForestBecomesNearlyOptimal(t *testing.T) {
 		excess := 0.0
 		for seed := range uint64(8) {
 			task, in, optimum := poorTask(seed, groups)
-			forest, bound, err := task.Run(t.Context(), mem.NewLease(nil), func() {})
-			if err != nil || bound > optimum {
-				t.Fatalf("seed %d: bound %v, optimum %v: %v", seed, bound, optimum, err)
-			}
+			forest := task.Run(mem.NewLease(nil))
 			checkForest(t, in, task.Demand, forest)
 			excess += (graph.Cost(forest) - optimum) / max(optimum, 1e-9) / 8
 		}
@@ -74,14 +71,34 @@ func TestAPoorForestBecomesNearlyOptimal(t *testing.T) {
 	}
 }
 
-// The region is just the poor forest's nodes, and the optimum lies beyond it.
-func TestABoundFromARegionHoldsForTheWholeGraph(t *testing.T) {
-	for seed := range uint64(30) {
-		task, _, optimum := poorTask(seed, 1)
-		s, p := &search{Task: task, ctx: t.Context(), cost: graph.Cost(task.Forest)}, plan{lanes: 2, threads: 1, ascentSteps: math.MaxInt}
-		s.prepare(p, mem.NewLease(nil))
-		if s.round(p, true, 1000); s.Bound > optimum {
-			t.Errorf("seed %d: bound %v, optimum %v", seed, s.Bound, optimum)
+// A tree with a few more edges is nearly all leaves and chains.
+func TestAReductionKeepsTheOptimumAndGivesItsForestsBack(t *testing.T) {
+	for seed := range uint64(60) {
+		task, in, _ := poorTask(seed, 1)
+		lease, rng := mem.NewLease(nil), rand.New(rand.NewPCG(seed, 3))
+		sets := graph.NewSets(in.Nodes, lease)
+		in.Edges = slices.DeleteFunc(in.Edges, func(e stream.Edge) bool {
+			a, b := sets.Union(e.U, e.V)
+			return a == b && rng.IntN(len(in.Edges)) >= int(seed%20)
+		})
+		task.Graph = graph.Build(in.Nodes, 1, lease, in.Edges, in.Edges[:9]) // some twice
+		s := &search{Task: task}
+		r := s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
+		reduced := testgraph.Graph{Nodes: r.graph.Len()}
+		for u := range uint32(reduced.Nodes) {
+			for _, arc := range r.graph.From(u) {
+				reduced.Edges = append(reduced.Edges, stream.Edge{U: u, V: arc.To, Cost: arc.Cost()})
+			}
+		}
+		if got, want := reduced.Tree(r.terminals), in.Tree(task.Demand.Terminals); math.Abs(got-want) > 1e-9 || reduced.Nodes > 14+3*int(seed%20)+9 {
+			t.Errorf("seed %d: %d nodes hold a tree of %v, want %v", seed, reduced.Nodes, got, want)
+		}
+		if forced := len(in.Edges) == in.Nodes-1; forced && s.firstSteps(r.cycles) != 0 {
+			t.Errorf("seed %d: a tree is searched", seed)
+		}
+		restored := r.restore(s.best, lease)
+		if checkForest(t, in, task.Demand, restored); graph.Cost(restored) > graph.Cost(task.Forest)+1e-9 || math.Abs(graph.Cost(restored)-graph.Cost(s.best)) > 1e-9 {
+			t.Errorf("seed %d: a forest of %v became %v, and then %v", seed, graph.Cost(task.Forest), graph.Cost(s.best), graph.Cost(restored))
 		}
 	}
 }
@@ -90,17 +107,18 @@ func TestAMoveKeepsTheForestFeasibleAndKnowsItsCost(t *testing.T) {
 	for seed := range uint64(30) {
 		task, in, _ := poorTask(seed, 1<<(seed%3))
 		lease, s := mem.NewLease(nil), &search{Task: task}
-		s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
-		a := newAnnealer(s.region, rand.New(rand.NewPCG(seed, 1)), lease)
+		core := s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
+		a := newAnnealer(s.core, rand.New(rand.NewPCG(seed, 1)), lease)
 		a.load(s.best, lease)
 		for cost, moves := graph.Cost(a.appendEdges(nil)), 0; moves < 300; moves++ {
 			a.startSweep()
+			a.direct = moves%2 == 0
 			keep := a.move(a.keys[0], cost/4)
 			if keep {
 				cost += a.change
 			}
 			a.end(keep)
-			forest := a.appendEdges(nil)
+			forest := core.restore(a.appendEdges(nil), lease)
 			if checkForest(t, in, task.Demand, forest); math.Abs(graph.Cost(forest)-cost) > 1e-9 {
 				t.Fatalf("seed %d, move %d: the forest costs %v, not %v", seed, moves, graph.Cost(forest), cost)
 			}

@@ -37,18 +37,23 @@ func (a *annealer) insert(v uint32, allowed float64) bool {
 	return swapped && a.change <= allowed
 }
 
+const mostHits = 32
+
 // neighboursOf returns the nearest few nodes of the forest that v reaches
 // without passing through it.
 func (a *annealer) neighboursOf(v uint32) []uint32 {
 	s, hits, limit := a.search, a.pieces[:0], math.Inf(1)
 	s.Reset()
 	s.Settle(v, 0)
+	if a.direct {
+		return a.adjacentTo(v)
+	}
 	a.banned, a.salt, a.noise = none, a.rng.Uint32()|1, 0.01
 	a.relax(v, 0, limit, false)
 	want := 3 + a.rng.IntN(5)
 	for deadline := a.steps + a.patience/4; !math.IsInf(s.Next(), 1) && a.steps < deadline+a.patience; {
 		// Direct neighbours come at no further search.
-		if len(hits) >= want && s.Next() > s.Dist(hits[len(hits)-1])*1.02 || len(hits) == 32 {
+		if len(hits) >= want && s.Next() > s.Dist(hits[len(hits)-1])*1.02 || len(hits) == mostHits {
 			break
 		}
 		u, dist := s.Pop()
@@ -59,6 +64,24 @@ func (a *annealer) neighboursOf(v uint32) []uint32 {
 		}
 	}
 	a.pieces = hits
+	return hits
+}
+
+// adjacentTo returns the nodes of the forest that v has an edge to, the nearest first,
+// unless they are too few for a cycle.
+func (a *annealer) adjacentTo(v uint32) []uint32 {
+	g, hits := a.graph, a.pieces[:0]
+	for i := g.First[v]; i < g.First[v+1] && len(hits) < mostHits; i++ {
+		if arc := &g.Arcs[i]; a.has(arc.To) {
+			a.search.Settle(arc.To, arc.Cost())
+			label := a.search.Label(arc.To)
+			label.From, label.Arc, hits = v, i, append(hits, arc.To)
+		}
+		a.steps++
+	}
+	if a.pieces = hits; len(hits) < 2 {
+		return nil
+	}
 	return hits
 }
 

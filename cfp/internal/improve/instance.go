@@ -1,8 +1,6 @@
 package improve
 
 import (
-	"math"
-
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
@@ -46,25 +44,6 @@ func (in *instance) restrict(marks []bool, lease *mem.Lease) *instance {
 		sub.terminals[i], sub.terminal[sub.inner[v]] = sub.inner[v], true
 	}
 	return sub
-}
-
-// floors returns for each node a cost that all its edges beyond the instance
-// reach or exceed, given those of the outer graph. They may be nil, for none.
-func (in *instance) floors(outer *graph.Graph, outerFloors []float64, lease *mem.Lease) []float64 {
-	floors := mem.Make[float64](lease, len(in.outer))
-	for i := range floors {
-		v, floor := in.outer[i], math.Inf(1)
-		if int(v) < len(outerFloors) {
-			floor = outerFloors[v]
-		}
-		for _, a := range outer.From(v) {
-			if in.inner[a.To] == none {
-				floor = min(floor, a.Cost())
-			}
-		}
-		floors[i] = floor
-	}
-	return floors
 }
 
 // renamed returns, in out, the edges with each node v as to[v].

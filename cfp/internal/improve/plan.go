@@ -7,39 +7,32 @@ import (
 
 // plan is how much a search may take.
 type plan struct {
-	nodes, arcs    int // of the region, though it always holds the forest
+	nodes, arcs    int // of the core, though it always holds the forest
 	lanes, threads int
 	rounds         int
-	steps          int // of one lane in the first round
-	ascentSteps    int
 }
 
 // What a search leases, at most.
 const (
-	regionBytesPerNode, regionBytesPerArc = 64, 12  // its graph and floors, and two forests
+	coreBytesPerNode, coreBytesPerArc     = 64, 44  // its graph before and after it is reduced, and two forests
 	laneBytesPerNode                      = 33      // two forests and the hints
-	threadBytesPerNode, threadBytesPerArc = 210, 12 // a part of the region, and an annealer on it
-	outerBytesPerNode                     = 45      // the search that finds the region
+	threadBytesPerNode, threadBytesPerArc = 210, 12 // a part of the core, and an annealer on it
+	outerBytesPerNode                     = 45      // the search that finds the core
 )
+
+// ascentEntriesPerNode keeps a lane's ascent within what its annealer takes afterwards.
+const ascentEntriesPerNode = 8
 
 func (s *search) plan() plan {
 	size := len(s.Forest) + 1
-	p := plan{nodes: max(1<<17, 4*size), arcs: max(1<<21, 16*size), lanes: 2, threads: 2, rounds: 1}
+	// A small graph is searched whole, and a large forest gets a narrower core than it asks for.
+	p := plan{nodes: min(max(s.Width*size, 2000), max(2048*s.Width, max(s.Width/8, 3)*size)), arcs: max(1<<21, 16*size), lanes: 2, threads: 2, rounds: 1}
 	if s.High {
-		p.nodes, p.arcs, p.lanes, p.threads, p.rounds = 4*p.nodes, 4*p.arcs, 16, 16, 3
+		p.arcs, p.lanes, p.threads, p.rounds = 4*p.arcs, 16, 16, 3
 		if !s.Deadline.IsZero() {
 			p.lanes, p.rounds = max(2, s.Manager.Workers()), math.MaxInt
 			p.threads = p.lanes
 		}
-	}
-	// The ascent's bound ends where the region does, so for it the whole of a
-	// somewhat larger graph is worth having.
-	widest := 4 * p.nodes
-	if s.High {
-		widest, p.arcs = 16*p.nodes, max(p.arcs, min(len(s.Graph.Arcs), 4*p.arcs))
-	}
-	if s.Ascend && s.Floors == nil && s.Graph.Len() <= widest && len(s.Graph.Arcs) <= p.arcs {
-		p.nodes = widest
 	}
 	p.nodes, p.arcs = min(p.nodes, s.Graph.Len()), min(p.arcs, len(s.Graph.Arcs))
 
@@ -62,25 +55,24 @@ func (s *search) plan() plan {
 		}
 	}
 	p.threads = min(p.threads, s.Manager.Workers())
-
-	// A small instance is soon exhausted, and on a large one the search must not
-	// take over the run.
-	work := float64(p.arcs + 8*p.nodes)
-	growth := math.Pow(max(1, work/1e6), 0.25)
-	p.steps, p.ascentSteps = int(min(1000*work, 10e6*growth)), int(30e6*growth)
-	if s.Floors == nil && p.nodes == s.Graph.Len() {
-		p.ascentSteps = max(p.ascentSteps, int(30*work))
-	}
-	if s.High {
-		p.ascentSteps *= 8
-	}
 	return p
+}
+
+// firstSteps returns a lane's steps in the first round. Few cycles or few terminals are
+// soon exhausted, and a large forest needs some sweeps over all of it.
+func (s *search) firstSteps(cycles int) int {
+	steps := 8_000_000
+	if len(s.core.graph.Arcs) < 1<<16 {
+		steps *= 2 // in the processor's cache they take half as long
+	}
+	usual := min(10_000*cycles, 500_000*len(s.core.terminals), max(steps, 200*len(s.best)))
+	return int(s.Steps * float64(usual))
 }
 
 func (p plan) bytes(outerNodes, forestNodes, forestArcs int) int64 {
 	nodes, arcs := int64(min(outerNodes, max(p.nodes, forestNodes))), int64(max(p.arcs, forestArcs))
-	perNode := regionBytesPerNode + p.lanes*laneBytesPerNode + p.threads*threadBytesPerNode
-	perArc := regionBytesPerArc + p.threads*threadBytesPerArc
+	perNode := coreBytesPerNode + p.lanes*laneBytesPerNode + p.threads*threadBytesPerNode
+	perArc := coreBytesPerArc + p.threads*threadBytesPerArc
 	return int64(outerNodes)*outerBytesPerNode + nodes*int64(perNode) + arcs*int64(perArc)
 }
 

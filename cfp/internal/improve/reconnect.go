@@ -192,7 +192,7 @@ func (a *annealer) pinCentre(limit float64) {
 	for deadline := a.steps + a.patience; s.Next() < limit && a.steps < deadline+a.patience; {
 		v, dist := s.Pop()
 		if a.steps += 8; !a.has(v) {
-			if a.steps < deadline {
+			if a.steps < deadline && (!a.direct || s.Label(v).From == none) {
 				a.relax(v, dist, limit, false)
 			}
 		} else if !slices.Contains(a.pieces, a.root(v)) {

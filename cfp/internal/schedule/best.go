@@ -12,9 +12,10 @@ import (
 // best is the cheapest forest and the highest bound so far, each from any round.
 type best struct {
 	Standing
-	forest []stream.Edge
-	lease  *mem.Lease // holds forest
-	proof  record     // of the bound; kept only for a certificate
+	forest    []stream.Edge
+	lease     *mem.Lease // holds forest
+	proof     *record    // of the bound, if keepProof is set
+	keepProof bool
 
 	manager *passes.Manager
 	fixed   float64 // as in the problem
@@ -30,33 +31,24 @@ func (b *best) offerForest(forest []stream.Edge) {
 	}
 }
 
-// offerBound keeps a bound unless it has a higher one, and reports whether it did.
-func (b *best) offerBound(bound float64) bool {
-	if bound < b.Bound {
-		return false
+// offerBound keeps the bound of a priced record, unless it has a higher one.
+func (b *best) offerBound(r *record) {
+	if r.bound < b.Bound {
+		return
 	}
-	b.Bound = bound
+	b.Bound = r.bound
 	b.announce(b.Cost, b.Bound)
-	return true
-}
-
-// keepProof takes over the growth that proves the bound.
-func (b *best) keepProof(proof record) {
-	b.proof.release()
-	b.proof = proof
-}
-
-// detachProof leaves the proof to the outcome, whose certificate reads it.
-func (b *best) detachProof() {
-	if b.proof.lease != nil {
-		b.proof.lease.Detach()
+	if b.keepProof {
+		hold(&b.proof, r)
 	}
 }
+
+func (b *best) ratio() float64 { return b.Cost / b.Bound }
 
 // announce books a cost and a bound as those of the whole problem.
 func (b *best) announce(cost, bound float64) {
 	b.manager.SetStanding(cost+b.fixed, min(bound, cost)+b.fixed)
 }
 
-// meanEdge returns the forest's, or 1 if that is 0.
+// meanEdge returns the mean cost of the forest's edges, or 1 if that is 0.
 func (b *best) meanEdge() float64 { return cmp.Or(b.Cost/float64(len(b.forest)+1), 1) }

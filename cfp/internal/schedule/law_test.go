@@ -1,7 +1,6 @@
 package schedule
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -49,12 +48,13 @@ func obeysTheLaw[F passes.Fold[F]](t *testing.T, rng *rand.Rand, edges []stream.
 				share = shuffled[:rng.IntN(len(shuffled)+1)]
 			}
 			shuffled = shuffled[len(share):]
+			sift := slices.Clone[[]stream.Edge]
 			if sieved, ok := passes.Fold[F](fold).(interface{ Sieve() stream.Sieve }); ok && copies%2 == 0 {
-				share = sift(share, sieved.Sieve())
+				sift = sifter(share, sieved.Sieve())
 			}
 			parallel.Each(lawWorkers, lawWorkers, func(w int) {
-				for batch := range slices.Chunk(share[len(share)*w/lawWorkers:len(share)*(w+1)/lawWorkers], 100) {
-					mem.Check(fold.Add(w, batch))
+				for batch := range slices.Chunk(share[len(share)*w/lawWorkers:len(share)*(w+1)/lawWorkers], 20) {
+					mem.Check(fold.Add(w, sift(batch)))
 				}
 			})
 			if i == 0 {
@@ -69,17 +69,20 @@ func obeysTheLaw[F passes.Fold[F]](t *testing.T, rng *rand.Rand, edges []stream.
 	}
 }
 
-func sift(edges []stream.Edge, sieve stream.Sieve) []stream.Edge {
+// sifter returns what a replay of the edges does to each batch.
+func sifter(edges []stream.Edge, sieve stream.Sieve) func([]stream.Edge) []stream.Edge {
+	codes := map[uint32]uint32{}
 	for _, e := range edges {
-		if sieve.Code != nil { // which sees all nodes before Keep sees an edge
-			sieve.Code(e.U)
-			sieve.Code(e.V)
+		if sieve.Code != nil {
+			codes[e.U], codes[e.V] = sieve.Code(e.U), sieve.Code(e.V)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(edges), func(e stream.Edge) bool {
-		return e.Cost >= sieve.Below ||
-			sieve.Keep != nil && len(sieve.Keep([]stream.Edge{e}, [][2]uint32{{sieve.Code(e.U), sieve.Code(e.V)}}, []uint16{0})) == 0
-	})
+	return func(batch []stream.Edge) []stream.Edge {
+		return slices.DeleteFunc(slices.Clone(batch), func(e stream.Edge) bool {
+			return e.Cost >= sieve.Below ||
+				sieve.Keep != nil && len(sieve.Keep([]stream.Edge{e}, [][2]uint32{{codes[e.U], codes[e.V]}}, []uint16{0})) == 0
+		})
+	}
 }
 
 // A new fold gets a call of obeysTheLaw here.
@@ -94,12 +97,13 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 		}
 		canonical := func(edges []stream.Edge) []stream.Edge { return graph.Canonical(n, lease, edges) }
 
-		// Moats that grew on a mere tree overload many edges.
+		// Moats and potentials from a mere tree overload many edges.
 		s := mem.Must(newSolver(base, connecting(n, number, []int{0, 1, 2, 3, 4}), options, lease))
 		sets := graph.NewSets(n, lease)
 		tree := graph.Build(n, 1, lease, slices.DeleteFunc(slices.Clone(edges), func(e stream.Edge) bool { a, b := sets.Union(e.U, e.V); return a == b }))
 		grown := mem.Must(s.grow(t.Context(), memory.On(tree)))
-		d, near := dual.New(n, s.problem.Demand.Terminals, grown.Growth, lease), s.nearness(tree, lease)
+		ascended := s.ascendOnce(t.Context(), tree, glance(tree))
+		d, near := dual.New(n, s.problem.Demand.Terminals, grown.Growth, lease), s.nearness(tree, ascended, lease)
 
 		obeysTheLaw(t, rng, edges, func() *collection { return &collection{edges: make([]stream.Edge, 0, len(edges))} },
 			func(c *collection) string { return fmt.Sprint(len(c.edges), canonical(c.edges)) })
@@ -108,18 +112,32 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 		}, func(l *lightEdges) string { return fmt.Sprint(l.finish(lease)) })
 		obeysTheLaw(t, rng, edges, func() *sketch.Forest { return sketch.NewForest(names, nil, lease) },
 			func(f *sketch.Forest) string { return fmt.Sprint(edgesOf(f, lease)) })
-		obeysTheLaw(t, rng, edges, func() *dual.Pricing { return d.NewPricing(lawWorkers, lease) },
-			func(p *dual.Pricing) string { return fmt.Sprint(p.Bound(false)) })
-		obeysTheLaw(t, rng, edges, func() *survey {
-			return &survey{
-				pricing: d.NewPricing(lawWorkers, lease), coarse: d.Coarse(lease), near: near, perCost: nearSteps / s.best.meanEdge(),
-				ties:       &ties{counts: make([]atomic.Uint64, n)},
-				overloaded: mem.Must(sketch.NewShortlist(n, 2, lawWorkers, cmp.Compare[uint32], lease)), nearby: mem.Must(sketch.NewTop(n, lease)),
+		for _, with := range [][2]bool{{true, false}, {false, true}, {true, true}} {
+			start := func() (p pricing) {
+				if with[0] {
+					p.moats = d.NewPricing(lawWorkers, lease)
+				}
+				if with[1] {
+					p.potentials = ascended.Potentials.NewPricing(lease)
+				}
+				return p
 			}
-		}, func(v *survey) string {
-			v.ties.end(d, 1, lease)
-			return fmt.Sprint(v.pricing.Bound(false), mem.Must(v.overloaded.Edges(lease)), canonical(v.nearby.Edges()), v.ties.earliness)
-		})
+			bounds := func(p pricing) (text string) {
+				if with[0] {
+					text = fmt.Sprint(p.moats.Bound(false))
+				}
+				if with[1] {
+					text += fmt.Sprint(p.potentials.Bound(false))
+				}
+				return text
+			}
+			obeysTheLaw(t, rng, edges, start, bounds)
+			obeysTheLaw(t, rng, edges, func() *survey { return s.newSurvey(start(), near, &ties{counts: make([]atomic.Uint64, n)}, 2*n, lease) },
+				func(v *survey) string {
+					v.ties.end(d, 1, lease)
+					return fmt.Sprint(bounds(v.pricing), v.findings(n, 1, lease), v.ties.earliness)
+				})
+		}
 		obeysTheLaw(t, rng, edges, func() *surroundings {
 			inForest := make([]bool, n)
 			inForest[0], inForest[7] = true, true

@@ -3,6 +3,7 @@ package schedule
 import (
 	"math"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -38,6 +39,9 @@ const (
 	sketchBytesPerNode, sketchBytesPerEdge = 115, 48
 	// The label, the arrival, a view, a route and an offer of 24 each, and Kruskal's share.
 	phaseBytesPerNode = 130
+	// An ascent has a label and a role for each node, and what is spent of each arc. A
+	// potential takes 16 while it grows and 12 after, and 12 more in a proof that is kept.
+	ascentBytesPerNode, ascentBytesPerEdge, bytesPerPotential = 20, 16, 40
 )
 
 // Workers returns how many of so many threads a memory limit has buffers for.
@@ -109,6 +113,29 @@ func (p plan) largestSketch() int {
 		return p.sketchEdges(p.wanted())
 	}
 	return p.sketchEdges(max(p.wanted(), int64(math.Log2(float64(p.nodes)))*p.nodes))
+}
+
+// potentials returns how many each of so many ascents may have at once, beside a sketch
+// of so many edges: log₂ n a node, if memory allows. It returns 0 if too few fit.
+func (p plan) potentials(edges, ascents int) int {
+	const least = 1 << 22 // which a small graph may have too
+	spare := (p.spare()-sketchBytesPerNode*p.nodes-sketchBytesPerEdge*int64(edges))/int64(ascents) - ascentBytesPerNode*p.nodes - ascentBytesPerEdge*int64(edges)
+	count := min(max(least, int64(math.Log2(float64(p.nodes)))*p.nodes), spare/bytesPerPotential, math.MaxInt32)
+	if count < p.terminals {
+		return 0
+	}
+	return int(count)
+}
+
+// spareBeside returns the bytes left beside a graph of so many edges, and potentials that
+// may be nil. An edge is held in a list and as two arcs. A node has offsets, a floor, and
+// its arrival in a proof. The potentials may differ from the proof's, so they count twice.
+func (p plan) spareBeside(edges int, potentials *ascent.Potentials) int64 {
+	spare := p.spare() - (16+2*12)*int64(edges) - (4+8+28)*p.nodes
+	if potentials != nil {
+		spare -= 2 * (12*int64(potentials.Len()) + 20*p.nodes)
+	}
+	return spare
 }
 
 // lightestPerNode returns how many of each node's lightest edges stay in a

@@ -1,9 +1,10 @@
 package schedule
 
 import (
+	"math"
 	"slices"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/dual"
+	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -17,29 +18,68 @@ import (
 // whole graph too. So the overlay has a fixed room, and the edges that the moats
 // came nearest to using are the ones that stay.
 
-// refill chooses the next round's overlay. The tight edges always stay, as they
-// keep the sketch feasible. Then come the overloaded ones, those near the forest,
-// and the others by their slack.
-func (s *solver) refill(d *dual.Dual, found findings, room int) {
-	lease, base := s.manager.Lease(routine.Repair), s.base.edges
-	defer lease.Release()
-	tight := graph.Minus(found.tight, base)
-	overloaded := graph.Minus(graph.Minus(found.overloaded, base), tight)
-	nearby := graph.Minus(graph.Minus(graph.Minus(found.nearby, base), tight), overloaded)
-	old := graph.Minus(graph.Minus(graph.Minus(s.overlay.edges, tight), overloaded), nearby)
+// A claim is edges that want to be in the overlay.
+type claim struct {
+	edges []stream.Edge // canonical
+	most  int
+	// score chooses, lowest first, if not all fit. It is nil for the edges that keep the
+	// sketch feasible, which come first and always do.
+	score func(stream.Edge) float64
+}
 
-	lists := [][]stream.Edge{tight, overloaded, nearby, old}
-	if graph.Count(lists) > room/2 {
-		// An edge this slack is unlikely to matter again, and would slow the rounds down.
-		lists[3] = slices.DeleteFunc(old, func(e stream.Edge) bool { return d.Load(e.U, e.V) < 0.9*e.Cost })
+// refill chooses the next round's overlay, by giving each claim in turn what room is
+// left. Moats have a say until potentials prove more than they could.
+func (s *solver) refill(p pricing, found findings, room int) {
+	lease := s.manager.Lease(routine.Repair)
+	defer lease.Release()
+	var claims []claim
+	old := s.overlay.edges
+	slack := func(e stream.Edge) float64 { return e.Cost - p.moats.Load(e.U, e.V) }
+	switch {
+	case s.guide != nil:
+		strained := graph.Canonical(s.base.Nodes, lease, found.strained,
+			slices.DeleteFunc(mem.Clone(lease, old), func(e stream.Edge) bool { return s.ease(e) > 1/ascent.LeastStrain }))
+		if p.moats == nil || s.certified() && s.best.Bound >= p.moats.Value {
+			claims = []claim{{edges: s.withoutOpenings(s.best.forest, lease)}, {strained, room, s.ease}}
+			if len(found.overloaded) <= room/8 {
+				// So few cost nothing, and the next ascent will want most of them.
+				claims = append(claims, claim{found.overloaded, room, s.ease})
+			}
+		} else {
+			claims = []claim{{edges: found.tight}, {found.overloaded, room / 4, slack}, {strained, room / 2, s.ease}}
+		}
+		claims = append(claims, claim{found.nearby, room, s.ease}, claim{old, room, s.ease})
+	case p.moats != nil:
+		if len(found.tight)+len(found.overloaded)+len(found.nearby)+len(old) > room/2 {
+			// An edge this slack is unlikely to matter again, and would slow the rounds down.
+			old = slices.DeleteFunc(old, func(e stream.Edge) bool { return slack(e) > 0.1*e.Cost })
+		}
+		claims = []claim{{edges: found.tight}, {found.overloaded, room, slack}, {found.nearby, room, slack}, {old, room, slack}}
+	default:
+		return
 	}
-	for i := 1; i < len(lists); i++ {
-		lists[i] = leastSlack(lists[i], room-graph.Count(lists[:i]), d, lease)
+
+	var lists [][]stream.Edge
+	for _, c := range claims {
+		edges := graph.Minus(c.edges, s.base.edges)
+		for _, earlier := range lists {
+			edges = graph.Minus(edges, earlier)
+		}
+		if c.score != nil {
+			edges = lowest(edges, min(c.most, room-graph.Count(lists)), c.score, lease)
+		}
+		lists = append(lists, edges)
 	}
 	edges := graph.Canonical(s.base.Nodes, s.overlay.lease, lists...)
 	mem.Free(s.overlay.lease, s.overlay.edges)
 	s.overlay.edges = edges
-	s.noteSketchSize(len(base) + len(edges))
+	s.noteSketchSize(len(s.base.edges) + len(edges))
+}
+
+// ease returns how little the guide's potentials strain an edge.
+func (s *solver) ease(e stream.Edge) float64 {
+	intoU, intoV := s.guide.Potentials.Loads(e.U, e.V)
+	return ease(e, max(intoU, intoV, math.SmallestNonzeroFloat64))
 }
 
 // tightEdges returns the edges along which the moats grew, without openings.
@@ -56,15 +96,15 @@ func (s *solver) tightEdges(growth *shell.Growth, lease *mem.Lease) []stream.Edg
 	return graph.Canonical(s.base.Nodes, lease, edges)
 }
 
-// leastSlack keeps, in place, at most room of the edges.
-func leastSlack(edges []stream.Edge, room int, d *dual.Dual, lease *mem.Lease) []stream.Edge {
-	if len(edges) <= room {
-		return edges
+// lowest keeps, in place and in order, at most room of the edges.
+func lowest(edges []stream.Edge, room int, score func(stream.Edge) float64, lease *mem.Lease) []stream.Edge {
+	if len(edges) <= room || room <= 0 {
+		return edges[:min(len(edges), max(room, 0))]
 	}
 	ranks := mem.Make[sketch.Rank](lease, len(edges))
 	defer mem.Free(lease, ranks)
 	for i, e := range edges {
-		ranks[i] = sketch.RankOf(e.Cost-d.Load(e.U, e.V), sketch.Tie(e.U, e.V))
+		ranks[i] = sketch.RankOf(score(e), sketch.Tie(e.U, e.V))
 	}
 	kept, _ := sketch.KeepBest(edges, ranks, room)
 	return kept

@@ -7,7 +7,7 @@
 //   - otherwise on a sketch, which rounds of pricing repair (shared.go);
 //   - and if there is no room for one, or repair stalls, in passes for each phase.
 //
-// Last it improves the forest (improve.go).
+// Last it improves the forest, and tightens the bound of a tree (refine.go).
 package schedule
 
 import (
@@ -19,12 +19,11 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/dual"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/streamed"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
-	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
@@ -42,8 +41,9 @@ type Options struct {
 	Once   bool  // no pass can follow the scan
 
 	Improve, High bool
+	Gap           *float64 // if not nil, go on until cost ≤ (1+Gap)·bound
 	TimeLimit     time.Duration
-	Stop          <-chan struct{} // ends improving
+	Stop          <-chan struct{} // ends refining
 	KeepProof     bool
 
 	impatient bool // for tests: every round of repair counts as a stall
@@ -70,13 +70,14 @@ type Standing struct{ Cost, Bound float64 }
 type Outcome struct {
 	Forest []stream.Edge
 	Standing
-	Shell Standing // before improvement
+	Shell Standing // before improvement, and from the moats alone
 	Scale tolerance.Scale
 
-	Proof           *shell.Growth // of Shell.Bound, if it was to be kept
+	Proof           Proof         // of Bound, if it was to be kept
 	Phases          []shell.Phase // of the last growth
 	InPasses        bool          // the phase schedule finished the run
 	PeakSketchEdges int
+	Limit           Limit
 }
 
 // A solver is the state of solving one problem.
@@ -89,6 +90,9 @@ type solver struct {
 	task    shell.Task
 
 	overlay overlay // the part of the sketch that repair chooses
+	terrain terrain // by the last growth
+	guide   *record // the last potentials that held up; they say where good trees lie
+	rein    rein    // on the next ascent
 	best    best
 	outcome Outcome // its account of the run, so far
 }
@@ -101,21 +105,29 @@ func Solve(ctx context.Context, base *Base, problem Problem, options Options, le
 	if err != nil {
 		return nil, err
 	}
-	defer s.overlay.drop()
-	defer s.best.detachProof()
+	defer s.release()
 	if err := s.decompose(ctx); err != nil {
 		return nil, err
 	}
-	s.outcome.Shell = s.best.Standing
-	if options.Improve && !s.outcome.Scale.Meets(s.best.Cost, s.best.Bound) {
-		// Short of memory, the forest and the bound stay as they are.
-		if err := s.manager.Run(routine.Improvement, func() error { return s.improve(ctx) }); err != nil && !isShortage(err) {
+	s.outcome.Shell.Cost = s.best.Cost
+	if options.Improve {
+		if err := s.refine(ctx); err != nil {
 			return nil, err
 		}
 	}
 	outcome := s.outcome // so that it does not keep the solver alive
-	outcome.Forest, outcome.Standing, outcome.Proof = s.best.forest, s.best.Standing, s.best.proof.Growth
+	outcome.Forest, outcome.Standing, outcome.Limit = s.best.forest, s.best.Standing, s.limit()
+	if proof := s.best.proof; proof != nil {
+		outcome.Proof = proof.Proof
+		proof.lease.Detach() // the certificate reads it
+	}
 	return &outcome, nil
+}
+
+func (s *solver) release() {
+	s.overlay.drop()
+	hold(&s.guide, nil)
+	hold(&s.best.proof, nil)
 }
 
 func newSolver(base *Base, problem Problem, options Options, lease *mem.Lease) (*solver, error) {
@@ -130,7 +142,7 @@ func newSolver(base *Base, problem Problem, options Options, lease *mem.Lease) (
 			Clock: shell.Clock{First: costs.LeastPositive / 2, Delta: options.Delta},
 		},
 		overlay: overlay{lease: m.Lease(routine.Sketch)},
-		best:    best{Standing: Standing{Cost: math.Inf(1)}, manager: m, fixed: problem.Fixed, lease: lease},
+		best:    best{Standing: Standing{Cost: math.Inf(1)}, manager: m, fixed: problem.Fixed, lease: lease, keepProof: options.KeepProof},
 		outcome: Outcome{Scale: ScaleOf(costs)},
 	}
 	costs.Greatest = max(costs.Greatest, problem.Fixed)
@@ -184,17 +196,21 @@ func (s *solver) untilCertified(ctx context.Context, schedule func(context.Conte
 
 // solveWhole grows and prices moats on a graph that is all in memory.
 func (s *solver) solveWhole(ctx context.Context) error {
-	r, err := s.growOnSketch(ctx, nil)
+	lease := s.manager.Lease(routine.Sketch)
+	defer lease.Release()
+	r, err := s.grow(ctx, memory.On(s.sketchGraph(nil, lease)))
 	if err != nil {
 		return err
 	}
 	defer r.release()
-	return s.price(r, func(pricing *dual.Pricing) error { return s.foldInMemory(ctx, s.base.edges, pricing.Add) })
+	lease.Release()
+	return s.price(r, nil, s.inMemory(ctx), nil)
 }
 
 // solveInPhases is the paper's schedule, and then one pass of pricing.
 func (s *solver) solveInPhases(ctx context.Context) error {
 	s.overlay.drop()
+	hold(&s.guide, nil)
 	if s.base.LastUse {
 		s.base.Release()
 	}
@@ -204,18 +220,5 @@ func (s *solver) solveInPhases(ctx context.Context) error {
 	}
 	defer r.release()
 	s.outcome.InPasses = true
-	return s.price(r, func(pricing *dual.Pricing) error { return passes.Apply(ctx, s.manager, 0, pricing) })
-}
-
-// foldInMemory shows a fold some edges, on all workers.
-func (s *solver) foldInMemory(ctx context.Context, edges []stream.Edge, fold stream.Fold) error {
-	workers := s.manager.Workers()
-	parallel.Each(workers, workers, func(worker int) {
-		for batch := range slices.Chunk(edges[len(edges)*worker/workers:len(edges)*(worker+1)/workers], stream.BatchSize) {
-			if ctx.Err() == nil {
-				mem.Check(fold(worker, batch))
-			}
-		}
-	})
-	return ctx.Err()
+	return s.price(r, nil, func(p pricing) error { return passes.Apply(ctx, s.manager, 0, p) }, nil)
 }

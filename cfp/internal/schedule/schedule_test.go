@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/dual"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -19,7 +18,7 @@ import (
 
 // scanned returns a graph's base, and the number there of each of its nodes.
 func scanned(t *testing.T, in testgraph.Graph, options Options) (base *Base, number []uint32) {
-	m := passes.New(in.Source(), passes.Config{Workers: 1})
+	m := passes.New(in.Source(), passes.Config{Workers: lawWorkers})
 	t.Cleanup(func() { _ = m.Close() })
 	base, err := Scan(t.Context(), m, options)
 	if err != nil {
@@ -56,10 +55,10 @@ func band(n, reach uint32) testgraph.Graph {
 // Real stalls are too rare to build a test on.
 func TestAStalledRepairEndsInThePhaseScheduleWithTheGuarantee(t *testing.T) {
 	for _, groups := range [][][]int{{{0, 299, 599}}, {{0, 150}, {300, 599}}} {
-		options := Options{Epsilon: 0.1, Delta: 0.02, Sketch: 3, KeepProof: true, Improve: true, impatient: true}
+		options := Options{Epsilon: 0.1, Delta: 0.02, Sketch: 3, KeepProof: true, impatient: true}
 		base, number := scanned(t, band(600, 30), options)
 		o, err := Solve(t.Context(), base, connecting(600, number, groups...), options, mem.NewLease(nil))
-		if err != nil || !o.InPasses || o.Cost > 2.1*o.Bound || o.Bound > 21 || o.Proof == nil {
+		if err != nil || !o.InPasses || o.Cost > 2.1*o.Bound || o.Bound > 21 || o.Proof == (Proof{}) {
 			t.Errorf("%v: %+v, %v", groups, o, err)
 		}
 	}
@@ -93,8 +92,31 @@ func TestOpeningsArePricedLikeEdges(t *testing.T) {
 	lease := mem.NewLease(nil)
 	s, err := newSolver(base, problem, Options{}, lease)
 	r, errGrow := s.grow(t.Context(), memory.On(graph.Build(3, 1, lease, base.edges, problem.Openings[1:])))
-	err = cmp.Or(err, errGrow, s.price(r, func(p *dual.Pricing) error { return p.Add(0, base.edges) }))
+	err = cmp.Or(err, errGrow, s.price(r, nil, s.inMemory(t.Context()), nil))
 	if err != nil || r.value != 10 || s.best.Bound > 1 {
 		t.Errorf("moats of %v gave the bound %v: %v", r.value, s.best.Bound, err)
+	}
+}
+
+func TestOpeningsArePricedAgainstPotentialsToo(t *testing.T) {
+	base, number := scanned(t, testgraph.Graph{Nodes: 2, Edges: []stream.Edge{{U: 0, V: 1, Cost: 10}}}, Options{})
+	problem := connecting(3, append(number, 2), []int{0, 2})
+	problem.Openings = []stream.Edge{{U: number[0], V: 2, Cost: 1}, {U: number[1], V: 2}}
+	lease := mem.NewLease(nil)
+	s := mem.Must(newSolver(base, problem, Options{}, lease))
+	r := s.ascendOnce(t.Context(), graph.Build(3, 1, lease, base.edges, problem.Openings[1:]), attempt{steps: 1000})
+	if err := s.price(nil, r, s.inMemory(t.Context()), nil); err != nil || r.value != 10 || s.best.Bound > 1 {
+		t.Errorf("potentials of %v gave the bound %v: %v", r.value, s.best.Bound, err)
+	}
+}
+
+// This ascent takes no heed of the edges that the sketch lacks.
+func TestWithoutAPassTheFloorsArePriced(t *testing.T) {
+	base, number := scanned(t, band(100, 30), Options{Sketch: 3})
+	s := mem.Must(newSolver(base, connecting(100, number, []int{0, 50, 99}), Options{}, mem.NewLease(nil)))
+	err := s.bridge(t.Context())
+	y, errAscent := s.ascendInMemory(t.Context(), func(g *graph.Graph) *record { return s.ascendOnce(t.Context(), g, attempt{steps: 1e6}) })
+	if optimum := 4.0; cmp.Or(err, errAscent) != nil || y.value <= optimum || y.bound > optimum {
+		t.Errorf("%+v: %v, %v", y, err, errAscent)
 	}
 }

@@ -2,10 +2,7 @@ package schedule
 
 import (
 	"context"
-	"math"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/dual"
-	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/stream"
@@ -17,9 +14,9 @@ import (
 //  1. The scan keeps each node's lightest edges.
 //  2. If those do not connect what must be connected, one pass finds the
 //     lightest edges between their components.
-//  3. Each round grows moats on the sketch, and prices all edges in one pass.
-//     That gives a bound for the whole graph, and the edges that the moats
-//     overran. Those replace the slackest of the sketch for the next round.
+//  3. Each round grows moats on the sketch, and for a tree also ascends on it. One
+//     pass prices all edges against both. That gives bounds for the whole graph, and
+//     the edges that were overloaded, which replace the slackest of the sketch.
 //
 // Eviction can cycle. When rounds stop gaining the sketch grows, if it may, and
 // at last the phase schedule takes over, so the guarantee is unconditional.
@@ -32,6 +29,12 @@ const (
 	littleGain    = 0.005
 	// stallRounds in a row without such a gain call for a way out.
 	stallRounds = 4
+
+	// Potentials get one round to find their edges. If they then keep less than the
+	// share unsettled of D, they are not worth another pass, and below the share hopeless
+	// not even a part in one. Nor do they get more than ascentRounds.
+	unsettled, hopeless = 0.75, 0.25
+	ascentRounds        = 3
 )
 
 // An overlay is the part of the sketch that is chosen for one problem.
@@ -46,7 +49,7 @@ func (o *overlay) drop() {
 	o.lease.Release()
 }
 
-// solveShared repairs the sketch until that is done, or gains no more.
+// solveShared repairs the sketch until either bound is good, or repair gains no more.
 func (s *solver) solveShared(ctx context.Context) error {
 	size := s.plan.sketchEdges(s.plan.wanted())
 	if size < len(s.base.edges)+s.problem.Nodes {
@@ -55,17 +58,29 @@ func (s *solver) solveShared(ctx context.Context) error {
 	if err := s.manager.Run(routine.MST, func() error { return s.bridge(ctx) }); err != nil {
 		return err
 	}
-	for stalled, ratio := 0, math.Inf(1); ; {
-		r, err := s.repairRound(ctx, size-len(s.base.edges))
+	ascending := s.options.Improve && s.problem.Demand.Single
+	moatsMayWin := true
+	for number, stalled := 1, 0; ; number++ {
+		before := s.best.ratio()
+		r := round{room: size - len(s.base.edges), grow: moatsMayWin}
+		if ascending && s.manager.PassesLeft() > 0 {
+			if r.ascent = glance; number > 1 {
+				r.ascent, r.leastShare = cheap, hopeless
+			}
+		}
+		moats, potentials, err := s.repair(ctx, r)
 		if err != nil {
 			return err
 		}
-		previous := ratio
-		ratio = s.best.Cost / s.best.Bound
-		gained := ratio < previous*(1-littleGain)
-		if s.certified() && (r.bound >= converged*r.value || !gained && len(s.manager.Ledger().Passes) >= patientPasses) {
+		gained := s.best.ratio() < before*(1-littleGain)
+		moatsMayWin = !s.certified() || r.grow && s.best.Bound < moats.value
+		moatsDone := !moatsMayWin || moats.keeps(converged) || !gained && len(s.manager.Ledger().Passes) >= patientPasses
+		potentialsDone := s.guide == nil || potentials.keeps(converged) || number > 1 && !potentials.keeps(unsettled) || number >= ascentRounds
+		if s.certified() && (moatsDone && potentialsDone || s.isEnough(s.best.Cost)) {
 			return nil
 		}
+		ascending = ascending && number <= ascentRounds && (s.guide != nil || potentials == yield{})
+
 		if stalled++; gained {
 			stalled = 0
 		}
@@ -77,23 +92,4 @@ func (s *solver) solveShared(ctx context.Context) error {
 			size, stalled = larger, 0
 		}
 	}
-}
-
-// repairRound grows moats, prices them, and refills the overlay with at most room edges.
-func (s *solver) repairRound(ctx context.Context, room int) (*round, error) {
-	lease := s.manager.Lease(routine.Repair)
-	defer lease.Release()
-	var near []uint8
-	r, err := s.growOnSketch(ctx, func(g *graph.Graph) { near = s.nearness(g, lease) })
-	if err != nil {
-		return nil, err
-	}
-	defer r.release()
-	return r, s.price(r, func(pricing *dual.Pricing) error {
-		found, err := s.survey(ctx, r.Growth, pricing, near, room, lease)
-		if err == nil {
-			s.book(routine.Repair, func() { s.refill(pricing.Dual, found, room) })
-		}
-		return err
-	})
 }

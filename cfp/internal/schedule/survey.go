@@ -5,8 +5,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
-	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
@@ -23,80 +23,139 @@ import (
 // node keeps only its worst few, and a sieve on one word for each node turns away
 // most edges before their loads are known.
 type survey struct {
-	pricing *dual.Pricing
-	coarse  *dual.Coarse
-	ties    *ties
+	pricing
+	reach float64 // edges that cost this or more are of no interest
 
-	overloaded *sketch.Shortlist // the worst few of each node; the bound needs them
-	nearby     *sketch.Top       // those around the forest; improvement needs them
-	near       []uint8           // each node's distance from the forest
-	perCost    float64           // in the units of near
+	coarse     *dual.Coarse
+	ties       *ties
+	overloaded *sketch.Shortlist // by the moats: the worst few of each node
+
+	// By the potentials: the worst two of each node that has any, and the worst of all.
+	// With like costs these crowd at the terminals, and the first alone would stall.
+	worstOfEach *sketch.Shortlist
+	worstOfAll  *sketch.Top
+
+	nearby  *sketch.Top // those around the forest; improvement needs them
+	near    []uint8     // each node's distance from the forest
+	perCost float64     // in the units of near
+
+	// The lowest byte of a node's code stands for at least a nearness, and for a cost
+	// from which on no arc into it is strained.
+	nearOf  [256]uint8
+	reachOf [256]float64
 }
 
 // findings are a survey's edges, canonical.
-type findings struct{ tight, overloaded, nearby []stream.Edge }
-
-// Distances from the forest are counted in sixteenths of its mean edge, so that a
-// byte holds them, and all of them fit the processor's cache.
-const nearSteps = 16
-
-// nearbyEdges returns how many edges around the forest improvement can use.
-func (s *solver) nearbyEdges() int { return 1<<19 + 16*len(s.best.forest) }
-
-// nearness returns about how far each node is from the best forest. Terminals
-// count as nearer than the rest of it, so that among equals their edges come first.
-// A little noise orders the others, which with unit costs are mostly equals.
-func (s *solver) nearness(g *graph.Graph, lease *mem.Lease) []uint8 {
-	scratch := s.manager.Lease(routine.Repair)
-	defer scratch.Release()
-	near, search := mem.Make[uint8](lease, g.Len()), graph.NewSearch(g.Len(), scratch)
-	step, farthest := s.best.meanEdge()/nearSteps, uint8(0)
-	search.Around(g, s.best.forest, max(1<<14, 8*len(s.best.forest)), math.MaxInt, func(v uint32, dist float64) {
-		farthest = uint8(min(dist/step+1, math.MaxUint8-nearSteps))
-		near[v] = farthest
-	})
-	for v := range near {
-		near[v] = cmp.Or(near[v], farthest+1) + uint8(sketch.Tie(uint32(v), 0)%(nearSteps/2))
-	}
-	for _, v := range s.problem.Demand.Terminals {
-		near[v] = 0
-	}
-	return near
+type findings struct {
+	tight, overloaded, strained, nearby []stream.Edge
+	overflowed                          bool // not all strained edges could be kept
 }
 
-// survey runs one for a sketch with so much room, and returns the findings in lease.
-func (s *solver) survey(ctx context.Context, growth *shell.Growth, pricing *dual.Pricing, near []uint8, room int, lease *mem.Lease) (found findings, err error) {
+// newSurvey returns the fold for an overlay with so much room.
+func (s *solver) newSurvey(p pricing, near []uint8, ties *ties, room int, lease *mem.Lease) *survey {
+	workers, nodes := s.manager.Workers(), s.base.Nodes
+	v := &survey{
+		pricing: p, reach: p.Sieve().Below, ties: ties, near: near, perCost: nearSteps / s.best.meanEdge(),
+		nearby: mem.Must(sketch.NewTop(min(room/2, s.nearbyEdges()), lease)),
+	}
+	for code := range v.nearOf {
+		v.nearOf[code] = uint8(code)
+	}
+	if p.moats != nil {
+		v.coarse = p.moats.Coarse(lease)
+		v.overloaded = mem.Must(sketch.NewShortlist(nodes, min(max(2, room/nodes/4), 8), workers, cmp.Compare[uint32], lease))
+	}
+	if p.potentials != nil {
+		v.worstOfEach = mem.Must(sketch.NewShortlist(len(p.potentials.Holders()), 2, workers, cmp.Compare[uint32], lease))
+		v.worstOfAll = mem.Must(sketch.NewTop(room/2, lease))
+		// Half the byte has nearness in steps of 4, and half the total in steps of √2.
+		for code := range v.nearOf {
+			v.nearOf[code] = uint8(code%16) * 4
+			if code >= 16 {
+				v.reachOf[code] = p.potentials.Reach() * math.Exp2(float64(code/16-15)/2)
+			}
+		}
+	}
+	return v
+}
+
+// survey makes the pass, and returns the findings in lease. Moats may be nil.
+func (s *solver) survey(ctx context.Context, p pricing, moats *record, near []uint8, room int, lease *mem.Lease) (found findings, err error) {
 	m, scratch, nodes, ties := s.manager, s.manager.Lease(routine.Pricing), s.base.Nodes, &s.overlay.ties
 	defer scratch.Release()
-	v := &survey{
-		pricing: pricing, coarse: pricing.Coarse(scratch), ties: ties, near: near, perCost: nearSteps / s.best.meanEdge(),
-		overloaded: mem.Must(sketch.NewShortlist(nodes, min(max(2, room/nodes/4), 8), m.Workers(), cmp.Compare[uint32], scratch)),
-		nearby:     mem.Must(sketch.NewTop(min(room/2, s.nearbyEdges()), scratch)),
+	v := s.newSurvey(p, near, ties, room, scratch)
+	if moats != nil {
+		ties.begin(nodes, p.moats.Deepest/s.best.meanEdge(), m.Costs(), scratch)
 	}
-	ties.begin(nodes, pricing.Deepest/s.best.meanEdge(), m.Costs(), scratch)
 	if err := passes.Apply(ctx, m, 0, v); err != nil {
 		return found, err
 	}
-	ties.end(pricing.Dual, s.best.meanEdge(), s.overlay.lease)
-	parallel.Do(m.Workers(),
-		func() { found.overloaded = graph.Canonical(nodes, lease, mem.Must(v.overloaded.Edges(scratch))) },
-		func() { found.nearby = graph.Canonical(nodes, lease, v.nearby.Edges()) },
-		func() { found.tight = s.tightEdges(growth, lease) })
+	found = v.findings(nodes, m.Workers(), lease)
+	if moats != nil {
+		ties.end(p.moats.Dual, s.best.meanEdge(), s.overlay.lease)
+		found.tight = s.tightEdges(moats.Growth, lease)
+	}
 	return found, nil
 }
 
+// findings returns, in lease, the edges that a finished survey has collected.
+func (v *survey) findings(nodes, threads int, lease *mem.Lease) (found findings) {
+	canonical := func(own, more []stream.Edge) []stream.Edge {
+		defer mem.Free(lease, own)
+		return graph.Canonical(nodes, lease, own, more)
+	}
+	jobs := []func(){func() { found.nearby = canonical(nil, v.nearby.Edges()) }}
+	if v.moats != nil {
+		jobs = append(jobs, func() { found.overloaded = canonical(mem.Must(v.overloaded.Edges(lease)), nil) })
+	}
+	if v.potentials != nil {
+		jobs = append(jobs, func() {
+			found.strained = canonical(v.strained(lease), v.worstOfAll.Edges())
+			found.overflowed = !math.IsInf(v.worstOfAll.Bar(), 1)
+		})
+	}
+	parallel.Do(threads, jobs...)
+	return found
+}
+
+// strained returns the edges of worstOfEach, which knows its nodes as holders.
+func (v *survey) strained(lease *mem.Lease) []stream.Edge {
+	edges := mem.Must(v.worstOfEach.Edges(lease))
+	for i := range edges {
+		edges[i].U = v.potentials.Holders()[edges[i].U]
+	}
+	return edges
+}
+
 func (v *survey) Sieve() stream.Sieve {
-	return stream.Sieve{Below: v.pricing.Reach(), Code: v.code, Keep: v.keep}
+	return stream.Sieve{Below: v.reach, Code: v.code, Keep: v.keep}
 }
 
 func (v *survey) Merge(other *survey) error {
-	v.overloaded.Merge(other.overloaded)
-	v.nearby.Merge(other.nearby)
-	v.ties.merge(other.ties)
+	if v.nearby.Merge(other.nearby); v.moats != nil {
+		v.overloaded.Merge(other.overloaded)
+		v.ties.merge(other.ties)
+	}
+	if v.potentials != nil {
+		v.worstOfEach.Merge(other.worstOfEach)
+		v.worstOfAll.Merge(other.worstOfAll)
+	}
 	return v.pricing.Merge(other.pricing)
 }
 
-func (v *survey) code(node uint32) uint32 { return v.coarse.Code(node) | uint32(v.near[node]) }
+func (v *survey) code(node uint32) uint32 {
+	code := uint32(v.near[node])
+	if v.potentials != nil {
+		code = min(code/4, 15)
+		for total := v.potentials.Total(node); code < 240 && total > 0 && v.reachOf[code]*ascent.LeastStrain <= total; {
+			code += 16
+		}
+	}
+	if v.moats != nil {
+		code |= v.coarse.Code(node)
+	}
+	return code
+}
 
 // detour returns the length of the shortest way from the forest and back that
 // uses an edge.
@@ -107,40 +166,73 @@ func detour(cost, perCost float64, nearU, nearV uint8) float64 {
 // keep picks the edges that Add might do something with.
 func (v *survey) keep(edges []stream.Edge, codes [][2]uint32, keep []uint16) []uint16 {
 	var loads [stream.SieveStride]float64
-	v.coarse.Loads(loads[:], codes)
 	n, bar, perCost, tight := 0, math.Float64bits(v.nearby.Bar()), v.perCost, uint64(0)
-	if v.ties.matter() {
-		tight = 1
+	if v.moats != nil {
+		if v.coarse.Loads(loads[:], codes); v.ties.matter() {
+			tight = 1
+		}
 	}
 	codes, keep = codes[:len(edges)], keep[:len(edges)]
 	for i := range edges {
-		// Signs instead of branches, which would go either way. Costs sort as their bits do.
-		cost := edges[i].Cost
+		// An edge is kept if cost < load, cost < reach or detour < bar. Branches on those
+		// would be mispredicted, so each is the sign of a difference of bits, by which
+		// numbers that are not negative sort.
+		cost, a, b := edges[i].Cost, uint8(codes[i][0]), uint8(codes[i][1])
 		slack := math.Float64bits(cost) - math.Float64bits(loads[i]) - tight
-		lead := math.Float64bits(detour(cost, perCost, uint8(codes[i][0]), uint8(codes[i][1]))) - bar
+		ease := math.Float64bits(cost) - math.Float64bits(v.reachOf[max(a, b)])
+		lead := math.Float64bits(detour(cost, perCost, v.nearOf[a], v.nearOf[b])) - bar
 		keep[n] = uint16(i)
-		n += int((slack | lead) >> 63)
+		n += int((slack | ease | lead) >> 63)
 	}
 	return keep[:n]
 }
 
 func (v *survey) Add(worker int, batch []stream.Edge) error {
-	v.pricing.Price(worker, batch, func(edges []stream.Edge, slacks []float64) {
-		var ranks [dual.Stride]sketch.Rank
-		n := 0
-		v.ties.count(edges, slacks)
-		for i, slack := range slacks {
-			if e := &edges[i]; slack < 0 || v.ties.earliness != nil {
-				edges[n], ranks[n] = *e, sketch.RankOf(slack, v.ties.breaker(e.U, e.V))
-				n++
-			}
-		}
-		v.overloaded.Offer(worker, edges[:n], ranks[:n])
-	})
+	if v.moats != nil {
+		v.moats.Price(worker, batch, func(edges []stream.Edge, slacks []float64) { v.addTight(worker, edges, slacks) })
+	}
+	if v.potentials != nil {
+		v.potentials.Price(batch, func(edges []stream.Edge, loads []float64) { v.addStrained(worker, edges, loads) })
+	}
+	v.addNearby(batch)
+	return nil
+}
 
+func (v *survey) addTight(worker int, edges []stream.Edge, slacks []float64) {
+	var ranks [dual.Stride]sketch.Rank
+	n := 0
+	v.ties.count(edges, slacks)
+	for i, slack := range slacks {
+		if e := &edges[i]; slack < 0 || v.ties.earliness != nil {
+			edges[n], ranks[n] = *e, sketch.RankOf(slack, v.ties.breaker(e.U, e.V))
+			n++
+		}
+	}
+	v.overloaded.Offer(worker, edges[:n], ranks[:n])
+}
+
+// ease returns an arc's cost over its load. Up to 3% of noise lets a limit fall among equals.
+func ease(e stream.Edge, load float64) float64 {
+	return e.Cost / load * (1 + float64(float64(sketch.Tie(e.U, e.V))*0x1p-37))
+}
+
+func (v *survey) addStrained(worker int, edges []stream.Edge, loads []float64) {
+	var ranks [ascent.Stride]sketch.Rank
+	for i, e := range edges {
+		loads[i] = ease(e, loads[i])
+		ranks[i] = sketch.RankOf(loads[i], sketch.Tie(e.U, e.V))
+	}
+	v.worstOfAll.Add(edges, loads)
+	for i := range edges {
+		edges[i].U = v.potentials.Holder(edges[i].U)
+	}
+	v.worstOfEach.Offer(worker, edges, ranks[:len(edges)])
+}
+
+func (v *survey) addNearby(batch []stream.Edge) {
 	var edges [512]stream.Edge
 	var scores [len(edges)]float64
-	n, bar, reach := 0, v.nearby.Bar(), v.pricing.Reach()
+	n, bar, reach := 0, v.nearby.Bar(), v.reach
 	for i := range batch {
 		e := &batch[i]
 		if scores[n] = detour(e.Cost, v.perCost, v.near[e.U], v.near[e.V]); scores[n] >= bar || e.Cost >= reach {
@@ -153,5 +245,4 @@ func (v *survey) Add(worker int, batch []stream.Edge) error {
 		}
 	}
 	v.nearby.Add(edges[:n], scores[:n])
-	return nil
 }

@@ -1,0 +1,281 @@
+// Package ascent bounds a Steiner tree by Wong's dual ascent (Math. Programming 28,
+// 1984), on a graph of which it may see only a part.
+//
+// Directed away from a root, a tree enters every set that holds a terminal but not
+// the root. The ascent picks such a set, takes the same amount off every arc that
+// enters it, and adds that amount to the bound. That is valid only for the arcs that
+// it saw. So its result is kept as [Potentials], from which a [Pricing] works out
+// what any other arc would have lost, and so a bound for the whole graph.
+package ascent
+
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+)
+
+// An Ascent raises, in turns, the set of each terminal: all that reaches it by arcs
+// with nothing left. A terminal is done once the root or another waiting terminal is
+// in its set. Wong raises one set at a time; here a turn is one run of Dijkstra's
+// algorithm, which raises ever larger sets.
+//
+// A set's width is the number of arcs that enter it. Narrow sets use up the least, and
+// there are two ways to favour them:
+//
+//   - Narrowest first: a turn lasts while the set stays about the narrowest.
+//   - In sips: a turn raises by a small amount, and narrow sets get far more turns.
+//
+// With like costs the first lets one set use up the arcs that several could have
+// shared, and sips prove up to 30% more. Where costs differ by orders of magnitude no
+// one sip suits all sets, and the first is better.
+type Ascent struct {
+	graph     *graph.Graph
+	terminals []uint32
+	root      uint32
+	spent     []float64 // of the arc that is the reverse of graph.Arcs[i]
+	roles     []role    // by node
+	unseen    []float64 // by node: what is left of the arcs that graph lacks; may be nil
+
+	sip     float64       // 0 for narrowest first
+	turns   *graph.Search // serves as a heap of the waiting terminals
+	members *members
+	set     set // of the terminal whose turn it is
+
+	value graph.Sum
+	steps int
+}
+
+// A role is what a node means to a set that takes it in.
+type role uint32
+
+const (
+	plain   role = iota
+	claimed      // the only way into a terminal's set; others that have only this way need not grow on
+	waiting      // it is the root, or a terminal that is not done
+	// A role of reached+w is a terminal that is done, because the node w reaches it.
+	reached
+)
+
+// reacher returns the waiting node that is known to reach v for free, or graph.None.
+// It spares a set the search through all that the terminals in it have taken in.
+func (a *Ascent) reacher(v uint32) uint32 {
+	for a.roles[v] >= reached {
+		next := uint32(a.roles[v] - reached)
+		if a.roles[next] >= reached {
+			a.roles[v] = a.roles[next]
+		}
+		v = next
+	}
+	if a.roles[v] != waiting {
+		return graph.None
+	}
+	return v
+}
+
+// New prepares an ascent on a graph that connects the terminals, which include the
+// root. It goes in sips of the given size, or if that is 0, narrowest first.
+func New(g *graph.Graph, terminals []uint32, root uint32, sip float64, lease *mem.Lease) *Ascent {
+	a := &Ascent{
+		graph: g, terminals: terminals, root: root, sip: sip,
+		spent:   mem.Make[float64](lease, len(g.Arcs)),
+		roles:   mem.Make[role](lease, g.Len()),
+		turns:   graph.NewSearch(len(terminals), lease),
+		members: newMembers(len(terminals), lease),
+		set:     newSet(g.Len(), lease),
+	}
+	for i, v := range terminals {
+		if a.roles[v] = waiting; v != root {
+			a.members.add(uint32(i), v, 0)
+			a.turns.Lower(uint32(i), float64(len(g.From(v))), graph.None, 0)
+		}
+	}
+	return a
+}
+
+// StayBelow keeps each node's total below its floor, a cost that all its edges beyond
+// the graph reach. That makes a weak bound, but one that needs no pass to be priced.
+func (a *Ascent) StayBelow(floors []float64, lease *mem.Lease) {
+	a.unseen = mem.Make[float64](lease, a.graph.Len())
+	copy(a.unseen, floors)
+}
+
+// Limits end an ascent early. Any prefix gives a bound, and the start gives most of it.
+type Limits struct {
+	Steps   int // about the arcs looked at
+	Entries int // of the potentials
+	Stop    func(value float64) bool
+}
+
+// Run ascends until a limit is met, or until it is done, which it reports.
+func (a *Ascent) Run(limits Limits) (done bool) {
+	for !math.IsInf(a.turns.Next(), 1) {
+		if a.steps >= limits.Steps || a.members.count >= limits.Entries || limits.Stop(a.Value()) {
+			return false
+		}
+		if a.sip == 0 {
+			a.turnOfNarrowest(limits)
+		} else {
+			a.turnOfSip(limits)
+		}
+	}
+	return true
+}
+
+// turnOfNarrowest queues the terminals by the last known widths of their sets.
+func (a *Ascent) turnOfNarrowest(limits Limits) {
+	const lead = 1.5 // over the next in line; it saves many turns, and costs the bound little
+	t, _ := a.turns.Pop()
+	if width, done := a.raise(t, int(min(lead*a.turns.Next(), math.MaxInt32)), math.Inf(1), limits); !done {
+		a.turns.Lower(t, float64(width), graph.None, 0)
+	}
+}
+
+// turnOfSip queues the terminals as if all rose at once, each at a rate of 1/width³.
+func (a *Ascent) turnOfSip(limits Limits) {
+	const leastShare = 0.03 // of what it has been raised by, so that a remote terminal takes few turns too
+	t, time := a.turns.Pop()
+	list := &a.members.lists[t]
+	before := list.raised
+	if width, done := a.raise(t, math.MaxInt32, max(a.sip, leastShare*before), limits); !done {
+		w := float64(width)
+		a.turns.Lower(t, time+float64(w*w*w*((list.raised-before)/a.sip)), graph.None, 0)
+	}
+}
+
+// Value returns the bound so far, for the graph that the ascent sees and up to rounding.
+func (a *Ascent) Value() float64 { return a.value.Value() }
+
+// Steps returns the work so far.
+func (a *Ascent) Steps() int { return a.steps }
+
+// raise grows the set of the t-th terminal until it is wider than widest or has been
+// raised by most, and returns its width; or until the terminal is done.
+//
+// The invariant, at the top of the loop: the set is all that would reach the terminal
+// for free after raising by level, and its rim has each neighbour at the level at
+// which that would join.
+func (a *Ascent) raise(t uint32, widest int, most float64, limits Limits) (width int, done bool) {
+	s := &a.set
+	s.reset()
+	for id, m := range a.members.of(t) {
+		s.resume(id, m)
+	}
+	a.steps += 16 + 2*s.size
+	terminal, known, level := a.terminals[t], len(s.open), 0.0
+	largest := s.size + limits.Entries - a.members.count
+	for !done {
+		if width, done = a.takeInFree(terminal, level, widest); done || width > widest || s.size > largest || a.steps > limits.Steps {
+			break
+		}
+		v, next := s.nearest()
+		if a.steps += 16; most < min(next, s.limit) {
+			level = most
+			break
+		}
+		if level, done = a.advance(terminal, v, level, next); !done && a.roles[v] == claimed && len(a.graph.From(v)) > hubArcs {
+			widest = 0 // the others that depend on the hub go first, or the set would take them in one by one
+		}
+	}
+	if level > 0 {
+		a.subtract(t, known, level)
+	}
+	return width, done
+}
+
+// advance raises a set from a level to the next, at which v joins it.
+func (a *Ascent) advance(terminal, v uint32, level, next float64) (_ float64, done bool) {
+	switch s := &a.set; {
+	case math.IsInf(min(next, s.limit), 1): // no arc enters it
+	case s.limit < next:
+		level = s.limit
+	case s.width == 1 && a.roles[v] == claimed:
+		level = next
+	default:
+		if s.width == 1 && a.roles[v] == plain {
+			a.roles[v] = claimed
+		}
+		return next, a.join(terminal, v, next)
+	}
+	a.roles[terminal] = plain
+	return level, true
+}
+
+// A node with more than hubArcs is a hub.
+const hubArcs = 16
+
+// takeInFree looks at the arcs into the set's new nodes, and takes in what they have
+// nothing left of. It returns the width, and reports whether the terminal is done. Once
+// the set has been raised, a hub that would make it too wide waits for a later turn.
+func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width int, done bool) {
+	g, s := a.graph, &a.set
+	for ; s.scanned < len(s.open); s.scanned++ {
+		v := s.open[s.scanned].node
+		first, arcs := g.First[v], g.From(v)
+		if a.unseen != nil {
+			s.limit = min(s.limit, level+a.unseen[v])
+		}
+		if wider := s.width + len(arcs); level > 0 && wider > widest && len(arcs) > hubArcs {
+			return wider, false
+		}
+		for i, spent := range a.spent[first:][:len(arcs)] {
+			arc := &arcs[i]
+			if s.holds(arc.To) {
+				continue
+			}
+			if left := arc.Cost() - spent; left > 0 {
+				s.offer(arc.To, level+left)
+			} else if a.join(terminal, arc.To, level) {
+				a.steps += i
+				return 0, true
+			}
+		}
+		a.steps += 4 + len(arcs)
+	}
+	return s.width, false
+}
+
+// join adds a node to a terminal's set, and reports whether the terminal is then done.
+func (a *Ascent) join(terminal, v uint32, level float64) (done bool) {
+	a.set.join(v, level)
+	if a.roles[v] < waiting {
+		return false
+	}
+	w := a.reacher(v)
+	if done = w != graph.None && w != terminal; done {
+		a.roles[terminal] = reached + role(w)
+	}
+	return done
+}
+
+// subtract charges each arc for as long as its head was in the set and its tail was
+// not, and records when the nodes beyond the known ones joined.
+func (a *Ascent) subtract(t uint32, known int, level float64) {
+	g, s := a.graph, &a.set
+	for i, open := range s.open {
+		joined := s.levelOf(open.node)
+		if joined == level {
+			break // these will join for free in the next turn
+		}
+		first, arcs, inside := g.First[open.node], g.From(open.node), true
+		for j := range arcs {
+			spent, cost, until := &a.spent[int(first)+j], arcs[j].Cost(), min(level, s.levelOf(arcs[j].To))
+			if inside = inside && until < level; until >= joined+(cost-*spent) {
+				*spent = cost
+			} else if until > joined {
+				*spent = min(cost, *spent+(until-joined))
+			}
+		}
+		a.steps += 4 + len(arcs)
+		if i >= known {
+			open.member = a.members.add(t, open.node, joined)
+		}
+		if a.unseen != nil {
+			a.unseen[open.node] = max(0, a.unseen[open.node]-(level-joined))
+		} else if inside {
+			a.members.at(open.member).close()
+		}
+	}
+	a.members.lists[t].raised += level
+	a.value.Add(level)
+}

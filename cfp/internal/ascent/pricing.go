@@ -1,0 +1,142 @@
+package ascent
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// scales are the values of α that a pricing tries, falling.
+var scales = [...]float64{1, 0.99, 0.97, 0.94, 0.9, 0.85, 0.78, 0.7}
+
+// LeastStrain is the ratio of load to cost from which a pricing reports an arc.
+const LeastStrain = 0.75
+
+// A Pricing is the fold that compares every arc's load with its cost.
+type Pricing struct {
+	*Potentials
+	// By holder and scale: the largest α·load − cost of an arc into it, as the upper
+	// half of a float64, rounded up.
+	excess [][len(scales)]atomic.Uint32
+}
+
+// NewPricing returns a pricing that has seen no edge yet.
+func (p *Potentials) NewPricing(lease *mem.Lease) *Pricing {
+	return &Pricing{p, mem.Make[[len(scales)]atomic.Uint32](lease, len(p.holders))}
+}
+
+// Reach returns a cost from which on no arc is reported.
+func (p *Pricing) Reach() float64 { return math.Nextafter(p.Highest/LeastStrain, math.Inf(1)) }
+
+// Add implements [passes.Fold].
+func (p *Pricing) Add(_ int, batch []stream.Edge) error {
+	p.Price(batch, nil)
+	return nil
+}
+
+// Merge implements [passes.Fold].
+func (p *Pricing) Merge(other *Pricing) error {
+	for v := range other.excess {
+		for k := range scales {
+			raise(&p.excess[v][k], other.excess[v][k].Load())
+		}
+	}
+	return nil
+}
+
+// Stride is how many edges are priced at a time.
+const Stride = 256
+
+// Price takes any number of edges. If strained is not nil, it is called with up to
+// Stride of those with an arc whose load is above LeastStrain times its cost, and those
+// loads. Each has the head of its more loaded arc as U.
+func (p *Pricing) Price(edges []stream.Edge, strained func(edges []stream.Edge, loads []float64)) {
+	var found []stream.Edge
+	var loads []float64
+	if strained != nil {
+		found, loads = make([]stream.Edge, 0, Stride), make([]float64, 0, Stride)
+	}
+	for part := range slices.Chunk(edges, Stride) {
+		// This loop does nothing but miss the cache, so that many misses overlap.
+		var totals [Stride]float64
+		for i := range part {
+			totals[i] = max(p.nodes[part[i].U].total, p.nodes[part[i].V].total)
+		}
+		for i, e := range part {
+			if totals[i] <= LeastStrain*e.Cost {
+				continue
+			}
+			intoU, intoV := p.Loads(e.U, e.V)
+			if intoV > intoU || intoV == intoU && e.V < e.U {
+				e.U, e.V, intoU, intoV = e.V, e.U, intoV, intoU
+			}
+			if intoU > e.Cost {
+				p.noteExcess(e.U, intoU, e.Cost)
+				p.noteExcess(e.V, intoV, e.Cost)
+			}
+			if strained != nil && intoU > LeastStrain*e.Cost {
+				found, loads = append(found, e), append(loads, intoU)
+			}
+		}
+		if len(found) > 0 {
+			strained(found, loads)
+			found, loads = found[:0], loads[:0]
+		}
+	}
+}
+
+// PriceUnseen stands in for all edges that reach the floors of both their ends.
+func (p *Pricing) PriceUnseen(floors []float64) {
+	for _, v := range p.holders {
+		p.noteExcess(v, p.nodes[v].total, floors[v])
+	}
+}
+
+func (p *Pricing) noteExcess(v uint32, load, cost float64) {
+	for k, scale := range scales {
+		excess := float64(scale*load) - cost // never fused, so always alike
+		if !(excess > 0) {
+			return
+		}
+		raise(&p.excess[p.nodes[v].holder][k], uint32((math.Float64bits(excess)+math.MaxUint32)>>32))
+	}
+}
+
+func raise(a *atomic.Uint32, to uint32) {
+	for have := a.Load(); have < to && !a.CompareAndSwap(have, to); {
+		have = a.Load()
+	}
+}
+
+// leastBound is where a bound could rest on products that underflow.
+const leastBound = 0x1p-1020
+
+// Bound returns a lower bound on the optimum once all edges are priced, and the α that
+// gives it. If all costs are whole, so is the optimum.
+func (p *Pricing) Bound(wholeCosts bool) (bound, scale float64) {
+	var sums [len(scales)]graph.Sum
+	for v := range p.excess {
+		for k := range scales {
+			sums[k].Add(math.Float64frombits(uint64(p.excess[v][k].Load()) << 32))
+		}
+	}
+	scale = 1
+	for k, alpha := range scales {
+		// A load is off by a rounding for each of its terms, and all else by a few.
+		margin := 0x1p-52 * float64(p.longest+8)
+		if p.exact && wholeCosts && alpha == 1 {
+			margin = 0
+		}
+		if b := float64(alpha*p.Value*(1-margin)) - float64(sums[k].Value()*(1+margin)); b > bound && b > leastBound {
+			bound, scale = b, alpha
+		}
+	}
+	if wholeCosts {
+		bound = math.Ceil(bound)
+	}
+	return bound, scale
+}

@@ -1,0 +1,158 @@
+package audit
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+)
+
+// What potentials prove. Take a root r, and terminals that every answer connects to
+// it. Give each terminal t a value πₜ(v) ≥ 0 at each node, which is 0 at r, and let
+//
+//	load(u→v) = Σₜ max(0, πₜ(v) − πₜ(u))        D = Σₜ πₜ(t)
+//
+// Direct an answer's tree away from r. Its path to t climbs πₜ by at least πₜ(t), so
+// its arcs' loads sum to at least D. An arc costs at least α·load less the excess of
+// that over its cost, and the tree has at most one arc into each node. Hence, whatever
+// the potentials and α > 0 are, it costs at least α·D less the largest excess of an
+// arc into each node.
+//
+// The solver prints the same figure to the last bit, so the arithmetic is fixed: sums
+// run over the terminals in the order in which the certificate gives each πₜ(t), no
+// product is fused with a sum, and excesses are rounded up to the upper half of a float64.
+
+// potentials are a certificate's, on the nodes of the case.
+type potentials struct {
+	root      uint32   // graph.None for the virtual node, which has no potentials
+	scale     float64  // α
+	terminals []uint32 // in the order of the sums
+
+	lists  []list    // by node, and one more, where the last ends
+	owners []uint32  // of all lists, each rising: indices into terminals
+	values []float64 // beside owners
+}
+
+// A list is the potentials at one node.
+type list struct {
+	first int     // in owners and values
+	total float64 // no arc into the node has a higher load
+}
+
+// at returns the list of a node. Graph.None stands for one outside the case.
+func (p *potentials) at(v uint32) (owners []uint32, values []float64) {
+	if v == graph.None {
+		return nil, nil
+	}
+	from, to := p.lists[v].first, p.lists[v+1].first
+	return p.owners[from:to], p.values[from:to]
+}
+
+func (p *potentials) total(v uint32) float64 {
+	if v == graph.None {
+		return 0
+	}
+	return p.lists[v].total
+}
+
+// loads returns those of the two arcs along an edge.
+func (p *potentials) loads(u, v uint32) (intoU, intoV float64) {
+	ownersU, atU := p.at(u)
+	ownersV, atV := p.at(v)
+	for i, j := 0, 0; i < len(ownersU) || j < len(ownersV); {
+		switch {
+		case j == len(ownersV) || i < len(ownersU) && ownersU[i] < ownersV[j]:
+			intoU += atU[i]
+			i++
+		case i == len(ownersU) || ownersV[j] < ownersU[i]:
+			intoV += atV[j]
+			j++
+		default:
+			intoU += max(0, atU[i]-atV[j])
+			intoV += max(0, atV[j]-atU[i])
+			i, j = i+1, j+1
+		}
+	}
+	return intoU, intoV
+}
+
+// scaled returns α·load. A product that underflows is rounded up, since its error
+// is no longer a small share of it, and so is beyond the margin of the bound.
+func (p *potentials) scaled(load float64) float64 {
+	const leastNormal = 0x1p-1022
+	product := float64(p.scale * load)
+	if product < leastNormal && load > 0 {
+		return product + math.SmallestNonzeroFloat64
+	}
+	return product
+}
+
+// An arcExcess is the largest α·load − cost of an arc into one node, or 0. It is the
+// upper half of a float64, and these sort as their bits do.
+type arcExcess struct{ upperHalf atomic.Uint32 }
+
+// raise is safe for concurrent use.
+func (e *arcExcess) raise(to float64) {
+	roundedUp := uint32((math.Float64bits(to) + math.MaxUint32) >> 32)
+	for have := e.upperHalf.Load(); have < roundedUp && !e.upperHalf.CompareAndSwap(have, roundedUp); {
+		have = e.upperHalf.Load()
+	}
+}
+
+func (e *arcExcess) value() float64 { return math.Float64frombits(uint64(e.upperHalf.Load()) << 32) }
+
+// price takes an edge into account in the excesses, which are by node.
+func (p *potentials) price(u, v uint32, cost float64, excesses []arcExcess) {
+	if p.scaled(max(p.total(u), p.total(v))) <= cost {
+		return
+	}
+	intoU, intoV := p.loads(u, v)
+	if excess := p.scaled(intoU) - cost; excess > 0 {
+		excesses[u].raise(excess)
+	}
+	if excess := p.scaled(intoV) - cost; excess > 0 {
+		excesses[v].raise(excess)
+	}
+}
+
+// value returns D.
+func (p *potentials) value() float64 {
+	var sum graph.Sum
+	for t, v := range p.terminals {
+		owners, values := p.at(v)
+		if i, ok := slices.BinarySearch(owners, uint32(t)); ok {
+			sum.Add(values[i])
+		}
+	}
+	return sum.Value()
+}
+
+// margin returns a share of the bound's two terms that is above all their roundings:
+// one for each term of a load, and a few more. Small whole numbers have none.
+func (p *potentials) margin(wholeCosts bool) float64 {
+	longest, highest := 0, p.value()
+	for v := range len(p.lists) - 1 {
+		longest, highest = max(longest, p.lists[v+1].first-p.lists[v].first), max(highest, p.lists[v].total)
+	}
+	fractional := func(value float64) bool { return value != math.Floor(value) }
+	if wholeCosts && p.scale == 1 && highest < 1<<52 && !slices.ContainsFunc(p.values, fractional) {
+		return 0
+	}
+	return 0x1p-52 * float64(longest+8)
+}
+
+// bound returns the lower bound, once all edges are priced.
+func (p *potentials) bound(excesses []arcExcess, wholeCosts bool) float64 {
+	const leastBound = 0x1p-1020 // below it, the margin itself could underflow
+	var excess graph.Sum
+	for v := range excesses {
+		excess.Add(excesses[v].value())
+	}
+	margin := p.margin(wholeCosts)
+	bound := float64(p.scale*p.value()*(1-margin)) - float64(excess.Value()*(1+margin))
+	if !(bound > leastBound && bound <= math.MaxFloat64) { // also if a sum overflowed
+		return 0
+	}
+	return bound
+}

@@ -1,0 +1,76 @@
+package improve
+
+import (
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// cutCore sets the search's core: the nodes nearest to the forest, by what the guide
+// leaves of the arcs, for as long as they and the arcs among them fit the plan.
+func (s *search) cutCore(p plan, lease *mem.Lease) *reduction {
+	scratch := s.Manager.Lease(routine.Improvement)
+	defer scratch.Release()
+	g := s.Graph
+	marks, inner := s.markCore(p, scratch)
+	number, outer := mem.Make[uint32](scratch, g.Len()), []uint32(nil)
+	for v := range uint32(g.Len()) {
+		if marks[v] {
+			number[v], outer = uint32(len(outer)), mem.Append(scratch, outer, v)
+		}
+	}
+	var edges []stream.Edge
+	for _, u := range outer {
+		for _, arc := range g.From(u) {
+			if arc.To > u && marks[arc.To] {
+				edges = mem.Append(scratch, edges, stream.Edge{U: number[u], V: number[arc.To], Cost: arc.Cost()})
+			}
+		}
+	}
+	simple := graph.Canonical(len(outer), scratch, edges)
+	mem.Free(scratch, edges)
+	core := s.wholeInstance(lease).withEdges(simple, number, outer, scratch)
+	mem.Free(scratch, simple)
+
+	r := reduce(core, scratch, lease)
+	s.core, s.inner = r.instance, mem.Make[bool](lease, len(r.outer))
+	for v, outer := range r.outer {
+		s.inner[v] = inner[outer]
+	}
+	return r
+}
+
+// markCore returns which nodes are in the core, and which in its inner part.
+func (s *search) markCore(p plan, lease *mem.Lease) (core, inner []bool) {
+	const innerWidth = 3
+	scratch, g := s.Manager.Lease(routine.Improvement), s.Graph
+	defer scratch.Release()
+	core, inner = mem.Make[bool](lease, g.Len()), mem.Make[bool](lease, g.Len())
+	nodes, arcs := 0, 0
+	s.Guide.Around(g, s.Forest, s.Demand.Terminals, scratch, func(v uint32, _ float64) bool {
+		for _, arc := range g.From(v) {
+			if core[arc.To] {
+				arcs += 2
+			}
+		}
+		nodes++
+		core[v], inner[v] = true, nodes <= innerWidth*len(s.Forest)
+		return nodes < p.nodes && arcs <= p.arcs
+	})
+	mark(core, s.Forest)
+	mark(inner, s.Forest)
+	return core, inner
+}
+
+func (s *search) wholeInstance(lease *mem.Lease) *instance {
+	d := s.Demand
+	whole := &instance{graph: s.Graph, terminals: d.Terminals, single: d.Single, fellows: d.Fellows}
+	if !whole.single {
+		whole.charges = mem.Make[uint64](lease, len(whole.terminals))
+		for i := range whole.charges {
+			whole.charges[i] = d.Charges[i].Low
+		}
+	}
+	return whole
+}

@@ -1,0 +1,42 @@
+package schedule
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/sketch"
+)
+
+// Distances from the forest are counted in sixteenths of its mean edge, so that a
+// byte holds them, and all of them fit the processor's cache.
+const nearSteps = 16
+
+// nearbyEdges returns how many edges around the forest improvement can use.
+func (s *solver) nearbyEdges() int { return 1<<19 + 16*len(s.best.forest) }
+
+// nearness returns about how far each node is from the best forest, by what the
+// potentials leave of the arcs if there are any. Terminals count as nearer than the
+// rest of it, so that among equals their edges come first. A little noise orders the
+// others, which with unit costs are mostly equals.
+func (s *solver) nearness(g *graph.Graph, potentials *record, lease *mem.Lease) []uint8 {
+	scratch := s.manager.Lease(routine.Repair)
+	defer scratch.Release()
+	near := mem.Make[uint8](lease, g.Len())
+	step, farthest, left := s.best.meanEdge()/nearSteps, uint8(0), max(1<<14, 8*len(s.best.forest))
+	potentials.potentials().Around(g, s.best.forest, s.problem.Demand.Terminals, scratch, func(v uint32, dist float64) bool {
+		farthest = uint8(min(dist/step+1, math.MaxUint8-nearSteps))
+		near[v] = farthest
+		left--
+		return left > 0 || dist == 0
+	})
+	for v := range near {
+		near[v] = cmp.Or(near[v], farthest+1) + uint8(sketch.Tie(uint32(v), 0)%(nearSteps/2))
+	}
+	for _, v := range s.problem.Demand.Terminals {
+		near[v] = 0
+	}
+	return near
+}

@@ -1,0 +1,56 @@
+package schedule
+
+import (
+	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/internal/mem"
+)
+
+// A Proof is what a bound rests on: a growth of moats, or else potentials and their α.
+type Proof struct {
+	Growth     *shell.Growth
+	Potentials *ascent.Potentials
+	Scale      float64
+}
+
+// A yield is the value D of a dual solution, and the lower bound that pricing gave it.
+type yield struct{ value, bound float64 }
+
+// keeps reports whether the bound is at least a share of the value.
+func (y yield) keeps(share float64) bool { return y.bound >= share*y.value }
+
+// A record is a proof in a lease, which lasts while anyone holds it. It may be nil.
+type record struct {
+	Proof
+	yield
+	lease   *mem.Lease
+	holders int
+}
+
+func (s *solver) newRecord(name string) *record {
+	return &record{lease: s.manager.Lease(name), holders: 1}
+}
+
+func (r *record) release() {
+	if r != nil {
+		if r.holders--; r.holders == 0 {
+			r.lease.Release()
+		}
+	}
+}
+
+func (r *record) potentials() *ascent.Potentials {
+	if r == nil {
+		return nil
+	}
+	return r.Potentials
+}
+
+// hold lets *holder hold a record in place of the one that it has.
+func hold(holder **record, r *record) {
+	if r != nil {
+		r.holders++
+	}
+	(*holder).release()
+	*holder = r
+}
