@@ -2,7 +2,9 @@ package formats
 
 import (
 	"bufio"
+	"cmp"
 	"context"
+	"fmt"
 	"io"
 	"iter"
 	"strconv"
@@ -18,39 +20,95 @@ import (
 // A certificate is a first line with the version, and then one line of
 // tab-separated fields for each [cfp.Step]:
 //
-//	T  node
-//	M  u  v  time
-//	R  u  v  time
+//	version 1, moats     version 2, potentials
+//	T  node              A  root  scale
+//	M  u  v  time        O  scale
+//	R  u  v  time        P  node  terminal  value
 //
 // A name that starts with a quote, holds a control character or is not UTF-8 is
-// written as a Go string literal. There is no end marker, as a certificate that
-// is cut off only proves less.
+// written as a Go string literal. There is no end marker, as whatever is left of
+// a certificate that is cut off still proves nothing false.
 const (
-	certificateMagic   = "cfpstream-certificate"
-	certificateVersion = "1"
-	// longestStep has two names, with each byte escaped, and a time.
+	certificateMagic  = "cfpstream-certificate"
+	moatsVersion      = "1"
+	potentialsVersion = "2"
+	// longestStep has two names, with each byte escaped, and a number.
 	longestStep = 2*4*stream.MaxNameLength + 1<<10
 )
 
-// WriteCertificate writes the steps of [cfp.Result.Certificate].
+// A stepLayout says which files have a kind of step, and which fields follow it.
+type stepLayout struct {
+	version   string // empty for no kind
+	names     int    // U, and then V
+	hasNumber bool
+}
+
+func layoutOf(kind cfp.StepKind) stepLayout {
+	switch kind {
+	case cfp.StepTerminal:
+		return stepLayout{moatsVersion, 1, false}
+	case cfp.StepMerge, cfp.StepRest:
+		return stepLayout{moatsVersion, 2, true}
+	case cfp.StepRoot:
+		return stepLayout{potentialsVersion, 1, true}
+	case cfp.StepOutsideRoot:
+		return stepLayout{potentialsVersion, 0, true}
+	case cfp.StepPotential:
+		return stepLayout{potentialsVersion, 2, true}
+	}
+	return stepLayout{}
+}
+
+// expectedSteps describes the lines of each version.
+var expectedSteps = map[string]string{
+	moatsVersion:      `"T node", "M u v time" or "R u v time"`,
+	potentialsVersion: `"A root scale", "O scale" or "P node terminal value"`,
+}
+
+// WriteCertificate writes the steps of [cfp.Result.Certificate]: moats as version 1,
+// and potentials as version 2. It fails for a mix of the two.
 func WriteCertificate(w io.Writer, steps iter.Seq2[cfp.Step, error]) error {
 	out := bufio.NewWriterSize(w, 64<<10)
-	line := []byte(certificateMagic + " " + certificateVersion)
+	var version string // that of the first step
+	var line []byte
 	for step, err := range steps {
-		if err == nil {
-			_, err = out.Write(append(line, '\n'))
-		}
 		if err != nil {
 			return err
 		}
-		if line = appendName(append(line[:0], byte(step.Kind)), step.U); step.Kind != cfp.StepTerminal {
-			line = text.AppendNumber(append(appendName(line, step.V), '\t'), step.Time)
+		layout := layoutOf(step.Kind)
+		if line = line[:0]; version == "" {
+			version = cmp.Or(layout.version, moatsVersion)
+			line = appendHeading(line, version)
+		}
+		if layout.version != version {
+			return fmt.Errorf("a certificate of version %s has no step of kind %q", version, step.Kind)
+		}
+		line = appendStep(line, step, layout)
+		if _, err := out.Write(line); err != nil {
+			return err
 		}
 	}
-	if _, err := out.Write(append(line, '\n')); err != nil {
-		return err
+	if version == "" {
+		if _, err := out.Write(appendHeading(nil, moatsVersion)); err != nil {
+			return err
+		}
 	}
 	return out.Flush()
+}
+
+func appendHeading(line []byte, version string) []byte {
+	return append(line, certificateMagic+" "+version+"\n"...)
+}
+
+func appendStep(line []byte, step cfp.Step, layout stepLayout) []byte {
+	line = append(line, byte(step.Kind))
+	for _, name := range []string{step.U, step.V}[:layout.names] {
+		line = appendName(line, name)
+	}
+	if layout.hasNumber {
+		line = text.AppendNumber(append(line, '\t'), step.Time)
+	}
+	return append(line, '\n')
 }
 
 func appendName(line []byte, name string) []byte {
@@ -76,47 +134,75 @@ func readSteps(t *text.Reader, yield func(cfp.Step, error) bool) error {
 		return err
 	}
 	first, _ := text.CutLine(lines)
-	switch magic, version, _ := strings.Cut(first, " "); {
+	magic, version, _ := strings.Cut(first, " ")
+	switch {
 	case magic != certificateMagic:
 		return t.ErrorAt(1, "this is not a certificate; solve writes one with --certificate")
-	case version != certificateVersion:
+	case expectedSteps[version] == "":
 		return t.ErrorAt(1, "certificate version %s needs a later release of cfpstream", text.Quote(version))
 	}
+	version = strings.Clone(version) // it outlives the buffer's content
 	t.Skip(1)
+	var lastU string
 	return t.EachLine(func(line string) error {
 		if line == "" {
 			return nil
 		}
-		step, ok := parseStep(line)
+		step, ok := parseStep(line, version)
 		if !ok {
-			return t.Errorf("expected \"T node\", \"M u v time\" or \"R u v time\", but found %s", text.Quote(line))
+			return t.Errorf("expected %s, but found %s", expectedSteps[version], text.Quote(line))
 		}
-		if !yield(step, nil) {
+		// The caller may keep the names. A node's potentials share one copy of its name.
+		if step.U != lastU {
+			lastU = strings.Clone(step.U)
+		}
+		if step.U, step.V = lastU, strings.Clone(step.V); !yield(step, nil) {
 			return text.ErrStop
 		}
 		return nil
 	})
 }
 
-func parseStep(line string) (step cfp.Step, ok bool) {
-	if len(line) > longestStep {
+// parseStep returns a step whose names may be parts of the line.
+func parseStep(line, version string) (step cfp.Step, ok bool) {
+	var room [4]string
+	fields, ok := splitStep(line, room[:0])
+	if !ok || len(fields[0]) != 1 {
 		return step, false
 	}
-	fields := strings.SplitN(strings.Clone(line), "\t", 5)
-	for i, field := range fields {
-		if strings.HasPrefix(field, `"`) {
-			var err error
-			if fields[i], err = strconv.Unquote(field); err != nil {
-				return step, false
-			}
+	step.Kind, fields = cfp.StepKind(fields[0][0]), fields[1:]
+	layout := layoutOf(step.Kind)
+	if layout.hasNumber {
+		if len(fields) == 0 {
+			return step, false
 		}
+		var err error
+		if step.Time, err = strconv.ParseFloat(fields[len(fields)-1], 64); err != nil {
+			return step, false
+		}
+		fields = fields[:len(fields)-1]
 	}
-	switch kind := fields[0]; {
-	case kind == string(cfp.StepTerminal) && len(fields) == 2:
-		return cfp.Step{Kind: cfp.StepTerminal, U: fields[1]}, true
-	case (kind == string(cfp.StepMerge) || kind == string(cfp.StepRest)) && len(fields) == 4:
-		time, err := strconv.ParseFloat(fields[3], 64)
-		return cfp.Step{Kind: cfp.StepKind(kind[0]), U: fields[1], V: fields[2], Time: time}, err == nil
+	var names [2]string
+	copy(names[:], fields)
+	step.U, step.V = names[0], names[1]
+	return step, layout.version == version && len(fields) == layout.names
+}
+
+// splitStep appends the unquoted fields of a line, and fails if they lack room.
+func splitStep(line string, fields []string) (_ []string, ok bool) {
+	if len(line) > longestStep {
+		return nil, false
 	}
-	return step, false
+	for more := true; more; {
+		var field string
+		var err error
+		if field, line, more = strings.Cut(line, "\t"); strings.HasPrefix(field, `"`) {
+			field, err = strconv.Unquote(field)
+		}
+		if err != nil || len(fields) == cap(fields) {
+			return nil, false
+		}
+		fields = append(fields, field)
+	}
+	return fields, true
 }
