@@ -3,8 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -35,7 +35,7 @@ with "-", the edges come from standard input.
 type solveJob struct {
 	job
 	tuning                                   cfp.Options
-	sketch                                   string
+	sketch, gap                              string
 	output, outputFormat, coordinates        string
 	reportPath, profilePath, certificatePath string
 	cpuProfile, memProfile                   string
@@ -49,7 +49,8 @@ func newSolveJob() *solveJob {
 	g := j.group("Quality")
 	j.registerEpsilon(g)
 	g.StringVar((*string)(&j.tuning.Effort), "effort", "normal", "the `LEVEL` of improvement: none, normal or high")
-	g.DurationVar(&j.tuning.TimeLimit, "time-limit", 0, "improve for at most `TIME`, such as 30s; makes a run unrepeatable")
+	g.StringVar(&j.gap, "gap", "", "go on until the cost is at most 1+`G` times the lower bound, as with 0.02 or 2%")
+	g.DurationVar(&j.tuning.TimeLimit, "time-limit", 0, "improve the forest and the bound for at most `TIME`, such as 30s; makes a run unrepeatable")
 
 	g = j.group("Passes and memory")
 	g.StringVar((*string)(&j.tuning.Schedule), "schedule", "shared", "the schedule's `NAME`: shared, or the paper's phase")
@@ -65,7 +66,7 @@ func newSolveJob() *solveJob {
 	g.StringVarP(&j.output, "output", "o", "", "write the forest to `FILE`")
 	g.StringVar(&j.outputFormat, "output-format", "", "the forest's `FORMAT`: tsv, csv, json, pace, dot or geojson (default: by the extension, or tsv)")
 	g.StringVar(&j.coordinates, "coordinates", "", "read lines \"node x y\" from `FILE`, for geojson and the profile")
-	g.StringVar(&j.certificatePath, "certificate", "", "write the proof of the guarantee to `FILE`")
+	g.StringVar(&j.certificatePath, "certificate", "", "write the proof of the lower bound to `FILE`")
 	g.StringVar(&j.reportPath, "report", "", "write the run as JSON to `FILE`")
 	g.StringVar(&j.profilePath, "profile", "", "write the run as a web page to `FILE`")
 	j.displayFlags.register(g)
@@ -113,6 +114,18 @@ func (j *solveJob) check() error {
 	default:
 		t.Sketch = edges
 	}
+	if j.gap != "" {
+		number, percent := strings.CutSuffix(j.gap, "%")
+		gap, err := strconv.ParseFloat(number, 64)
+		if t.Gap = &gap; err != nil || !(gap >= 0) || math.IsInf(gap, 1) {
+			return usagef("--gap is %q, but must be a share such as 0.02 or 2%%", j.gap)
+		} else if percent {
+			gap /= 100
+		}
+		if t.Effort == cfp.EffortNone {
+			return usagef("--gap and --effort none contradict each other")
+		}
+	}
 	if t.SpoolDir != "" {
 		if info, err := os.Stat(t.SpoolDir); err != nil || !info.IsDir() {
 			return usagef("--spool-dir %s is not a directory", t.SpoolDir)
@@ -158,7 +171,8 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	}
 	show, spoolInRAM := a.console.watch(&j.displayFlags), isInRAM(cmp.Or(t.SpoolDir, os.TempDir()))
 	t.Progress = func(p passes.Progress) {
-		a.improving.Store(t.Effort == cfp.EffortHigh && p.Routine == routine.Improvement)
+		// Once the guarantee is proven, all that follows can be cut short.
+		a.improving.Store((t.Effort == cfp.EffortHigh || t.Gap != nil) && (a.improving.Load() || p.Routine == routine.Improvement || tolerance.Within(p.Cost, 2+j.epsilon, p.Bound)))
 		if p.SpoolBytes > 0 && spoolInRAM {
 			spoolInRAM = false
 			warn("the spool is on a file system in RAM, and takes memory beyond --memory; choose a disk with --spool-dir")
@@ -201,22 +215,6 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		}
 	}
 	return err
-}
-
-// caveats says where a result may not be what was hoped for.
-func (j *solveJob) caveats(r *cfp.Result) (warnings []string) {
-	if alike := r.Lookalikes; alike != nil {
-		warnings = append(warnings, fmt.Sprintf("%+q and %+q look alike, but are taken as two nodes", alike[0], alike[1]))
-	}
-	if !r.Certified {
-		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the guarantee was proven", j.tuning.MaxPasses))
-	} else if r.Certificate != nil && !tolerance.Within(r.Cost, 2+r.Epsilon, r.ShellBound) {
-		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the certificate proved the guarantee", j.tuning.MaxPasses))
-	}
-	if r.Schedule != j.tuning.Schedule {
-		warnings = append(warnings, "the sketch was too small, so the run changed to the phase schedule; more --memory or --sketch saves passes")
-	}
-	return warnings
 }
 
 // points returns where the forest's nodes lie, if that is needed and known.

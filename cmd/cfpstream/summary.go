@@ -32,12 +32,16 @@ func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 	if ledger.SpoolBytes > 0 {
 		memory += ", spool " + units.Size(ledger.SpoolBytes)
 	}
-	return append(readFacts(j.notes()),
+	facts := append(readFacts(j.notes()),
 		page.Fact{Name: "problem", Text: fmt.Sprintf("%s: %s, %s, %s", r.Problem,
 			units.Count(r.Nodes, "node"), units.Count(ledger.Edges, "edge"), units.Count(r.Terminals, "terminal"))},
 		page.Fact{Name: "forest", Text: forest},
 		page.Fact{Name: "proof", Text: fmt.Sprintf("lower bound %s: %s", units.Amount(r.LowerBound), distance(r.Cost, r.LowerBound, r.Optimal))},
 		page.Fact{Name: "run", Text: fmt.Sprintf("%s, %s, %s", units.Count(len(ledger.Passes), "pass"), units.Duration(ledger.Duration), memory)})
+	if hint := j.hint(r); hint != "" {
+		facts = append(facts, page.Fact{Name: "hint", Text: hint})
+	}
+	return facts
 }
 
 // edgeCost is not Cost less OpeningCost, which would show the rounding of both.

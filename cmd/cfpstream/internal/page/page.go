@@ -66,6 +66,7 @@ var colors = map[string]string{
 	routine.Scan: "#3b78c3", routine.Names: "#9bbbe3", routine.Spool: "#7d8ea3", routine.Sketch: "#35a7a0", routine.Problem: "#c9ced6",
 	routine.ASSSP: "#ee8a2e", routine.MST: "#d1495b", routine.RPS: "#f0c24b", routine.FFE: "#a9713f", routine.Moats: "#f5c59a",
 	routine.Pruning: "#b3a36b", routine.Pricing: "#8a62c4", routine.Repair: "#d79ad3", routine.Improvement: "#4ca24c", routine.Forest: "#a9d39b",
+	routine.Ascent: "#22577a",
 }
 
 func colorOf(routine string) string {

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
+)
+
+// caveats says where a result may not be what was hoped for.
+func (j *solveJob) caveats(r *cfp.Result) (warnings []string) {
+	if alike := r.Lookalikes; alike != nil {
+		warnings = append(warnings, fmt.Sprintf("%+q and %+q look alike, but are taken as two nodes", alike[0], alike[1]))
+	}
+	if !r.Certified {
+		warnings = append(warnings, fmt.Sprintf("--max-passes %d ended the run before the guarantee was proven", j.tuning.MaxPasses))
+	}
+	if gap := j.tuning.Gap; gap != nil && !r.Optimal && !tolerance.Within(r.Cost, 1+*gap, r.LowerBound) {
+		warnings = append(warnings, fmt.Sprintf("--gap %s was not reached: %s", j.gap, j.obstacle(r)))
+	}
+	if r.Schedule != j.tuning.Schedule {
+		warnings = append(warnings, "the sketch was too small, so the run changed to the phase schedule; more --memory or --sketch saves passes")
+	}
+	return warnings
+}
+
+// obstacle says why a run ended short of its gap.
+func (j *solveJob) obstacle(r *cfp.Result) string {
+	switch r.Limit {
+	case cfp.LimitProblem:
+		return "only a single tree and facility placement have a tight bound"
+	case cfp.LimitPasses:
+		return fmt.Sprintf("--max-passes %d ended the run", j.tuning.MaxPasses)
+	case cfp.LimitTime:
+		return "--time-limit or an interrupt ended the run"
+	case cfp.LimitMemory:
+		return "there was too little --memory for dual ascent"
+	case cfp.LimitSketch:
+		return "rounds stopped gaining; a larger --sketch may let them go on"
+	}
+	return "rounds stopped gaining"
+}
+
+// hint says what would tighten a proof that leaves much open, or is empty.
+func (j *solveJob) hint(r *cfp.Result) string {
+	const worthAHint = 1.05
+	switch {
+	case j.tuning.Gap != nil || j.tuning.Effort == cfp.EffortHigh || !r.Certified || r.Cost <= worthAHint*r.LowerBound:
+		return ""
+	case r.Limit == cfp.LimitProblem:
+		return "the bound is the moats', often near half the optimum; --effort high may find a cheaper forest"
+	case r.Limit == cfp.LimitPasses:
+		return "more --max-passes would tighten the proof"
+	case r.Limit == cfp.LimitMemory:
+		return "more --memory would tighten the proof"
+	case r.Limit == cfp.LimitTime:
+		return "a longer --time-limit would tighten the proof"
+	case j.tuning.Effort == cfp.EffortNone:
+		return "--effort normal, or --gap 0.02, would tighten the proof"
+	}
+	return "--gap 0.02 would spend more time and passes on a tighter proof"
+}
