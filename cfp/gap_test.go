@@ -61,9 +61,13 @@ func TestAGapOutOfReachEndsWithWhatStoodInItsWay(t *testing.T) {
 		cfp.LimitProblem: {cfp.SteinerForest([]string{"0", "300", "600"}, []string{"900", "1200", "1400"}), cfp.Options{}},
 		cfp.LimitPasses:  {tree, cfp.Options{Sketch: 12, MaxPasses: 3}},
 		cfp.LimitTime:    {tree, cfp.Options{Sketch: 12, StopImproving: stopped}},
+		cfp.LimitMemory:  {cfp.SteinerTree(every(100, 20_000)...), cfp.Options{Memory: 13 << 20}},
 		cfp.LimitSketch:  {tree, cfp.Options{Sketch: 3}},
 	} {
-		c.Gap = new(0.0)
+		edges := edges
+		if c.Gap = new(0.0); c.Memory > 0 {
+			edges = dense(20_000, 3, scattered)
+		}
 		if r := solve(t, edges, c.Problem, c.Options); r.Limit != want || r.Optimal || !r.Certified {
 			t.Errorf("want %q, got %q with cost %v and bound %v", want, r.Limit, r.Cost, r.LowerBound)
 		}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
@@ -45,6 +46,8 @@ func (j *solveJob) obstacle(r *cfp.Result) string {
 func (j *solveJob) hint(r *cfp.Result) string {
 	const worthAHint = 1.05
 	switch {
+	case j.tuning.Gap != nil && *j.tuning.Gap >= 1 && !strings.HasSuffix(j.gap, "%"):
+		return fmt.Sprintf("--gap %s is a share; for percent, give --gap %[1]s%%", j.gap)
 	case j.tuning.Gap != nil || j.tuning.Effort == cfp.EffortHigh || !r.Certified || r.Cost <= worthAHint*r.LowerBound:
 		return ""
 	case r.Limit == cfp.LimitProblem:
@@ -56,7 +59,9 @@ func (j *solveJob) hint(r *cfp.Result) string {
 	case r.Limit == cfp.LimitTime:
 		return "a longer --time-limit would tighten the proof"
 	case j.tuning.Effort == cfp.EffortNone:
-		return "--effort normal, or --gap 0.02, would tighten the proof"
+		return "--effort normal would tighten the proof"
+	case r.Limit == cfp.LimitSketch && j.sketch != "":
+		return "--gap 0.02 with a larger --sketch would spend more time and memory on a tighter proof"
 	}
 	return "--gap 0.02 would spend more time and passes on a tighter proof"
 }

@@ -114,17 +114,8 @@ func (j *solveJob) check() error {
 	default:
 		t.Sketch = edges
 	}
-	if j.gap != "" {
-		number, percent := strings.CutSuffix(j.gap, "%")
-		gap, err := strconv.ParseFloat(number, 64)
-		if t.Gap = &gap; err != nil || !(gap >= 0) || math.IsInf(gap, 1) {
-			return usagef("--gap is %q, but must be a share such as 0.02 or 2%%", j.gap)
-		} else if percent {
-			gap /= 100
-		}
-		if t.Effort == cfp.EffortNone {
-			return usagef("--gap and --effort none contradict each other")
-		}
+	if err := j.checkGap(); err != nil {
+		return err
 	}
 	if t.SpoolDir != "" {
 		if info, err := os.Stat(t.SpoolDir); err != nil || !info.IsDir() {
@@ -145,6 +136,24 @@ func (j *solveJob) check() error {
 		checkChoice("effort", string(t.Effort), "none", "normal", "high"),
 		checkChoice("schedule", string(t.Schedule), "shared", "phase"),
 		checkChoice("output-format", j.outputFormat, "tsv", "csv", "json", "pace", "dot", "geojson"))
+}
+
+func (j *solveJob) checkGap() error {
+	if j.gap == "" {
+		return nil
+	}
+	number, percent := strings.CutSuffix(j.gap, "%")
+	gap, err := strconv.ParseFloat(number, 64)
+	switch {
+	case err != nil || !(gap >= 0) || math.IsInf(gap, 1):
+		return usagef("--gap is %q, but must be a share such as 0.02 or 2%%", j.gap)
+	case j.tuning.Effort == cfp.EffortNone:
+		return usagef("--gap and --effort none contradict each other")
+	case percent:
+		gap /= 100
+	}
+	j.tuning.Gap = &gap
+	return nil
 }
 
 func (j *solveJob) run(ctx context.Context, a *app) error {
@@ -172,7 +181,10 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	show, spoolInRAM := a.console.watch(&j.displayFlags), isInRAM(cmp.Or(t.SpoolDir, os.TempDir()))
 	t.Progress = func(p passes.Progress) {
 		// Once the guarantee is proven, all that follows can be cut short.
-		a.improving.Store((t.Effort == cfp.EffortHigh || t.Gap != nil) && (a.improving.Load() || p.Routine == routine.Improvement || tolerance.Within(p.Cost, 2+j.epsilon, p.Bound)))
+		refining := p.Routine == routine.Improvement || tolerance.Within(p.Cost, 2+j.epsilon, p.Bound)
+		if refining && (t.Effort == cfp.EffortHigh || t.Gap != nil) {
+			a.improving.Store(true)
+		}
 		if p.SpoolBytes > 0 && spoolInRAM {
 			spoolInRAM = false
 			warn("the spool is on a file system in RAM, and takes memory beyond --memory; choose a disk with --spool-dir")

@@ -51,7 +51,7 @@ type role uint32
 
 const (
 	plain   role = iota
-	claimed      // the only way into a terminal's set; others that have only this way need not grow on
+	claimed      // the tail of the only arc into some set, which grows on to stand for all sets like it
 	waiting      // it is the root, or a terminal that is not done
 	// A role of reached+w is a terminal that is done, because the node w reaches it.
 	reached
@@ -145,6 +145,9 @@ func (a *Ascent) turnOfSip(limits Limits) {
 
 // Value returns the bound so far, for the graph that the ascent sees and up to rounding.
 func (a *Ascent) Value() float64 { return a.value.Value() }
+
+// Entries returns how many potentials there are so far, at most.
+func (a *Ascent) Entries() int { return a.members.count }
 
 // Steps returns the work so far.
 func (a *Ascent) Steps() int { return a.steps }
@@ -255,7 +258,7 @@ func (a *Ascent) subtract(t uint32, known int, level float64) {
 	for i, open := range s.open {
 		joined := s.levelOf(open.node)
 		if joined == level {
-			break // these will join for free in the next turn
+			break // it and the rest joined last, at a potential of 0, and the next turn finds them again
 		}
 		first, arcs, inside := g.First[open.node], g.From(open.node), true
 		for j := range arcs {

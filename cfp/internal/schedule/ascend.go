@@ -38,8 +38,8 @@ func glance(g *graph.Graph) attempt {
 	return attempt{sip: usualSip, steps: 8e6 + 2*len(g.Arcs), thrifty: true}
 }
 
-// cheap is the attempt of a default run: a few looks at each arc of the sketch, and
-// what a small graph can have for nothing.
+// cheap is the attempt of a default run: a few looks at each arc of the sketch, on top
+// of a fixed allowance of about a second.
 func cheap(g *graph.Graph) attempt {
 	return attempt{sip: usualSip, steps: 40e6 + 8*len(g.Arcs), thrifty: true}
 }
@@ -114,7 +114,7 @@ func (s *solver) ascend(ctx context.Context, g *graph.Graph, try attempt, entrie
 			return value >= cmp.Or(try.target, s.best.Cost) || ctx.Err() != nil
 		}})
 		r.Potentials, steps = a.Potentials(r.lease), a.Steps()
-		r.value = r.Potentials.Value
+		r.value, r.full = r.Potentials.Value, a.Entries() >= entries
 		return nil
 	})
 	if err != nil {
@@ -129,7 +129,7 @@ func (s *solver) ascendOnce(ctx context.Context, g *graph.Graph, try attempt) (r
 	if entries := s.plan.potentials(len(g.Arcs)/2, 1); entries > 0 {
 		s.book(routine.Ascent, func() { r, _ = s.ascend(ctx, g, try, entries) })
 	}
-	if r == nil {
+	if r == nil || r.full && s.plan.isShortOfPotentials(len(g.Arcs)/2) {
 		s.outcome.Limit = limitMemory
 	}
 	return r
@@ -153,7 +153,7 @@ func (s *solver) ascendBothWays(ctx context.Context, g *graph.Graph, try attempt
 		parallel.Each(len(sips), s.manager.Workers(), func(way int) {
 			try := try
 			if try.sip = sips[way]; try.thrifty {
-				// What a small graph could save is not worth a weaker bound.
+				// Ending early would save a small graph milliseconds, and weaken its bound.
 				try.thrifty, try.steps = false, 6e6+30*len(g.Arcs)
 			}
 			for left, last := try.steps/2, try.number+roots; try.number < last; try.number++ {

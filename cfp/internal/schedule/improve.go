@@ -53,6 +53,9 @@ func (s *solver) improve(ctx context.Context, searches iter.Seq[improve.Effort])
 		// One tree on all terminals is no bound for a forest, but near them it shows the same hubs.
 		s.guide = s.ascendOnce(ctx, g, glance(g))
 	}
+	if edges := len(g.Arcs) / 2; s.guide != nil && (s.guide.full || s.plan.spareBeside(edges, s.guide) < s.plan.spareBeside(edges, nil)/4*3) {
+		hold(&s.guide, nil) // a stunted one misleads, and near the ceiling the search needs the room
+	}
 	return s.manager.Run(routine.Improvement, func() error {
 		for effort := range searches {
 			s.search(ctx, g, effort)
@@ -68,7 +71,7 @@ func (s *solver) search(ctx context.Context, g *graph.Graph, effort improve.Effo
 		Graph: g, Guide: s.guide.potentials(), Demand: d, Forest: s.best.forest, Effort: effort,
 		Enough:   func(cost float64) bool { return s.isEnough(cost) || ctx.Err() != nil },
 		Announce: func(cost float64) { s.best.announce(cost, s.best.Bound) },
-		Memory:   s.plan.spareBeside(len(g.Arcs)/2, s.guide.potentials()), Manager: s.manager,
+		Memory:   s.plan.spareBeside(len(g.Arcs)/2, s.guide), Manager: s.manager,
 	}
 	if d.Charges == nil {
 		// A union of inactive sets is inactive, so the components can stand in.

@@ -16,7 +16,7 @@ func (s *solver) limit() Limit {
 	switch {
 	case s.isEnough(s.best.Cost):
 		return ""
-	case !s.problem.Demand.Single:
+	case !s.problem.Demand.Single && s.outcome.Limit != limitTime:
 		return limitProblem
 	case s.outcome.Limit != "":
 		return s.outcome.Limit
@@ -24,7 +24,7 @@ func (s *solver) limit() Limit {
 		return ""
 	case s.manager.PassesLeft() == 0:
 		return limitPasses
-	case s.guide != nil && !s.guide.keeps(settled) || s.rein.target > 0:
+	case s.rein.unsettled || s.rein.target > 0:
 		return limitSketch
 	}
 	return ""

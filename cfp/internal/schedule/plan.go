@@ -3,7 +3,6 @@ package schedule
 import (
 	"math"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -127,13 +126,20 @@ func (p plan) potentials(edges, ascents int) int {
 	return int(count)
 }
 
-// spareBeside returns the bytes left beside a graph of so many edges, and potentials that
-// may be nil. An edge is held in a list and as two arcs. A node has offsets, a floor, and
-// its arrival in a proof. The potentials may differ from the proof's, so they count twice.
-func (p plan) spareBeside(edges int, potentials *ascent.Potentials) int64 {
+// isShortOfPotentials reports whether it is the memory that limits them.
+func (p plan) isShortOfPotentials(edges int) bool {
+	ample := p
+	ample.Memory = 0
+	return p.potentials(edges, 1) < ample.potentials(edges, 1)
+}
+
+// spareBeside returns the bytes left beside a graph of so many edges, and a guide, which
+// may be nil. An edge is held in a list and as two arcs. A node has offsets, a floor,
+// and its share of a proof.
+func (p plan) spareBeside(edges int, guide *record) int64 {
 	spare := p.spare() - (16+2*12)*int64(edges) - (4+8+28)*p.nodes
-	if potentials != nil {
-		spare -= 2 * (12*int64(potentials.Len()) + 20*p.nodes)
+	if guide != nil {
+		spare -= 12*int64(guide.Potentials.Len()) + 20*p.nodes
 	}
 	return spare
 }

@@ -46,7 +46,8 @@ func (s *solver) pursueBound(ctx context.Context, p *boundPursuit) error {
 	}
 	y, err := s.tighten(ctx, thorough(p.attempts, s.base.whole), s.sketchPlan().largestSketch())
 	p.note(y.bound > p.highest+worthwhile*(s.best.Cost-p.highest))
-	if p.highest = max(p.highest, y.bound); s.base.whole && 2*len(s.base.edges) > smallArcs {
+	p.highest = max(p.highest, y.bound)
+	if s.base.whole && 2*len(s.base.edges) > smallArcs {
 		p.chances = 0 // another root would gain a thousandth, in as long again
 	}
 	return err
@@ -76,11 +77,11 @@ func (s *solver) closeGap(ctx context.Context) error {
 	return nil
 }
 
-// refineHard spends passes on the bound, and then at least half its time on the forest.
+// refineHard spends passes on the bound, unless a gap has had them, and then at least half its time on the forest.
 func (s *solver) refineHard(ctx context.Context) error {
 	half, cancel := context.WithTimeout(ctx, cmp.Or(s.options.TimeLimit, math.MaxInt64)/2)
 	defer cancel()
-	for bound := s.newBoundPursuit(); bound.chances > 0 && !s.isEnough(s.best.Cost) && half.Err() == nil; {
+	for bound := s.newBoundPursuit(); bound.chances > 0 && s.options.Gap == nil && !s.isEnough(s.best.Cost) && half.Err() == nil; {
 		if err := s.pursueBound(half, &bound); err != nil && !isShortage(err) && half.Err() == nil {
 			return err
 		}

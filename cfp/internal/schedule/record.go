@@ -16,6 +16,9 @@ type Proof struct {
 // A yield is the value D of a dual solution, and the lower bound that pricing gave it.
 type yield struct{ value, bound float64 }
 
+// ran reports whether there was a dual solution at all.
+func (y yield) ran() bool { return y != yield{} }
+
 // keeps reports whether the bound is at least a share of the value.
 func (y yield) keeps(share float64) bool { return y.bound >= share*y.value }
 
@@ -23,6 +26,7 @@ func (y yield) keeps(share float64) bool { return y.bound >= share*y.value }
 type record struct {
 	Proof
 	yield
+	full    bool // the ascent ran out of room for potentials
 	lease   *mem.Lease
 	holders int
 }

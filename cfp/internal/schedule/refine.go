@@ -69,11 +69,13 @@ func (s *solver) refineOrFail(ctx context.Context) error {
 	if err := s.improve(ctx, s.usualSearches); err != nil {
 		return err
 	}
-	switch {
-	case s.options.High:
+	if s.options.Gap != nil {
+		if err := s.closeGap(ctx); err != nil {
+			return err
+		}
+	}
+	if s.options.High {
 		return s.refineHard(ctx)
-	case s.options.Gap != nil:
-		return s.closeGap(ctx)
 	}
 	return nil
 }

@@ -31,8 +31,8 @@ const (
 	stallRounds = 4
 
 	// Potentials get one round to find their edges. If they then keep less than the
-	// share unsettled of D, they are not worth another pass, and below the share hopeless
-	// not even a part in one. Nor do they get more than ascentRounds.
+	// share unsettled of D, they get no further pass of their own, and below the share
+	// hopeless they are no longer priced in those of the moats. Nor do they get more than ascentRounds.
 	unsettled, hopeless = 0.75, 0.25
 	ascentRounds        = 3
 )
@@ -79,7 +79,7 @@ func (s *solver) solveShared(ctx context.Context) error {
 		if s.certified() && (moatsDone && potentialsDone || s.isEnough(s.best.Cost)) {
 			return nil
 		}
-		ascending = ascending && number <= ascentRounds && (s.guide != nil || potentials == yield{})
+		ascending = ascending && number <= ascentRounds && (s.guide != nil || !potentials.ran())
 
 		if stalled++; gained {
 			stalled = 0

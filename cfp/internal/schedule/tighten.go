@@ -15,7 +15,8 @@ func (s *solver) tightenCheaply(ctx context.Context) (err error) {
 	if s.base.whole || s.outcome.InPasses && s.manager.PassesLeft() > 0 {
 		_, err = s.tighten(ctx, cheap, s.sketchPlan().sketchEdges(s.plan.wanted()))
 	}
-	if err != nil || s.base.floors == nil || s.guide != nil && s.guide.keeps(settled) && s.rein.target == 0 {
+	ascendedFully := s.guide != nil && !s.rein.unsettled && s.rein.target == 0
+	if err != nil || s.base.floors == nil || ascendedFully {
 		return err
 	}
 	// An ascent that stays below the lightest edges which the sketch lacks needs no pass.
@@ -32,7 +33,7 @@ func (s *solver) tighten(ctx context.Context, how func(*graph.Graph) attempt, si
 		hold(&s.guide, nil)
 		return s.ascendInMemory(ctx, func(g *graph.Graph) *record { return s.ascendBothWays(ctx, g, how(g)) })
 	}
-	_, y, err := s.repair(ctx, round{room: size - len(s.base.edges), ascent: how})
+	_, y, err := s.repair(ctx, round{room: min(size-len(s.base.edges), 2*int(s.base.streamed)), ascent: how})
 	return y, err
 }
 
@@ -43,7 +44,8 @@ func (s *solver) ascendInMemory(ctx context.Context, ascend func(*graph.Graph) *
 	defer lease.Release()
 	r := ascend(s.sketchGraph(s.best.forest, lease))
 	defer r.release()
-	if lease.Release(); s.guide == nil {
+	lease.Release()
+	if s.guide == nil {
 		hold(&s.guide, r)
 	}
 	if r == nil || r.value <= s.best.Bound {
