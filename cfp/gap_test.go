@@ -79,6 +79,15 @@ func TestAGapOutOfReachEndsWithWhatStoodInItsWay(t *testing.T) {
 	}
 }
 
+func TestMemoryIsNamedWhenItLeavesNoRoomForPotentials(t *testing.T) {
+	edges, problem := dense(20_000, 2, scattered), cfp.SteinerTree(every(100, 20_000)...)
+	for memory := int64(10 << 20); memory <= 13<<20; memory += 1 << 20 {
+		if r := solve(t, edges, problem, cfp.Options{Memory: memory}); r.Cost > 1.2*r.LowerBound && r.Limit != cfp.LimitMemory {
+			t.Errorf("in %d bytes, cost %v and bound %v are limited by %q", memory, r.Cost, r.LowerBound, r.Limit)
+		}
+	}
+}
+
 func TestAForcedTreeIsProvenAndNotSearched(t *testing.T) {
 	var star []stream.NamedEdge
 	for v := range 3000 {

@@ -141,7 +141,7 @@ func (s *solver) ascendOnce(ctx context.Context, g *graph.Graph, try attempt) (r
 func (s *solver) ascendBothWays(ctx context.Context, g *graph.Graph, try attempt) *record {
 	sips := [...]float64{0, max(0.02, float64(len(g.Arcs))/2e6)}
 	entries := s.plan.potentials(len(g.Arcs)/2, 2*len(sips))
-	if len(g.Arcs) > smallArcs || entries < s.plan.potentials(len(g.Arcs)/2, 1) {
+	if len(g.Arcs) > smallArcs || entries == 0 || entries < s.plan.potentials(len(g.Arcs)/2, 1) {
 		return s.ascendOnce(ctx, g, try)
 	}
 	roots := min(mostRoots, len(s.problem.Demand.Terminals))

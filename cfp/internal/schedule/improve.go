@@ -20,13 +20,14 @@ const narrowCore, wideCore = 3, 64
 
 // usualSearches yields a short search of a narrow core, and then one that is the longer,
 // the more there may be left to gain. That has a wide core, unless the graph is
-// shallow and has ten edges at a node: hubs then matter more than routes.
+// shallow and has ten edges at a node: the hubs that an ascent finds, if it has the
+// memory, then matter more than routes.
 func (s *solver) usualSearches(yield func(improve.Effort) bool) {
 	if !yield(improve.Effort{Width: narrowCore, Steps: 0.25}) {
 		return
 	}
 	width := wideCore
-	if s.terrain.deepShare < shallow && s.base.streamed >= 5*int64(s.base.Nodes) {
+	if s.terrain.deepShare < shallow && s.base.streamed >= 5*int64(s.base.Nodes) && s.outcome.Limit != limitMemory {
 		width = narrowCore
 	}
 	// A gap of 2% gets the usual steps, and one below 0.2% none.

@@ -68,7 +68,16 @@ func (s *solver) solveShared(ctx context.Context) error {
 				r.ascent, r.leastShare = cheap, hopeless
 			}
 		}
-		moats, potentials, err := s.repair(ctx, r)
+		var moats, potentials yield
+		err := mem.Guard(func() (err error) { moats, potentials, err = s.repair(ctx, r); return err })
+		if isShortage(err) && r.ascent != nil {
+			// The moats alone may fit, and save the passes of the phase schedule.
+			ascending, s.outcome.Limit = false, limitMemory
+			if s.certified() {
+				return nil
+			}
+			continue
+		}
 		if err != nil {
 			return err
 		}
