@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/cfpstream/cfpstream/internal/parallel"
 )
 
 // A board is what workers read to turn offers away: for each node, a merit below
@@ -21,7 +23,7 @@ func (b *board) bar(word uint32) uint32 {
 }
 
 // post rounds the bars down onto the board, on a scale that fits nearly all.
-func (b *board) post(bars []uint32) {
+func (b *board) post(bars []uint32, threads int) {
 	var buffer [512]uint32
 	sample := buffer[:0]
 	for v := 0; v < len(bars); v += len(bars)/len(buffer) + 1 {
@@ -36,9 +38,11 @@ func (b *board) post(bars []uint32) {
 	low, high := sample[len(sample)/64], sample[len(sample)-1-len(sample)/64]
 	b.shift = uint(max(0, bits.Len32(high-low)-14))
 	b.base = low - min(low, 1<<14<<b.shift)
-	base, shift, words := b.base, b.shift&31, b.words[:len(bars)]
-	for v, bar := range bars {
-		code := (min((bar-base)>>shift, math.MaxUint16-1) + 1) & -uint32(oneIf(bar >= base))
-		words[v] = words[v]&^math.MaxUint16 | code
-	}
+	parallel.Ranges(len(bars), threads, func(from, to int) {
+		base, shift, words := b.base, b.shift&31, b.words[from:to]
+		for v, bar := range bars[from:to] {
+			code := (min((bar-base)>>shift, math.MaxUint16-1) + 1) & -uint32(oneIf(bar >= base))
+			words[v] = words[v]&^math.MaxUint16 | code
+		}
+	})
 }

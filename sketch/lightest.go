@@ -2,30 +2,36 @@ package sketch
 
 import (
 	"math"
+	"sync"
+	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// Lightest keeps the k lightest edges of each node, as a [Rank] tells them
-// apart, while the scan is still meeting new nodes.
+// Lightest keeps the k lightest edges of each node, to four significant digits, while
+// the scan is still meeting new nodes. An edge takes 8 bytes, or 16 once a cost has come
+// that has more than 15 significant bits.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Lightest struct {
 	names Nodes
 	lists *Shortlist
+
+	covering sync.Mutex
+	covered  atomic.Int64 // nodes that have a list, and their hash on the board
+	wide     atomic.Bool  // the lists keep their costs apart
 }
 
 // NewLightest returns an empty summary.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewLightest(names Nodes, k, workers int, lease *stream.Lease) (*Lightest, error) {
-	lists, err := NewShortlist(0, k, workers, names.Compare, lease)
-	return &Lightest{names: names, lists: lists}, err
+	return &Lightest{names: names, lists: newShortlist(k, workers, names.Compare, lease)}, lease.Err()
 }
 
 // Add is the [stream.Fold] that fills the summary.
 func (l *Lightest) Add(worker int, batch []stream.Edge) error {
-	if err := l.cover(l.names.Len()); err != nil {
+	if err := l.cover(l.names.Len(), l.wide.Load() || !gradesAreExact(batch)); err != nil {
 		return err
 	}
 	s := l.lists
@@ -37,23 +43,22 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	for i := range batch {
 		words[i][0], words[i][1] = board.words[batch[i].U], board.words[batch[i].V]
 	}
-	// And this one does not branch on which edges get past a bar.
-	var passing [stream.BatchSize]uint16
+	// And this one does not branch on which ends an edge gets past the bar of.
+	var passing [2 * stream.BatchSize]uint16 // the edge's index, and then a bit for the end
 	n := 0
 	for i := range batch {
 		u, v := words[i][0], words[i][1]
-		merit := ^uint32(RankOf(batch[i].Cost, Tie(u>>16, v>>16)))
-		passing[n] = uint16(i)
-		n += oneIf(merit >= min(board.bar(u), board.bar(v)))
+		merit := gradeOf(batch[i].Cost).merit(Tie(u>>16, v>>16))
+		passing[n%len(passing)] = uint16(2 * i)
+		n += oneIf(merit >= board.bar(u))
+		passing[n%len(passing)] = uint16(2*i + 1)
+		n += oneIf(merit >= board.bar(v))
+		words[i][0] = merit
 	}
-	for _, i := range passing[:n] {
-		e, u, v := &batch[i], words[i][0], words[i][1]
-		merit := ^uint32(RankOf(e.Cost, Tie(u>>16, v>>16)))
-		if merit >= board.bar(u) && e.U != e.V {
-			s.queue(w, e.U, e.V, e.Cost, merit)
-		}
-		if merit >= board.bar(v) && e.U != e.V {
-			s.queue(w, e.V, e.U, e.Cost, merit)
+	for _, p := range passing[:n] {
+		e := &batch[p/2]
+		if swap := (e.U ^ e.V) & -uint32(p%2); e.U != e.V {
+			s.queue(w, e.U^swap, entryOf(words[p/2][0], e.V^swap), e.Cost)
 		}
 	}
 	s.layout.RUnlock()
@@ -61,49 +66,98 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	return nil
 }
 
+func gradesAreExact(edges []stream.Edge) bool {
+	// The least positive cost and the greatest tell whether all are in range. 0 wraps around.
+	digits, least, greatest := uint64(0), uint64(math.MaxUint64), uint64(0)
+	for i := range edges {
+		bits := math.Float64bits(edges[i].Cost)
+		digits, least, greatest = digits|bits, min(least, bits-1), max(greatest, bits)
+	}
+	return digits%(1<<gradeShift) == 0 && least>>gradeShift > gradeZero && greatest>>gradeShift <= gradeZero+topGrade
+}
+
 // Merge adds the edges that another summary of the same nodes has kept.
 func (l *Lightest) Merge(other *Lightest) error {
-	if err := l.cover(len(other.lists.bars)); err != nil {
+	if err := l.cover(int(other.covered.Load()), other.wide.Load()); err != nil {
 		return err
 	}
 	l.lists.Merge(other.lists)
 	return nil
 }
 
-func (l *Lightest) cover(n int) (err error) {
-	layout := &l.lists.layout
-	layout.RLock()
-	covered := n <= len(l.lists.bars)
-	layout.RUnlock()
-	if covered {
+// cover makes room for n nodes, and if wide for costs of any kind. Other workers
+// have to stop only when that takes a new page.
+func (l *Lightest) cover(n int, wide bool) error {
+	if int64(n) <= l.covered.Load() && (!wide || l.wide.Load()) {
 		return nil
 	}
-	layout.Lock()
-	defer layout.Unlock()
-	v := len(l.lists.bars)
-	if v < n {
-		err = l.lists.extend(n)
+	l.covering.Lock()
+	defer l.covering.Unlock()
+	s := l.lists
+	if n > len(s.bars) || wide && s.costs == nil {
+		s.layout.Lock()
+		if wide {
+			s.keepCosts()
+		}
+		err := s.extend(n)
+		s.layout.Unlock()
+		if err != nil {
+			return err
+		}
 	}
-	for ; v < n && err == nil; v++ {
-		l.lists.board.words[v] = l.names.Hash(uint32(v)) << 16
+	if err := s.lease.Err(); err != nil {
+		return err
 	}
-	return err
+	s.layout.RLock()
+	defer s.layout.RUnlock()
+	for v := l.covered.Load(); v < int64(n); v++ {
+		s.board.words[v] = l.names.Hash(uint32(v)) << 16
+	}
+	l.covered.Store(max(l.covered.Load(), int64(n)))
+	l.wide.Store(s.costs != nil)
+	return nil
+}
+
+// Seal ends the filling, and gives back the memory that only it needs.
+func (l *Lightest) Seal() error {
+	s := l.lists
+	if s.workers == nil {
+		return nil
+	}
+	if err := l.cover(l.names.Len(), false); err != nil {
+		return err
+	}
+	s.fileAll()
+	stream.Free(s.lease, s.bars)
+	stream.Free(s.lease, s.board.words)
+	s.bars, s.board.words, s.workers = nil, nil, nil
+	return nil
+}
+
+// Of appends to edges up to k of a node's lightest, with the node as U, once the summary
+// is sealed. Every edge to any other neighbour costs at least the floor.
+func (l *Lightest) Of(node uint32, k int, edges []stream.Edge) (_ []stream.Edge, floor float64) {
+	k = min(k, l.lists.k)
+	list := l.lists.filled(node, k)
+	for i, e := range list {
+		edges = append(edges, stream.Edge{U: node, V: e.other(), Cost: l.lists.cost(node, i)})
+	}
+	if len(list) < k {
+		return edges, math.Inf(1)
+	}
+	return edges, gradeOfMerit(list[k-1].merit()).least()
 }
 
 // Finish returns, once the scan is over, up to k of each node's lightest edges.
 // Some come twice. It sets each node's floor to a cost that every edge to any
 // other neighbour reaches or exceeds.
 func (l *Lightest) Finish(k int, floors []float64, lease *stream.Lease) ([]stream.Edge, error) {
-	k = min(k, l.lists.k)
-	edges, err := l.lists.first(k, lease)
+	l.lists.fileAll()
+	var scratch []stream.Edge
 	for v := range floors {
-		floors[v] = math.Inf(1)
-		if v >= len(l.lists.bars) {
-			continue
-		}
-		if last := l.lists.list(uint32(v))[k-1]; last.merit != 0 {
-			floors[v] = Rank(^last.merit).floor()
+		if floors[v] = math.Inf(1); int64(v) < l.covered.Load() {
+			scratch, floors[v] = l.Of(uint32(v), k, scratch[:0])
 		}
 	}
-	return edges, err
+	return l.lists.edges(min(k, l.lists.k), lease)
 }

@@ -20,15 +20,11 @@ import (
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Shortlist struct {
-	k       int
-	compare func(u, v uint32) int // decides between equal ranks
-	lease   *stream.Lease
-
+	lists
 	layout  sync.RWMutex // held for writing to extend or to publish
 	board   board        // the copy of bars that workers read
 	filed   atomic.Int64 // offers since it was made, less the number that renews it
 	bars    []uint32     // the merit of each node's k-th entry
-	pages   [][]entry    // k entries a node, best first
 	stripes []sync.Mutex // each guards the nodes of one tray
 	workers []*worker
 }
@@ -38,27 +34,29 @@ type worker struct {
 	words [stream.BatchSize][2]uint32 // from the board
 }
 
-type entry struct {
-	merit uint32 // the inverted rank, so that 0 is an empty entry
-	other uint32
-	cost  float64
-}
-
 type offer struct {
-	entry
-	node uint32
+	entry entry
+	cost  float64
+	node  uint32
 }
 
-const (
-	pageNodes = 1 << 15
-	traySize  = 256
-)
+const traySize = 256
 
 // NewShortlist returns empty lists for n nodes.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewShortlist(n, k, workers int, compare func(u, v uint32) int, lease *stream.Lease) (*Shortlist, error) {
-	s := &Shortlist{k: k, compare: compare, lease: lease}
+	s := newShortlist(k, workers, compare, lease)
+	s.bars, s.board.words = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
+	for from := 0; from < n; from += pageNodes {
+		s.addPage(min(pageNodes, n-from))
+	}
+	s.keepCosts()
+	return s, lease.Err()
+}
+
+func newShortlist(k, workers int, compare func(u, v uint32) int, lease *stream.Lease) *Shortlist {
+	s := &Shortlist{lists: lists{k: k, compare: compare, lease: lease}}
 	s.stripes = make([]sync.Mutex, min(32, 2<<bits.Len(uint(workers))))
 	for range workers {
 		w := &worker{trays: make([][]offer, len(s.stripes))}
@@ -67,33 +65,23 @@ func NewShortlist(n, k, workers int, compare func(u, v uint32) int, lease *strea
 		}
 		s.workers = append(s.workers, w)
 	}
-	s.bars, s.board.words = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
-	for from := 0; from < n; from += pageNodes {
-		s.pages = append(s.pages, stream.Make[entry](lease, k*min(pageNodes, n-from)))
-	}
-	return s, lease.Err()
+	return s
 }
 
-// extend makes room for n nodes in lists that were made for none.
-func (s *Shortlist) extend(n int) (err error) {
-	for len(s.pages)*pageNodes < n {
-		page := stream.Make[entry](s.lease, s.k*pageNodes)
-		if page == nil {
-			return s.lease.Err()
-		}
-		s.pages = append(s.pages, page)
+// extend makes room for at least n nodes in lists that were made for none.
+func (s *Shortlist) extend(n int) error {
+	for len(s.pages)*pageNodes < n && s.lease.Err() == nil {
+		s.addPage(pageNodes)
 	}
-	for _, bars := range []*[]uint32{&s.bars, &s.board.words} {
-		if *bars, err = stream.Grow(s.lease, *bars, n-len(*bars)); err != nil {
-			return err
-		}
-		*bars = (*bars)[:n]
+	n = len(s.pages) * pageNodes
+	bars, _ := stream.Grow(s.lease, s.bars, n-len(s.bars))
+	words, _ := stream.Grow(s.lease, s.board.words, n-len(s.bars))
+	s.bars, s.board.words = bars, words
+	if err := s.lease.Err(); err != nil {
+		return err
 	}
+	s.bars, s.board.words = bars[:n], words[:n]
 	return nil
-}
-
-func (s *Shortlist) list(node uint32) []entry {
-	return s.pages[node/pageNodes][int(node%pageNodes)*s.k:][:s.k]
 }
 
 // Offer proposes each of at most a batch of edges to its end U, at its rank.
@@ -106,7 +94,7 @@ func (s *Shortlist) Offer(worker int, edges []stream.Edge, ranks []Rank) {
 	}
 	for i := range edges {
 		if e, merit := &edges[i], ^uint32(ranks[i]); merit >= s.board.bar(words[i][0]) {
-			s.queue(w, e.U, e.V, e.Cost, merit)
+			s.queue(w, e.U, entryOf(merit, e.V), e.Cost)
 		}
 	}
 	s.layout.RUnlock()
@@ -121,17 +109,17 @@ func (s *Shortlist) publish() {
 	s.layout.Lock()
 	defer s.layout.Unlock()
 	if s.filed.Load() >= 0 {
-		s.board.post(s.bars)
+		s.board.post(s.bars, len(s.workers))
 		s.filed.Store(-int64(len(s.bars)/2 + traySize))
 	}
 }
 
-func (s *Shortlist) queue(w *worker, node, other uint32, cost float64, merit uint32) {
+func (s *Shortlist) queue(w *worker, node uint32, e entry, cost float64) {
 	stripe := int(node>>4) & (len(s.stripes) - 1) // the bars of a cache line share a stripe
 	tray := &w.trays[stripe]
 	*tray = (*tray)[:len(*tray)+1]
 	o := &(*tray)[len(*tray)-1]
-	o.merit, o.other, o.cost, o.node = merit, other, cost, node
+	o.entry, o.cost, o.node = e, cost, node
 	if len(*tray) == traySize {
 		s.file(stripe, tray)
 	}
@@ -140,66 +128,35 @@ func (s *Shortlist) queue(w *worker, node, other uint32, cost float64, merit uin
 func (s *Shortlist) file(stripe int, tray *[]offer) {
 	s.stripes[stripe].Lock()
 	defer s.stripes[stripe].Unlock()
-	offers, warm := *tray, uint32(0)
+	offers, warm := *tray, entry(0)
 	for i := range offers {
-		list := s.list(offers[i].node)
-		warm += list[0].merit + list[len(list)-1].merit
+		warm += s.list(offers[i].node)[s.k-1] + entry(s.bars[offers[i].node])
+	}
+	for i := 0; i < len(offers) && s.costs != nil; i++ {
+		warm += entry(s.costsOf(offers[i].node)[s.k-1])
 	}
 	runtime.KeepAlive(warm)
 	for i := range offers {
 		o := &offers[i]
-		if list := s.list(o.node); o.merit >= list[s.k-1].merit {
-			s.bars[o.node] = s.insert(list, o.entry)
-		}
+		s.bars[o.node] = s.insert(o.node, o.entry, o.cost)
 	}
 	s.filed.Add(int64(len(offers)))
 	*tray = offers[:0]
 }
 
-// insert puts e in its place, and returns the list's new bar.
-func (s *Shortlist) insert(list []entry, e entry) uint32 {
-	last := len(list) - 1
-	at := last // the entry that gives way
-	for i := range list {
-		if list[i].other == e.other && list[i].merit != 0 {
-			at = i
-		}
-	}
-	if s.before(e, list[at]) {
-		for ; at > 0 && s.before(e, list[at-1]); at-- {
-			list[at] = list[at-1]
-		}
-		list[at] = e
-	}
-	return list[last].merit
-}
-
-func (s *Shortlist) before(a, b entry) bool {
-	if a.merit != b.merit {
-		return a.merit > b.merit
-	}
-	return s.beforeInTie(a, b)
-}
-
-func (s *Shortlist) beforeInTie(a, b entry) bool {
-	if a.other == b.other {
-		return a.cost < b.cost
-	}
-	return s.compare(a.other, b.other) < 0
-}
-
 // Edges returns the listed edges, once the workers are done. An edge that both
 // its ends list comes twice.
-func (s *Shortlist) Edges(lease *stream.Lease) ([]stream.Edge, error) { return s.first(s.k, lease) }
+func (s *Shortlist) Edges(lease *stream.Lease) ([]stream.Edge, error) {
+	s.fileAll()
+	return s.edges(s.k, lease)
+}
 
 // Merge adds the entries of other lists, once the workers of both are done.
 func (s *Shortlist) Merge(other *Shortlist) {
 	other.fileAll()
 	for v := range uint32(len(other.bars)) {
-		for _, e := range other.list(v) {
-			if e.merit != 0 {
-				s.bars[v] = s.insert(s.list(v), e)
-			}
+		for i, e := range other.filled(v, other.k) {
+			s.bars[v] = s.insert(v, e, other.cost(v, i))
 		}
 	}
 }
@@ -210,26 +167,4 @@ func (s *Shortlist) fileAll() {
 			s.file(stripe, &w.trays[stripe])
 		}
 	}
-}
-
-func (s *Shortlist) first(k int, lease *stream.Lease) ([]stream.Edge, error) {
-	s.fileAll()
-	count := 0
-	for v := range s.bars {
-		for _, e := range s.list(uint32(v))[:k] {
-			count += oneIf(e.merit != 0)
-		}
-	}
-	edges := stream.Make[stream.Edge](lease, count)[:0]
-	if err := lease.Err(); err != nil {
-		return nil, err
-	}
-	for v := range uint32(len(s.bars)) {
-		for _, e := range s.list(v)[:k] {
-			if e.merit != 0 {
-				edges = append(edges, stream.Edge{U: v, V: e.other, Cost: e.cost})
-			}
-		}
-	}
-	return edges, nil
 }

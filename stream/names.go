@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 	"unsafe"
@@ -30,7 +31,7 @@ func NewNames(lease *Lease) *Names { return &Names{table: table{lease: lease}} }
 func (n *Names) Len() int {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
-	return len(n.table.keys)
+	return n.table.keys.len()
 }
 
 // Footprint returns about how many bytes the names take. Unlike the true
@@ -39,12 +40,12 @@ func (n *Names) Len() int {
 func (n *Names) Footprint() int64 {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
-	const keysAndOrder, hashSlots = 12 + 8, 64
-	nodes := int64(len(n.table.keys))
+	const halfKey, orderAndRank, hashSlots = 4, 8, 64
+	nodes := int64(n.table.keys.len())
 	if n.table.largest < key(directPerNode/2*nodes) {
-		return keysAndOrder*nodes + 8*int64(n.table.largest)
+		return (halfKey+orderAndRank)*nodes + 4<<bits.Len64(uint64(n.table.largest))
 	}
-	return (keysAndOrder+hashSlots)*nodes + n.table.text.size*3/2
+	return (2*halfKey+orderAndRank+hashSlots)*nodes + n.table.text.size*3/2
 }
 
 // Add returns the number of the named node, which is new if the name is.
@@ -115,7 +116,7 @@ func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
 	t := &n.table
-	nodes, rest := Make[uint32](lease, len(t.keys))[:0], Make[slot](lease, t.hashed)[:0]
+	nodes, rest := Make[uint32](lease, t.keys.len())[:0], Make[slot](lease, t.hashed)[:0]
 	defer Free(lease, rest)
 	if err := lease.Err(); err != nil {
 		return nil, err
@@ -127,7 +128,7 @@ func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
 	}
 	for _, s := range t.slots {
 		if s.entry != 0 {
-			rest = append(rest, slot{key: t.keys[s.entry-1], entry: s.entry})
+			rest = append(rest, slot{key: t.keys.at(s.entry - 1), entry: s.entry})
 		}
 	}
 	slices.SortFunc(rest, func(a, b slot) int { return n.compare(a.key, b.key) })
@@ -155,6 +156,10 @@ func (n *Names) Renumber(order []uint32, lists ...[]Edge) error {
 	return nil
 }
 
+// Renumbering returns the number that each node had during the scan, and the inverse
+// of that. Neither may be changed.
+func (n *Names) Renumbering() (order, rank []uint32) { return n.order, n.rank }
+
 // translate turns the table's numbers into the nodes' own.
 func (n *Names) translate(edges []Edge) {
 	if rank := n.rank; rank != nil {
@@ -169,7 +174,7 @@ func (n *Names) key(node uint32) key {
 	if n.order != nil {
 		node = n.order[node]
 	}
-	return n.table.keys[node]
+	return n.table.keys.at(node)
 }
 
 // spell returns the name of a stored key, in buf or in place.

@@ -12,7 +12,7 @@ const maxNodes = 1<<31 - 2
 // All other names go to an open-addressing hash table.
 type table struct {
 	lease  *Lease
-	keys   []key    // by number; that of a long name holds its place in text
+	keys   keyList  // by number; that of a long name holds its place in text
 	direct []uint32 // by integer name: its number + 1, or 0
 	slots  []slot   // a power of two of them, at most half in use
 	shift  uint     // turns a hash into an index of slots
@@ -53,13 +53,13 @@ func (t *table) find(k key, name string) uint32 {
 
 // add numbers a name that find does not know, and returns its number + 1.
 func (t *table) add(k key, name string) (uint32, error) {
-	if len(t.keys) == maxNodes {
+	if t.keys.len() == maxNodes {
 		return 0, InputErrorf("the graph has more than %d nodes", maxNodes)
 	}
 	if err := t.makeRoom(k); err != nil {
 		return 0, err
 	}
-	s, stored := slot{key: k, entry: uint32(len(t.keys) + 1)}, k
+	s, stored := slot{key: k, entry: uint32(t.keys.len() + 1)}, k
 	if k >= longKey {
 		var err error
 		if s.place, err = t.text.add(name, t.lease); err != nil {
@@ -68,7 +68,7 @@ func (t *table) add(k key, name string) (uint32, error) {
 		stored = longKey | key(s.place)
 	}
 	t.largest = max(t.largest, min(k, longKey))
-	t.keys = append(t.keys, stored)
+	t.keys.add(stored)
 	t.put(s)
 	return s.entry, nil
 }
@@ -86,12 +86,12 @@ func (t *table) put(s slot) {
 	t.hashed++
 }
 
-func (t *table) makeRoom(k key) (err error) {
-	if t.keys, err = Grow(t.lease, t.keys, 1); err != nil || k < key(len(t.direct)) {
+func (t *table) makeRoom(k key) error {
+	if err := t.keys.makeRoom(k, t.lease); err != nil || k < key(len(t.direct)) {
 		return err
 	}
 	if k < shortKey {
-		if size := uint64(1) << bits.Len64(uint64(k)); size <= uint64(max(directFloor, directPerNode*len(t.keys))) {
+		if size := uint64(1) << bits.Len64(uint64(k)); size <= uint64(max(directFloor, directPerNode*t.keys.len())) {
 			return t.growDirect(int(size))
 		}
 	}

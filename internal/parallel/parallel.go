@@ -24,3 +24,15 @@ func Each(count, threads int, job func(i int)) {
 
 // Do is [Each] for a list of jobs.
 func Do(threads int, jobs ...func()) { Each(len(jobs), threads, func(i int) { jobs[i]() }) }
+
+// Ranges splits the numbers below count into runs, and is [Each] for those. Few
+// numbers make one run, as a goroutine would cost more than it saves.
+func Ranges(count, threads int, job func(from, to int)) {
+	const shortest, runsPerThread = 1 << 14, 4
+	runs := min(threads*runsPerThread, count/shortest)
+	if runs <= 1 || threads == 1 {
+		job(0, count)
+		return
+	}
+	Each(runs, threads, func(i int) { job(count*i/runs, count*(i+1)/runs) })
+}

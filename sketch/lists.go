@@ -1,0 +1,185 @@
+package sketch
+
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// lists holds k entries for each node, best first. They lie in pages, so that
+// growing takes no copy.
+type lists struct {
+	k       int
+	compare func(u, v uint32) int // decides between equal merits
+	lease   *stream.Lease
+
+	pages [][]entry
+	// costs has a page for each of pages. It is nil for as long as each entry's merit
+	// is a [grade] that spells out its cost.
+	costs [][]float64
+}
+
+// An entry is a merit, which is an inverted rank, and then a neighbour. 0 is no entry.
+type entry uint64
+
+func entryOf(merit, other uint32) entry { return entry(merit)<<32 | entry(other) }
+
+func (e entry) merit() uint32 { return uint32(e >> 32) }
+func (e entry) other() uint32 { return uint32(e) }
+
+const pageNodes = 1 << 16
+
+// addPage leaves a refusal to the lease's error.
+func (l *lists) addPage(nodes int) {
+	l.pages = append(l.pages, stream.Make[entry](l.lease, l.k*nodes))
+	if l.costs != nil {
+		l.costs = append(l.costs, stream.Make[float64](l.lease, l.k*nodes))
+	}
+}
+
+// keepCosts gives the costs room of their own. It leaves a refusal to the lease's error.
+func (l *lists) keepCosts() {
+	if l.costs != nil {
+		return
+	}
+	l.costs = make([][]float64, len(l.pages))
+	for p, page := range l.pages {
+		l.costs[p] = stream.Make[float64](l.lease, len(page))
+		for i := range l.costs[p] {
+			if page[i] != 0 {
+				l.costs[p][i] = gradeOfMerit(page[i].merit()).least()
+			}
+		}
+	}
+}
+
+func (l *lists) list(node uint32) []entry {
+	return l.pages[node/pageNodes][int(node%pageNodes)*l.k:][:l.k]
+}
+
+func (l *lists) costsOf(node uint32) []float64 {
+	return l.costs[node/pageNodes][int(node%pageNodes)*l.k:][:l.k]
+}
+
+// filled returns at most k of a node's entries.
+func (l *lists) filled(node uint32, k int) []entry {
+	list := l.list(node)[:k]
+	for len(list) > 0 && list[len(list)-1] == 0 {
+		list = list[:len(list)-1]
+	}
+	return list
+}
+
+// cost returns that of a node's i-th entry.
+func (l *lists) cost(node uint32, i int) float64 {
+	if l.costs != nil {
+		return l.costsOf(node)[i]
+	}
+	return gradeOfMerit(l.list(node)[i].merit()).least()
+}
+
+// insert puts e in its place, if it has one, and returns the list's new bar.
+func (l *lists) insert(node uint32, e entry, cost float64) uint32 {
+	list, clash := l.list(node), 0
+	for _, have := range list {
+		clash |= oneIf(have.merit() == e.merit()) | oneIf(have.other() == e.other())
+	}
+	switch {
+	case clash != 0:
+		l.insertAmongEquals(node, e, cost)
+	case l.costs == nil:
+		// Without a branch, which would go either way.
+		carried := e
+		for i, have := range list {
+			swap := (have ^ carried) & -entry(oneIf(have < e))
+			list[i], carried = have^swap, carried^swap
+		}
+	default:
+		costs, at := l.costsOf(node), len(list)-1
+		if e > list[at] {
+			for ; at > 0 && e > list[at-1]; at-- {
+				list[at], costs[at] = list[at-1], costs[at-1]
+			}
+			list[at], costs[at] = e, cost
+		}
+	}
+	return list[len(list)-1].merit()
+}
+
+// insertAmongEquals is insert where the list may have e's merit or its neighbour already.
+func (l *lists) insertAmongEquals(node uint32, e entry, cost float64) {
+	list := l.list(node)
+	precedes := func(i int) bool {
+		switch have := list[i]; {
+		case e.merit() != have.merit():
+			return e > have
+		case e.other() != have.other():
+			return l.compare(e.other(), have.other()) < 0
+		}
+		return cost < l.cost(node, i)
+	}
+	last := len(list) - 1 // the entry that gives way
+	for i, have := range list {
+		if have != 0 && have.other() == e.other() {
+			last = i
+		}
+	}
+	at := last + 1
+	for at > 0 && precedes(at-1) {
+		at--
+	}
+	if at > last {
+		return
+	}
+	copy(list[at+1:last+1], list[at:])
+	if list[at] = e; l.costs != nil {
+		costs := l.costsOf(node)
+		copy(costs[at+1:last+1], costs[at:])
+		costs[at] = cost
+	}
+}
+
+// edges returns up to k of each node's entries.
+func (l *lists) edges(k int, lease *stream.Lease) ([]stream.Edge, error) {
+	nodes, count := 0, 0
+	for _, page := range l.pages {
+		nodes += len(page) / l.k
+	}
+	for v := range uint32(nodes) {
+		count += len(l.filled(v, k))
+	}
+	edges := stream.Make[stream.Edge](lease, count)[:0]
+	if err := lease.Err(); err != nil {
+		return nil, err
+	}
+	for v := range uint32(nodes) {
+		for i, e := range l.filled(v, k) {
+			edges = append(edges, stream.Edge{U: v, V: e.other(), Cost: l.cost(v, i)})
+		}
+	}
+	return edges, nil
+}
+
+// A grade is a cost rounded down to 15 significant bits, within about the range of a
+// float32. With a tie-breaker it fills a merit. It is exact for the whole numbers up to
+// 32,768, so that most graphs need no other word for their costs.
+type grade uint32
+
+const (
+	gradeShift = 52 - 14
+	gradeZero  = (1023 - 128) << 14  // the upper bits of the float64 that grade 0 begins at
+	topGrade   = 1<<(32-tieBits) - 2 // so that no merit is 0
+)
+
+func gradeOf(cost float64) grade {
+	return grade(min(max(int64(math.Float64bits(cost)>>gradeShift)-gradeZero, 0), topGrade))
+}
+
+func gradeOfMerit(merit uint32) grade { return grade(^merit >> tieBits) }
+
+func (g grade) merit(tie uint32) uint32 { return ^(uint32(g)<<tieBits | tie>>(32-tieBits)) }
+
+// least returns the least cost of a grade.
+func (g grade) least() float64 {
+	return math.Float64frombits((uint64(g) + gradeZero) << gradeShift & -uint64(oneIf(g != 0)))
+}
