@@ -3,7 +3,6 @@ package cfp
 import (
 	"iter"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/stream"
@@ -54,28 +53,28 @@ const (
 // certificateOf returns the steps of a proof.
 func certificateOf(proof schedule.Proof, terminals []uint32, names *stream.Names) iter.Seq2[Step, error] {
 	if proof.Growth == nil && proof.Potentials != nil {
-		return stepsOfPotentials(proof.Potentials, proof.Scale, names)
+		return stepsOfPotentials(proof, names)
 	}
-	return stepsOfMoats(proof.Growth, terminals, names)
+	return stepsOfMoats(proof, terminals, names)
 }
 
 // stepsOfPotentials returns the root, and then the potentials node by node, which
 // tells the verifier the order of the solver's sums. The virtual node has none, as it
 // is the root wherever it exists.
-func stepsOfPotentials(p *ascent.Potentials, scale float64, names *stream.Names) iter.Seq2[Step, error] {
-	root := Step{Kind: StepOutsideRoot, Time: scale}
-	if int(p.Root) < names.Len() {
-		root.Kind, root.U = StepRoot, names.Name(p.Root)
+func stepsOfPotentials(proof schedule.Proof, names *stream.Names) iter.Seq2[Step, error] {
+	p, root := proof.Potentials, Step{Kind: StepOutsideRoot, Time: proof.Scale}
+	if node := proof.Node(p.Root); int(node) < names.Len() {
+		root.Kind, root.U = StepRoot, names.Name(node)
 	}
 	return func(yield func(Step, error) bool) {
 		if !yield(root, nil) {
 			return
 		}
 		for _, v := range p.Holders() {
-			node := names.Name(v)
+			node := names.Name(proof.Node(v))
 			terminals, values := p.At(v)
 			for i, t := range terminals {
-				if !yield(Step{StepPotential, node, names.Name(t), values[i]}, nil) {
+				if !yield(Step{StepPotential, node, names.Name(proof.Node(t)), values[i]}, nil) {
 					return
 				}
 			}
@@ -84,8 +83,8 @@ func stepsOfPotentials(p *ascent.Potentials, scale float64, names *stream.Names)
 }
 
 // stepsOfMoats returns the steps of a growth, or none if that is nil.
-func stepsOfMoats(growth *shell.Growth, terminals []uint32, names *stream.Names) iter.Seq2[Step, error] {
-	virtual := uint32(names.Len())
+func stepsOfMoats(proof schedule.Proof, terminals []uint32, names *stream.Names) iter.Seq2[Step, error] {
+	growth, virtual := proof.Growth, uint32(names.Len())
 	return func(yield func(Step, error) bool) {
 		if growth == nil {
 			return
@@ -95,7 +94,7 @@ func stepsOfMoats(growth *shell.Growth, terminals []uint32, names *stream.Names)
 			more = more && (v == virtual || yield(Step{Kind: StepTerminal, U: names.Name(v)}, nil))
 		}
 		emit := func(kind StepKind, e shell.Event) {
-			if max(e.U, e.V) == virtual {
+			if e.U, e.V = proof.Node(e.U), proof.Node(e.V); max(e.U, e.V) == virtual {
 				e.U, e.V = min(e.U, e.V), min(e.U, e.V)
 			}
 			more = more && yield(Step{kind, names.Name(e.U), names.Name(e.V), e.Time}, nil)

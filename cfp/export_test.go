@@ -11,3 +11,10 @@ func Conclude(cost, bound float64) (*Result, error) {
 	r, s := &Result{Cost: cost}, schedule.Standing{Cost: cost, Bound: bound}
 	return r, r.setFigures(&schedule.Outcome{Standing: s, Shell: s, Scale: tolerance.Scale{Least: 1}}, 0, o)
 }
+
+// Narrow returns the options with regions that grow by a few nodes at a time, so that
+// small graphs have them too.
+func (o Options) Narrow() Options {
+	o.narrow = true
+	return o
+}

@@ -21,7 +21,7 @@ type Graph struct {
 }
 
 // Scan makes the first pass over a source. The options hold for all problems
-// that are then solved on the graph. The caller closes it.
+// that are then solved on the graph, but see [Graph.SolveWith]. The caller closes it.
 func Scan(ctx context.Context, source stream.Source, options Options) (*Graph, error) {
 	options, err := options.settled()
 	if err != nil {
@@ -40,6 +40,20 @@ func Scan(ctx context.Context, source stream.Source, options Options) (*Graph, e
 // ledger, and [Options.MaxPasses], count the scan and this problem's passes.
 // If another call is under way, it waits for that or for its context to end.
 func (g *Graph) Solve(ctx context.Context, problem Problem) (*Result, error) {
+	return g.solve(ctx, problem, g.options)
+}
+
+// SolveWith is [Graph.Solve] with options that stand in for all of the graph's by the same
+// names, zero or not.
+func (g *Graph) SolveWith(ctx context.Context, problem Problem, options SolveOptions) (*Result, error) {
+	settled, err := g.options.with(options).settled()
+	if err != nil {
+		return nil, err
+	}
+	return g.solve(ctx, problem, settled)
+}
+
+func (g *Graph) solve(ctx context.Context, problem Problem, options Options) (*Result, error) {
 	select {
 	case g.turn <- struct{}{}:
 		defer func() { <-g.turn }()
@@ -50,7 +64,8 @@ func (g *Graph) Solve(ctx context.Context, problem Problem) (*Result, error) {
 		return nil, errClosed
 	}
 	g.manager.Rewind(g.scanned)
-	return solve(ctx, g.manager, g.base, problem, g.options)
+	g.manager.SetProgress(options.Progress)
+	return solve(ctx, g.manager, g.base, problem, options)
 }
 
 // Close frees the graph's memory and its spool, once a call of Solve that is under

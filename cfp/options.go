@@ -63,7 +63,8 @@ type Options struct {
 
 	// Sketch is the most edges kept in memory for each node, on average: at least
 	// 3, or SketchAll. If 0 it is 8, but no fewer than 2²¹ edges in all, and may
-	// rise to log₂ n when passes stop gaining.
+	// rise to log₂ n when passes stop gaining; and unless MaxPasses or NoSpool is set,
+	// only a graph of up to 3 edges a node, or 2²¹, is kept whole.
 	Sketch int
 	// Memory is the most bytes that the run may lease, or 0 for no limit. Near it
 	// the run keeps fewer edges and takes more passes.
@@ -89,6 +90,25 @@ type Options struct {
 	// Progress is called at the start and end of each pass and some times a
 	// second between, from any goroutine but never from two at once.
 	Progress func(passes.Progress)
+
+	narrow bool // for tests; see [schedule.Options]
+}
+
+// SolveOptions are the [Options] that can differ between the problems on one [Graph].
+// The zero value is the default.
+type SolveOptions struct {
+	Effort        Effort
+	Gap           *float64
+	TimeLimit     time.Duration
+	StopImproving <-chan struct{}
+	Certificate   bool
+	Progress      func(passes.Progress)
+}
+
+func (o Options) with(s SolveOptions) Options {
+	o.Effort, o.Gap, o.TimeLimit, o.StopImproving = s.Effort, s.Gap, s.TimeLimit, s.StopImproving
+	o.Certificate, o.Progress = s.Certificate, s.Progress
+	return o
 }
 
 // settled returns the options with the defaults filled in.
@@ -134,8 +154,9 @@ func (o Options) certifies(cost, bound float64) bool {
 func (o Options) schedule() schedule.Options {
 	return schedule.Options{
 		Epsilon: *o.Epsilon, Delta: schedule.DeltaFor(*o.Epsilon), Phases: o.Schedule == SchedulePhase,
-		Sketch: o.Sketch, Memory: o.Memory, KeepProof: o.Certificate,
+		Sketch: o.Sketch, Memory: o.Memory, FewPasses: o.MaxPasses != 0 || o.NoSpool, KeepProof: o.Certificate,
 		Improve: o.Effort != EffortNone, High: o.Effort == EffortHigh, Gap: o.Gap, TimeLimit: o.TimeLimit, Stop: o.StopImproving,
+		Narrow: o.narrow,
 	}
 }
 

@@ -108,7 +108,7 @@ func span(ctx context.Context, m *passes.Manager, base *schedule.Base, options O
 			proofLease := m.Lease(routine.Moats)
 			defer proofLease.Detach() // the certificate reads it
 			growth, terminals := schedule.SpanningGrowth(names.Len(), forest, proofLease)
-			result.Certificate = stepsOfMoats(growth, terminals, names)
+			result.Certificate = stepsOfMoats(schedule.Proof{Growth: growth}, terminals, names)
 		}
 		result.setForest(forest, nil, names, lease)
 		exact := schedule.Standing{Cost: result.Cost, Bound: result.Cost}

@@ -24,6 +24,8 @@ var modes = map[string]cfp.Options{
 	"in memory":       {},
 	"smallest sketch": {Sketch: 3},
 	"no spool":        {Sketch: 3, NoSpool: true, Epsilon: new(1.0)},
+	"region":          cfp.Options{}.Narrow(),
+	"region, sketch":  cfp.Options{Sketch: 3}.Narrow(),
 	"phase":           {Schedule: cfp.SchedulePhase},
 	"ε=0":             {Epsilon: new(0.0)},
 	"ε=0, sketch":     {Epsilon: new(0.0), Sketch: 3},
@@ -102,7 +104,7 @@ func TestOrderAndThreadsDoNotMatter(t *testing.T) {
 			t.Run(kind, func(t *testing.T) {
 				t.Parallel()
 				edges := dense(600, 30, cost)
-				for _, options := range []cfp.Options{{Effort: cfp.EffortNone}, {Sketch: 5}, {Schedule: cfp.SchedulePhase, Epsilon: new(1.0), Effort: cfp.EffortNone}} {
+				for _, options := range []cfp.Options{{Effort: cfp.EffortNone}, {Sketch: 5}, cfp.Options{Sketch: 5}.Narrow(), {Schedule: cfp.SchedulePhase, Epsilon: new(1.0), Effort: cfp.EffortNone}} {
 					options.Threads = 1
 					want := solve(t, edges, problem, options)
 					other := slices.Clone(edges)
@@ -217,7 +219,7 @@ func TestABridgeIsFoundOrItsLackReported(t *testing.T) {
 
 func TestOneScanServesManyProblems(t *testing.T) {
 	edges := dense(600, 30, scattered)
-	for _, options := range []cfp.Options{{Effort: cfp.EffortNone}, {Effort: cfp.EffortNone, Sketch: 4}} {
+	for _, options := range []cfp.Options{{Effort: cfp.EffortNone}, {Effort: cfp.EffortNone, Sketch: 4}, cfp.Options{Effort: cfp.EffortNone}.Narrow(), cfp.Options{Effort: cfp.EffortNone, Sketch: 4}.Narrow()} {
 		source := &counted{Source: stream.Slice(edges)}
 		g, err := cfp.Scan(t.Context(), source, options)
 		if err != nil {

@@ -54,7 +54,10 @@ func TestNoBoundExceedsTheOptimumWhenEdgesAreDropped(t *testing.T) {
 			t.Run(fmt.Sprint(kind, "/", seed), func(t *testing.T) {
 				t.Parallel()
 				edges, problem, optimum := medium(seed, kind)
-				for _, options := range []cfp.Options{{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 3}, {Sketch: 3, MaxPasses: 1}, {Schedule: cfp.SchedulePhase}, {Sketch: 3, Gap: new(0.0)}} {
+				for _, options := range []cfp.Options{
+					{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 3}, {Sketch: 3, MaxPasses: 1}, {Schedule: cfp.SchedulePhase}, {Sketch: 3, Gap: new(0.0)},
+					cfp.Options{}.Narrow(), cfp.Options{Sketch: 4}.Narrow(), cfp.Options{Sketch: 4, MaxPasses: 1}.Narrow(), cfp.Options{Sketch: 4, MaxPasses: 4}.Narrow(),
+				} {
 					if options.Certificate, options.Threads = true, 1; (kind == "pairs" || kind == "ppc") && (options.Sketch == 0 || options.Gap != nil) {
 						options.Effort, options.Gap = cfp.EffortNone, nil // which leaves the bound of a forest as it is
 					}

@@ -30,11 +30,17 @@ type Fold[F any] interface {
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func Apply[F Fold[F]](ctx context.Context, m *Manager, phase int, fold F) error {
-	sieve := stream.All()
+	return m.Pass(ctx, phase, SieveOf(fold), fold.Add)
+}
+
+// SieveOf returns a fold's sieve, or the one that drops nothing.
+//
+// Deprecated: plumbing for package cfp, which no program needs.
+func SieveOf[F Fold[F]](fold F) stream.Sieve {
 	if sieved, ok := Fold[F](fold).(interface{ Sieve() stream.Sieve }); ok {
-		sieve = sieved.Sieve()
+		return sieved.Sieve()
 	}
-	return m.Pass(ctx, phase, sieve, fold.Add)
+	return stream.All()
 }
 
 // guarded returns a fold whose refused leases come out as errors, on whichever

@@ -159,6 +159,9 @@ func (m *Manager) Rewind(to Ledger) {
 	m.progress.Pass, m.progress.Cost, m.progress.Bound = len(to.Passes), math.Inf(1), 0
 }
 
+// SetProgress replaces [Config.Progress], while nothing else runs.
+func (m *Manager) SetProgress(progress func(Progress)) { m.config.Progress = progress }
+
 // SetStanding records the best cost and lower bound so far.
 func (m *Manager) SetStanding(cost, bound float64) {
 	m.mu.Lock()

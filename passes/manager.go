@@ -57,6 +57,9 @@ type Manager struct {
 	checksum uint64 // of the scan, if the source is to be read again
 	lasting  []*stream.Lease
 
+	preparing  sync.Once
+	unprepared error
+
 	mu sync.Mutex
 	books
 
@@ -122,7 +125,7 @@ func (m *Manager) Pass(ctx context.Context, phase int, sieve stream.Sieve, fold 
 		if m.spool != nil {
 			return m.spool.Replay(ctx, m.names, sieve, guarded(fold), func(edges int) { read(edges, 0) })
 		}
-		return m.reread(ctx, fold, read)
+		return m.reread(ctx, sieve, fold, read)
 	})
 }
 
@@ -190,14 +193,14 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read func(edges in
 }
 
 // reread replays the source itself, and fails if its edges are not the scan's.
-func (m *Manager) reread(ctx context.Context, fold stream.Fold, read func(int, float64)) error {
+func (m *Manager) reread(ctx context.Context, sieve stream.Sieve, fold stream.Fold, read func(int, float64)) error {
 	if !m.source.Replayable() {
 		return ErrNotReplayable
 	}
 	var sum atomic.Uint64
 	err := m.read(ctx, func(worker int, batch []stream.Edge) error {
 		sum.Add(m.names.Checksum(batch))
-		return fold(worker, batch)
+		return fold(worker, sieve.Bind(batch)) // the batch is the sink's, and is not read again
 	}, read)
 	if err == nil && sum.Load() != m.checksum {
 		return stream.ErrChanged

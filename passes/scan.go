@@ -63,9 +63,8 @@ func (m *Manager) ScanOnce(ctx context.Context, fold stream.Fold) error {
 // edge has gone to fold, and Pass can replay them.
 func (m *Manager) Scan(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, fold stream.Fold) (held [][]stream.Edge, whole bool, err error) {
 	var sum atomic.Uint64
-	prepare := sync.OnceValue(m.prepareReplay)
 	spill := func(worker int, batch []stream.Edge) error {
-		if err := prepare(); err != nil {
+		if err := m.PrepareReplay(); err != nil {
 			return err
 		}
 		if m.spool == nil {
@@ -95,14 +94,18 @@ func (m *Manager) Scan(ctx context.Context, lease *stream.Lease, fits func(edges
 	return b.chunks, !b.overflowed, err
 }
 
-func (m *Manager) prepareReplay() (err error) {
-	switch {
-	case !m.config.NoSpool:
-		m.spool, err = stream.NewSpool(m.config.SpoolDir, m.config.Workers, m.lastingLease(routine.Spool))
-	case !m.source.Replayable():
-		err = ErrNotReplayable
-	}
-	return err
+// PrepareReplay makes the spool, as Scan does when it needs one, and reports what
+// would keep a second pass from being made.
+func (m *Manager) PrepareReplay() error {
+	m.preparing.Do(func() {
+		switch {
+		case !m.config.NoSpool:
+			m.spool, m.unprepared = stream.NewSpool(m.config.SpoolDir, m.config.Workers, m.lastingLease(routine.Spool))
+		case !m.source.Replayable():
+			m.unprepared = ErrNotReplayable
+		}
+	})
+	return m.unprepared
 }
 
 // backlog holds the edges of a scan while they may still be the whole graph.

@@ -2,6 +2,7 @@ package sketch
 
 import (
 	"math"
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -134,18 +135,36 @@ func (l *Lightest) Seal() error {
 	return nil
 }
 
-// Of appends to edges up to k of a node's lightest, with the node as U, once the summary
-// is sealed. Every edge to any other neighbour costs at least the floor.
-func (l *Lightest) Of(node uint32, k int, edges []stream.Edge) (_ []stream.Edge, floor float64) {
-	k = min(k, l.lists.k)
-	list := l.lists.filled(node, k)
-	for i, e := range list {
-		edges = append(edges, stream.Edge{U: node, V: e.other(), Cost: l.lists.cost(node, i)})
+// Bytes returns the size of a sealed summary.
+func (l *Lightest) Bytes() int64 {
+	return 8 * int64(len(l.lists.pages)+len(l.lists.costs)) * pageNodes * int64(l.lists.k)
+}
+
+// Of appends to edges up to k of the lightest of each of some nodes, with the node's place
+// among them as U, once the summary is sealed. It sets their floors as Finish does. A
+// node that it has never met has no edges.
+func (l *Lightest) Of(nodes []uint32, k int, floors []float64, edges []stream.Edge) []stream.Edge {
+	lists, covered, warm := &l.lists.lists, uint32(l.covered.Load()), entry(0)
+	for _, v := range nodes {
+		if v < covered {
+			warm += lists.list(v)[0]
+		}
 	}
-	if len(list) < k {
-		return edges, math.Inf(1)
+	runtime.KeepAlive(warm)
+	k = min(k, lists.k)
+	for place, v := range nodes {
+		if floors[place] = math.Inf(1); v >= covered {
+			continue
+		}
+		list := lists.filled(v, k)
+		for i, e := range list {
+			edges = append(edges, stream.Edge{U: uint32(place), V: e.other(), Cost: lists.cost(v, i)})
+		}
+		if len(list) == k {
+			floors[place] = gradeOfMerit(list[k-1].merit()).least()
+		}
 	}
-	return edges, gradeOfMerit(list[k-1].merit()).least()
+	return edges
 }
 
 // Finish returns, once the scan is over, up to k of each node's lightest edges.
@@ -155,9 +174,7 @@ func (l *Lightest) Finish(k int, floors []float64, lease *stream.Lease) ([]strea
 	l.lists.fileAll()
 	var scratch []stream.Edge
 	for v := range floors {
-		if floors[v] = math.Inf(1); int64(v) < l.covered.Load() {
-			scratch, floors[v] = l.Of(uint32(v), k, scratch[:0])
-		}
+		scratch = l.Of([]uint32{uint32(v)}, k, floors[v:], scratch[:0])
 	}
 	return l.lists.edges(min(k, l.lists.k), lease)
 }

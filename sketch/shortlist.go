@@ -40,7 +40,8 @@ type offer struct {
 	node  uint32
 }
 
-const traySize = 256
+// A tray is filed from traySize on if its lock is free, and waits for that only when full.
+const traySize, trayRoom = 256, 384
 
 // NewShortlist returns empty lists for n nodes.
 //
@@ -61,7 +62,7 @@ func newShortlist(k, workers int, compare func(u, v uint32) int, lease *stream.L
 	for range workers {
 		w := &worker{trays: make([][]offer, len(s.stripes))}
 		for i := range w.trays {
-			w.trays[i] = stream.Make[offer](lease, traySize)[:0]
+			w.trays[i] = stream.Make[offer](lease, trayRoom)[:0]
 		}
 		s.workers = append(s.workers, w)
 	}
@@ -120,14 +121,19 @@ func (s *Shortlist) queue(w *worker, node uint32, e entry, cost float64) {
 	*tray = (*tray)[:len(*tray)+1]
 	o := &(*tray)[len(*tray)-1]
 	o.entry, o.cost, o.node = e, cost, node
-	if len(*tray) == traySize {
-		s.file(stripe, tray)
+	if len(*tray) >= traySize {
+		s.file(stripe, tray, len(*tray) == trayRoom)
 	}
 }
 
-func (s *Shortlist) file(stripe int, tray *[]offer) {
-	s.stripes[stripe].Lock()
-	defer s.stripes[stripe].Unlock()
+func (s *Shortlist) file(stripe int, tray *[]offer, wait bool) {
+	lock := &s.stripes[stripe]
+	if wait {
+		lock.Lock()
+	} else if !lock.TryLock() {
+		return
+	}
+	defer lock.Unlock()
 	offers, warm := *tray, entry(0)
 	for i := range offers {
 		warm += s.list(offers[i].node)[s.k-1] + entry(s.bars[offers[i].node])
@@ -164,7 +170,7 @@ func (s *Shortlist) Merge(other *Shortlist) {
 func (s *Shortlist) fileAll() {
 	for _, w := range s.workers {
 		for stripe := range w.trays {
-			s.file(stripe, &w.trays[stripe])
+			s.file(stripe, &w.trays[stripe], true)
 		}
 	}
 }

@@ -14,6 +14,7 @@ import (
 // Deprecated: plumbing for package cfp, which no program needs.
 type Top struct {
 	capacity int
+	lease    *stream.Lease
 	bar      atomic.Uint32 // only ranks below it can still be kept
 
 	mu    sync.Mutex
@@ -21,16 +22,13 @@ type Top struct {
 	ranks []Rank
 }
 
-// NewTop returns an empty summary.
+// NewTop returns an empty summary. It grows as edges come, and is incomplete if the
+// lease has an error afterwards.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewTop(capacity int, lease *stream.Lease) (*Top, error) {
-	room := capacity + capacity/2 + 1
-	t := &Top{
-		capacity: capacity,
-		edges:    stream.Make[stream.Edge](lease, room)[:0],
-		ranks:    stream.Make[Rank](lease, room)[:0],
-	}
+	t := &Top{capacity: capacity, lease: lease}
+	t.grow()
 	t.bar.Store(uint32(RankOf(math.Inf(1), 0)))
 	return t, lease.Err()
 }
@@ -48,12 +46,35 @@ func (t *Top) Add(edges []stream.Edge, scores []float64) {
 }
 
 func (t *Top) add(e stream.Edge, rank Rank) {
-	if len(t.ranks) == cap(t.ranks) {
+	if len(t.ranks) == t.room() {
 		t.trim()
 	}
-	if rank < Rank(t.bar.Load()) {
+	if rank < Rank(t.bar.Load()) && (len(t.ranks) < cap(t.ranks) || t.grow()) {
 		t.edges, t.ranks = append(t.edges, e), append(t.ranks, rank)
 	}
+}
+
+// room returns how many edges wait for a trim at most.
+func (t *Top) room() int { return t.capacity + t.capacity/2 + 1 }
+
+// grow moves the edges to four times the space, in such steps that the last is the room.
+func (t *Top) grow() bool {
+	size := t.room()
+	for size/4 > max(cap(t.ranks), stream.BatchSize) {
+		size /= 4
+	}
+	if t.lease.Err() != nil {
+		return false
+	}
+	edges, ranks := stream.Make[stream.Edge](t.lease, size), stream.Make[Rank](t.lease, size)
+	if edges == nil || ranks == nil {
+		return false
+	}
+	edges, ranks = append(edges[:0], t.edges...), append(ranks[:0], t.ranks...)
+	stream.Free(t.lease, t.edges)
+	stream.Free(t.lease, t.ranks)
+	t.edges, t.ranks = edges, ranks
+	return true
 }
 
 // Merge adds the edges of another summary of the same capacity, once the workers

@@ -77,32 +77,81 @@ func parseHeader(b []byte) (blockHeader, error) {
 	return h, nil
 }
 
-func checkBlock(block []byte) error {
-	if binary.LittleEndian.Uint32(block) != crc32.Checksum(block[4:], castagnoli) {
+func checkBlock(data []byte) error {
+	if binary.LittleEndian.Uint32(data) != crc32.Checksum(data[4:], castagnoli) {
 		return errDamaged
 	}
 	return nil
 }
 
-// decode returns, in batch, the block's edges that cost less than below.
-func (h blockHeader) decode(body []byte, below float64, batch []Edge) []Edge {
-	step, costStep, shift := h.pairBytes(), h.costBytes, uint(h.nodeBits)&63
+// A block is the body of one, with its header. To drop an edge it need not be decoded.
+type block struct {
+	blockHeader
+	body []byte
+}
+
+func (b block) word(at int) uint64 { return binary.LittleEndian.Uint64(b.body[at : at+8 : at+8]) }
+
+// Each filter writes an index first and counts it after, which leaves no branch to mispredict.
+
+// cheaperThan returns, in kept, the indices of the edges that cost less than a limit.
+func (b block) cheaperThan(limit float64, kept *[BatchSize]uint16) []uint16 {
+	// Costs sort as their bits do, and so do whole numbers.
+	bar, mask := math.Float64bits(limit), uint64(math.MaxUint64)>>(64-8*b.costBytes)
+	switch {
+	case b.costBytes == 0 && limit <= 1:
+		return nil
+	case b.costBytes == 0 || b.costBytes < 8 && limit > float64(mask):
+		return allIndices[:b.edges]
+	case b.costBytes < 8:
+		bar = uint64(math.Ceil(limit))
+	}
+	n, at, step := 0, b.edges*b.pairBytes(), b.costBytes
+	for i := range b.edges {
+		kept[n%BatchSize] = uint16(i)
+		n += int((b.word(at)&mask - bar) >> 63)
+		at += step
+	}
+	return kept[:n]
+}
+
+var allIndices = func() (all [BatchSize]uint16) {
+	for i := range all {
+		all[i] = uint16(i)
+	}
+	return all
+}()
+
+// heavy returns, in kept, those of the edges whose ends weigh 2 or more. Weights has two
+// bits for each node.
+func (b block) heavy(indices []uint16, weights []uint8, kept *[BatchSize]uint16) []uint16 {
+	n, step, shift := uint(0), b.pairBytes(), uint(b.nodeBits)&63
+	mask := uint64(1)<<shift - 1
+	for _, i := range indices {
+		pair := b.word(int(i) * step)
+		u, v := pair&mask, pair>>shift&mask
+		kept[n%BatchSize] = i
+		n += (uint(weights[u/4])>>(u%4*2)&3 + uint(weights[v/4])>>(v%4*2)&3 + 2) >> 2
+	}
+	return kept[:n]
+}
+
+// decode returns some of the edges, in batch.
+func (b block) decode(indices []uint16, batch []Edge) []Edge {
+	step, costStep, shift := b.pairBytes(), b.costBytes, uint(b.nodeBits)&63
 	nodeMask, costMask := uint64(1)<<shift-1, uint64(math.MaxUint64)>>(64-8*costStep)
 	var unit uint64
 	if costStep == 0 {
 		unit = 1
 	}
-	kept, limit, end := 0, math.Float64bits(below), h.edges*step
-	for at, costAt := 0, end; at < end; at, costAt = at+step, costAt+costStep {
-		pair := binary.LittleEndian.Uint64(body[at : at+8 : at+8])
-		cost := binary.LittleEndian.Uint64(body[costAt:costAt+8:costAt+8])&costMask | unit
+	batch, costs := batch[:len(indices)], b.edges*step
+	for n, i := range indices {
+		pair, cost := b.word(int(i)*step), b.word(costs+int(i)*costStep)&costMask|unit
 		if costStep < 8 {
 			cost = math.Float64bits(float64(int64(cost)))
 		}
-		// Writing first and counting after leaves no branch to mispredict.
-		e := &batch[kept]
+		e := &batch[n]
 		e.U, e.V, e.Cost = uint32(pair&nodeMask), uint32(pair>>shift&nodeMask), math.Float64frombits(cost)
-		kept += int((cost - limit) >> 63) // costs sort as their bits do
 	}
-	return batch[:kept]
+	return batch
 }

@@ -3,6 +3,7 @@ package stream
 import (
 	"math"
 	"runtime"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -67,8 +68,8 @@ func (b *buffer) flush() error {
 // unknown is what a table entry of 0 becomes when 1 is taken off.
 const unknown = math.MaxUint32
 
-// number fills batch with the pending edges. Known names need only the shared
-// lock, so writers wait for each other just while new nodes turn up.
+// number fills batch with the pending edges. Writers wait for each other only while
+// they add the names that they have found to be new.
 func (b *buffer) number(batch []Edge) error {
 	names := b.sink.names
 	names.mu.RLock()
@@ -77,11 +78,18 @@ func (b *buffer) number(batch []Edge) error {
 	if complete {
 		return nil
 	}
-	names.mu.Lock()
-	defer names.mu.Unlock()
-	long := longNames{b.text, b.lengths}
-	for i, e := range b.pending {
+	// These edges need a second look: those with a new end, and, to count them off, those with a long name.
+	var wanting [BatchSize]uint16
+	n, long := 0, longNames{b.text, b.lengths}
+	for i := range batch {
+		wanting[n%BatchSize] = uint16(i)
+		n += int((uint64(batch[i].U|batch[i].V)>>31 | (b.pending[i].U|b.pending[i].V)>>63) & 1)
+	}
+	names.adding.Lock()
+	defer names.adding.Unlock()
+	for _, i := range wanting[:n] {
 		var err error
+		e := &b.pending[i]
 		u, v := long.next(e.U), long.next(e.V)
 		if batch[i].U == unknown {
 			batch[i].U, err = names.intern(key(e.U), u)
@@ -104,10 +112,10 @@ func (b *buffer) findDirect(t *table, batch []Edge) bool {
 		e := &b.pending[i]
 		var u, v uint32
 		if e.U < uint64(len(direct)) {
-			u = direct[e.U]
+			u = direct[e.U].Load()
 		}
 		if e.V < uint64(len(direct)) {
-			v = direct[e.V]
+			v = direct[e.V].Load()
 		}
 		out := &batch[i]
 		out.U, out.V, out.Cost = u-1, v-1, math.Abs(e.Cost) // -0 becomes 0
@@ -118,7 +126,7 @@ func (b *buffer) findDirect(t *table, batch []Edge) bool {
 
 // findHashed numbers the other known ends, and reports whether none is left.
 func (b *buffer) findHashed(t *table, batch []Edge) bool {
-	if t.hashed == 0 {
+	if key(t.largest.Load()) < key(len(t.direct)) || len(t.slots) == 0 {
 		return false
 	}
 	const stride = 128
@@ -141,28 +149,36 @@ func (b *buffer) findHashed(t *table, batch []Edge) bool {
 func (t *table) warm(edges []IntEdge, text bool) {
 	var sum uint32
 	for _, e := range edges {
-		sum += t.slots[t.home(key(e.U))].entry + t.slots[t.home(key(e.V))].entry
+		sum += atomic.LoadUint32(&t.slots[t.home(key(e.U))].entry) + atomic.LoadUint32(&t.slots[t.home(key(e.V))].entry)
 	}
-	if text && t.text.size > 0 {
-		for _, e := range edges {
-			u, v := t.slots[t.home(key(e.U))].place, t.slots[t.home(key(e.V))].place
-			sum += uint32(t.text.from(u)[0] + t.text.from(v)[0])
+	for i := 0; i < len(edges) && text; i++ {
+		for _, k := range [...]key{key(edges[i].U), key(edges[i].V)} {
+			if s := &t.slots[t.home(k)]; atomic.LoadUint32(&s.entry) != 0 && s.key >= longKey {
+				sum += uint32(t.text.from(s.place)[0])
+			}
 		}
 	}
 	runtime.KeepAlive(sum)
 }
 
 // intern returns the table's number for a name, which it adds if need be.
-// The caller holds the lock.
+// The caller holds adding.
 func (n *Names) intern(k key, name string) (uint32, error) {
-	if entry := n.table.find(k, name); entry != 0 {
+	t := &n.table
+	if entry := t.find(k, name); entry != 0 {
 		return entry - 1, nil
 	}
 	if n.rank != nil {
 		return 0, ErrChanged
 	}
-	entry, err := n.table.add(k, name)
-	return entry - 1, err
+	if !t.hasRoom(k, name) {
+		n.mu.Lock()
+		defer n.mu.Unlock()
+		if err := t.makeRoom(k, name); err != nil {
+			return 0, err
+		}
+	}
+	return t.add(k, name) - 1, nil
 }
 
 // longNames hands out a buffer's long names in the order they were noted.

@@ -1,17 +1,20 @@
 package stream
 
-import "math"
+import (
+	"math"
+	"sync/atomic"
+)
 
 // A keyList holds keys in pages, so that growing takes no copy, and in 4 bytes each for
 // as long as all are whole numbers that fit.
 type keyList struct {
 	low, high [][]uint32 // a page of high is nil while it would hold only zeros
-	count     int
+	count     atomic.Int64
 }
 
 const keyPage = 1 << 12
 
-func (l *keyList) len() int { return l.count }
+func (l *keyList) len() int { return int(l.count.Load()) }
 
 func (l *keyList) at(i uint32) key {
 	k := key(l.low[i/keyPage][i%keyPage])
@@ -21,28 +24,36 @@ func (l *keyList) at(i uint32) key {
 	return k
 }
 
-// makeRoom prepares for add with a key that is about as large as k.
+// hasRoom reports whether add can take a key that is about as large as k.
+func (l *keyList) hasRoom(k key) bool {
+	page := l.len() / keyPage
+	return page < len(l.low) && (k <= math.MaxUint32 || l.high[page] != nil)
+}
+
+// makeRoom adds several pages at a time, since all readers have to stop for it.
 func (l *keyList) makeRoom(k key, lease *Lease) error {
-	page := l.count / keyPage
-	if page == len(l.low) {
-		low := Make[uint32](lease, keyPage)
-		if low == nil {
-			return lease.Err()
+	first := l.len() / keyPage
+	for page := first; page <= first+min(first/16, 64); page++ {
+		if page == len(l.low) {
+			low := Make[uint32](lease, keyPage)
+			if low == nil {
+				return lease.Err()
+			}
+			l.low, l.high = append(l.low, low), append(l.high, nil)
 		}
-		l.low, l.high = append(l.low, low), append(l.high, nil)
-	}
-	if k > math.MaxUint32 && l.high[page] == nil {
-		if l.high[page] = Make[uint32](lease, keyPage); l.high[page] == nil {
-			return lease.Err()
+		if k > math.MaxUint32 && l.high[page] == nil {
+			if l.high[page] = Make[uint32](lease, keyPage); l.high[page] == nil {
+				return lease.Err()
+			}
 		}
 	}
 	return nil
 }
 
 func (l *keyList) add(k key) {
-	page, at := l.count/keyPage, l.count%keyPage
+	page, at := l.len()/keyPage, l.len()%keyPage
 	if l.low[page][at] = uint32(k); k > math.MaxUint32 {
 		l.high[page][at] = uint32(k >> 32)
 	}
-	l.count++
+	l.count.Add(1)
 }

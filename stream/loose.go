@@ -27,7 +27,7 @@ func Loose(name string) string {
 // at only so many nodes, as such slips are made in small files or in every line.
 func (n *Names) Lookalikes() []string {
 	const most = 1 << 15
-	if n.table.largest < shortKey {
+	if key(n.table.largest.Load()) < shortKey {
 		return nil // whole numbers are written in one way only
 	}
 	seen := map[uint64]uint32{} // by a hash of the loose name, which may be long

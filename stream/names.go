@@ -15,8 +15,9 @@ import (
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Names struct {
-	mu    sync.RWMutex
-	table table
+	adding sync.Mutex   // held to change the table
+	mu     sync.RWMutex // and this too, for writing, to move any part of it
+	table  table
 	// Renumbering is a layer over the table, whose numbers the spool holds.
 	order []uint32 // the table's number of each node; nil until renumbered
 	rank  []uint32 // the inverse of order
@@ -28,24 +29,18 @@ type Names struct {
 func NewNames(lease *Lease) *Names { return &Names{table: table{lease: lease}} }
 
 // Len returns the number of nodes.
-func (n *Names) Len() int {
-	n.mu.RLock()
-	defer n.mu.RUnlock()
-	return n.table.keys.len()
-}
+func (n *Names) Len() int { return n.table.keys.len() }
 
 // Footprint returns about how many bytes the names take. Unlike the true
 // figure it does not depend on the order in which they came, so plans that are
 // based on it are repeatable.
 func (n *Names) Footprint() int64 {
-	n.mu.RLock()
-	defer n.mu.RUnlock()
 	const halfKey, orderAndRank, hashSlots = 4, 8, 64
 	nodes := int64(n.table.keys.len())
-	if n.table.largest < key(directPerNode/2*nodes) {
-		return (halfKey+orderAndRank)*nodes + 4<<bits.Len64(uint64(n.table.largest))
+	if largest := n.table.largest.Load(); largest < uint64(directPerNode/2*nodes) {
+		return (halfKey+orderAndRank)*nodes + 4<<bits.Len64(largest)
 	}
-	return (2*halfKey+orderAndRank+hashSlots)*nodes + n.table.text.size*3/2
+	return (2*halfKey+orderAndRank+hashSlots)*nodes + n.table.text.size.Load()*3/2
 }
 
 // Add returns the number of the named node, which is new if the name is.
@@ -53,8 +48,8 @@ func (n *Names) Add(name string) (uint32, error) {
 	if len(name) > MaxNameLength {
 		return 0, errLongName
 	}
-	n.mu.Lock()
-	defer n.mu.Unlock()
+	n.adding.Lock()
+	defer n.adding.Unlock()
 	node, err := n.intern(keyOf(name), name)
 	if err == nil && n.rank != nil {
 		node = n.rank[node]
@@ -113,16 +108,16 @@ func (n *Names) Compare(u, v uint32) int {
 
 // Sorted returns the nodes in the order of Compare. It precedes Renumber.
 func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
-	n.mu.RLock()
-	defer n.mu.RUnlock()
+	n.adding.Lock()
+	defer n.adding.Unlock()
 	t := &n.table
 	nodes, rest := Make[uint32](lease, t.keys.len())[:0], Make[slot](lease, t.hashed)[:0]
 	defer Free(lease, rest)
 	if err := lease.Err(); err != nil {
 		return nil, err
 	}
-	for _, entry := range t.direct {
-		if entry != 0 {
+	for k := range t.direct {
+		if entry := t.direct[k].Load(); entry != 0 {
 			nodes = append(nodes, entry-1)
 		}
 	}
@@ -162,11 +157,15 @@ func (n *Names) Renumbering() (order, rank []uint32) { return n.order, n.rank }
 
 // translate turns the table's numbers into the nodes' own.
 func (n *Names) translate(edges []Edge) {
-	if rank := n.rank; rank != nil {
-		for i := range edges {
-			e := &edges[i]
-			e.U, e.V = rank[e.U], rank[e.V]
-		}
+	if n.rank != nil {
+		renumber(edges, n.rank)
+	}
+}
+
+func renumber(edges []Edge, numbers []uint32) {
+	for i := range edges {
+		e := &edges[i]
+		e.U, e.V = numbers[e.U], numbers[e.V]
 	}
 }
 

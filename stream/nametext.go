@@ -2,6 +2,7 @@ package stream
 
 import (
 	"encoding/binary"
+	"sync/atomic"
 	"unsafe"
 )
 
@@ -11,7 +12,8 @@ import (
 // takes no second copy, and strings that point into it stay valid for good.
 type nameText struct {
 	chunks [][]byte
-	size   int64 // of the names, with their lengths and padding
+	used   int          // of the last chunk
+	size   atomic.Int64 // of the names, with their lengths and padding
 }
 
 // A name's place is its chunk's index, and then offsetBits of its offset over 4.
@@ -32,25 +34,32 @@ func (t *nameText) at(place uint32) string {
 	return unsafe.String(&b[2], binary.LittleEndian.Uint16(b))
 }
 
-func (t *nameText) add(name string, lease *Lease) (place uint32, err error) {
-	size, last := (2+len(name)+3)&^3, len(t.chunks)-1
-	if last < 0 || len(t.chunks[last])+size > cap(t.chunks[last]) {
-		if last++; last == maxChunks {
-			return 0, InputErrorf("the node names take more than 16 GiB")
-		}
-		// Not from Make, whose arrays end with their lease.
-		room := max(size, smallestChunk, int(min(t.size/2, largestChunk)))
-		if err := lease.Reserve(int64(room)); err != nil {
-			return 0, err
-		}
-		chunk := make([]byte, room)
-		preferHugePages(chunk)
-		t.chunks = append(t.chunks, chunk[:0])
+func paddedSize(name string) int { return (2 + len(name) + 3) &^ 3 }
+
+func (t *nameText) hasRoom(name string) bool {
+	return len(t.chunks) > 0 && t.used+paddedSize(name) <= len(t.chunks[len(t.chunks)-1])
+}
+
+func (t *nameText) makeRoom(name string, lease *Lease) error {
+	if len(t.chunks) == maxChunks {
+		return InputErrorf("the node names take more than 16 GiB")
 	}
-	start := len(t.chunks[last])
-	chunk := t.chunks[last][:start+size]
-	binary.LittleEndian.PutUint16(chunk[start:], uint16(len(name)))
-	copy(chunk[start+2:], name)
-	t.chunks[last], t.size = chunk, t.size+int64(size)
-	return uint32(last<<offsetBits | start/4), nil
+	// Not from Make, whose arrays end with their lease.
+	room := max(paddedSize(name), smallestChunk, int(min(t.size.Load()/2, largestChunk)))
+	if err := lease.Reserve(int64(room)); err != nil {
+		return err
+	}
+	chunk := make([]byte, room)
+	preferHugePages(chunk)
+	t.chunks, t.used = append(t.chunks, chunk), 0
+	return nil
+}
+
+func (t *nameText) add(name string) (place uint32) {
+	last, start := len(t.chunks)-1, t.used
+	binary.LittleEndian.PutUint16(t.chunks[last][start:], uint16(len(name)))
+	copy(t.chunks[last][start+2:], name)
+	t.used += paddedSize(name)
+	t.size.Add(int64(paddedSize(name)))
+	return uint32(last<<offsetBits | start/4)
 }

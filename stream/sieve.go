@@ -1,19 +1,44 @@
 package stream
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Sieve lets a replay drop edges before it looks up their nodes, which is most
-// of its cost. It only saves time: a fold must also cope with edges that it drops.
+// of its cost. Below and Keep only save time: a fold must also cope with edges that
+// they drop. Weight and Number are binding.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Sieve struct {
 	Below float64 // edges that cost this or more may be dropped
+
+	// If Weight is not nil, it gives each renumbered node 0, 1 or 2, and an edge is
+	// dropped unless the weights of its ends add up to 2.
+	Weight func(node uint32) uint8
+	// If Number is not nil, it gives the number by which the fold knows a renumbered node.
+	Number func(node uint32) uint32
 
 	// If Keep is not nil, Code is first called for each renumbered node. Keep then
 	// gets edges, of which only the costs are valid, with the codes of their ends.
 	// It returns the rising indices of those to keep, in keep.
 	Code func(node uint32) uint32
 	Keep func(edges []Edge, codes [][2]uint32, keep []uint16) []uint16
+}
+
+// Bind applies Weight and Number to renumbered edges, in place.
+func (s Sieve) Bind(edges []Edge) []Edge {
+	if s.Weight != nil {
+		edges = slices.DeleteFunc(edges, func(e Edge) bool { return s.Weight(e.U)+s.Weight(e.V) < 2 })
+	}
+	s.number(edges)
+	return edges
+}
+
+func (s Sieve) number(edges []Edge) {
+	for i := 0; i < len(edges) && s.Number != nil; i++ {
+		edges[i].U, edges[i].V = s.Number(edges[i].U), s.Number(edges[i].V)
+	}
 }
 
 // All is the sieve that drops nothing.
@@ -28,21 +53,81 @@ const SieveStride = 1024
 
 // workspace is one worker's, during a replay.
 type workspace struct {
-	batch []Edge
-	ends  [SieveStride][2]uint32
-	keep  [SieveStride]uint16
+	batch   []Edge
+	indices [BatchSize]uint16
+	ends    [SieveStride][2]uint32
+	keep    [SieveStride]uint16
 }
 
-// apply returns, in place, the edges that the sieve keeps.
-func (s *Sieve) apply(edges []Edge, codes []uint32, w *workspace) []Edge {
-	const stride = SieveStride
-	ends, kept := &w.ends, 0
-	for from := 0; from < len(edges); from += stride {
-		part := edges[from:min(from+stride, len(edges))]
+// A mesh is a sieve in tables, by the numbers that the spool holds.
+type mesh struct {
+	Sieve
+	names   *Names
+	weights []uint8 // two bits a node, which stay in the processor's cache where codes would not
+	codes   []uint32
+	numbers []uint32 // nil if the weights leave too few edges to pay for it
+}
+
+func newMesh(s Sieve, names *Names, lease *Lease) (*mesh, error) {
+	m, n := &mesh{Sieve: s, names: names}, names.Len()
+	if s.Weight != nil {
+		m.weights = Make[uint8](lease, n/4+1)
+	} else if s.Number != nil {
+		m.numbers = Make[uint32](lease, n)
+	}
+	if s.Keep != nil {
+		m.codes = Make[uint32](lease, n)
+	}
+	if err := lease.Err(); err != nil || m.weights == nil && m.numbers == nil && m.codes == nil {
+		return m, err
+	}
+	for node := range uint32(n) {
+		v := node
+		if names.order != nil {
+			v = names.order[node]
+		}
+		if m.weights != nil {
+			if weight := s.Weight(node); weight != 0 {
+				m.weights[v/4] |= weight << (v % 4 * 2)
+			}
+		}
+		if m.numbers != nil {
+			m.numbers[v] = s.Number(node)
+		}
+		if m.codes != nil {
+			m.codes[v] = s.Code(node)
+		}
+	}
+	return m, nil
+}
+
+// apply returns the edges of a block that pass, as the fold numbers them.
+func (m *mesh) apply(b block, w *workspace) []Edge {
+	indices := b.cheaperThan(m.Below, &w.indices)
+	if m.weights != nil {
+		indices = b.heavy(indices, m.weights, &w.indices)
+	}
+	edges := b.decode(indices, w.batch)
+	if m.Keep != nil {
+		edges = m.keep(edges, w)
+	}
+	if m.numbers != nil {
+		renumber(edges, m.numbers)
+	} else {
+		m.names.translate(edges)
+		m.number(edges)
+	}
+	return edges
+}
+
+func (m *mesh) keep(edges []Edge, w *workspace) []Edge {
+	ends, codes, kept := &w.ends, m.codes, 0
+	for from := 0; from < len(edges); from += SieveStride {
+		part := edges[from:min(from+SieveStride, len(edges))]
 		for i := range part {
 			ends[i][0], ends[i][1] = codes[part[i].U], codes[part[i].V]
 		}
-		for _, i := range s.Keep(part, ends[:len(part)], w.keep[:]) {
+		for _, i := range m.Keep(part, ends[:len(part)], w.keep[:]) {
 			edges[kept] = part[i]
 			kept++
 		}

@@ -76,9 +76,9 @@ func (s *Spool) Write(worker int, batch []Edge) error {
 	if len(batch) == 0 {
 		return nil
 	}
-	block, file := encodeBlock(s.buffers[worker], batch), s.files[worker%len(s.files)]
-	size := int64(len(block))
-	if _, err := file.WriteAt(block, file.size.Add(size)-size); err != nil {
+	data, file := encodeBlock(s.buffers[worker], batch), s.files[worker%len(s.files)]
+	size := int64(len(data))
+	if _, err := file.WriteAt(data, file.size.Add(size)-size); err != nil {
 		return spoolError(err)
 	}
 	s.bytes.Add(size)
@@ -93,12 +93,9 @@ func (s *Spool) Bytes() int64 { return s.bytes.Load() }
 func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold, read func(edges int)) error {
 	lease := NewLease(s.lease.Reserve)
 	defer lease.Release()
-	var codes []uint32 // by the numbers that the spool holds
-	if sieve.Keep != nil {
-		codes = Make[uint32](lease, names.Len())
-		for v := range codes {
-			codes[names.order[v]] = sieve.Code(uint32(v))
-		}
+	mesh, err := newMesh(sieve, names, lease)
+	if err != nil {
+		return err
 	}
 	workspaces := make([]*workspace, len(s.buffers))
 	for i := range workspaces {
@@ -123,12 +120,7 @@ func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold
 					i++
 					continue
 				}
-				edges := head.decode(body, sieve.Below, w.batch)
-				if sieve.Keep != nil {
-					edges = sieve.apply(edges, codes, w)
-				}
-				names.translate(edges)
-				if err := fold(worker, edges); err != nil {
+				if err := fold(worker, mesh.apply(block{head, body}, w)); err != nil {
 					return err
 				}
 				read(head.edges)
@@ -145,11 +137,11 @@ func (f *spoolFile) nextBlock(buffer []byte) (blockHeader, []byte, error) {
 	if err != nil || head.edges == 0 {
 		return head, nil, err
 	}
-	block := buffer[:headerSize+head.bodySize()]
-	if _, err := f.ReadAt(block[headerSize:], at+headerSize); err != nil {
+	data := buffer[:headerSize+head.bodySize()]
+	if _, err := f.ReadAt(data[headerSize:], at+headerSize); err != nil {
 		return head, nil, err
 	}
-	return head, buffer[headerSize:], checkBlock(block)
+	return head, buffer[headerSize:], checkBlock(data)
 }
 
 // claim takes the next block for the caller. Only its header is read under the lock.

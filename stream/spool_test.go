@@ -128,11 +128,12 @@ func TestEverySpoolFaultSurfaces(t *testing.T) {
 
 func FuzzBlock(f *testing.F) {
 	f.Add(encodeBlock(make([]byte, maxBlockSize), batches()[1]))
-	f.Fuzz(func(t *testing.T, block []byte) {
+	f.Fuzz(func(t *testing.T, data []byte) {
 		buffer := make([]byte, maxBlockSize)
-		copy(buffer, block)
+		copy(buffer, data)
 		if head, err := parseHeader(buffer); err == nil {
-			if edges := head.decode(buffer[headerSize:], math.Inf(1), make([]Edge, BatchSize)); len(edges) > head.edges {
+			b := block{head, buffer[headerSize:]}
+			if edges := b.decode(b.cheaperThan(1000, new([BatchSize]uint16)), make([]Edge, BatchSize)); len(edges) > head.edges {
 				t.Errorf("%d edges from a block of %d", len(edges), head.edges)
 			}
 		}

@@ -1,6 +1,9 @@
 package stream
 
-import "math/bits"
+import (
+	"math/bits"
+	"sync/atomic"
+)
 
 // maxNodes leaves the top bit of a number free, and room for one more node.
 const maxNodes = 1<<31 - 2
@@ -10,21 +13,24 @@ const maxNodes = 1<<31 - 2
 // Small integers index an array, which is allowed only a few entries for each
 // node, so that memory follows the number of nodes and never the largest id.
 // All other names go to an open-addressing hash table.
+//
+// One goroutine at a time may add while others find: a name's entry is stored last,
+// and atomically. Only makeRoom needs the table to itself.
 type table struct {
 	lease  *Lease
-	keys   keyList  // by number; that of a long name holds its place in text
-	direct []uint32 // by integer name: its number + 1, or 0
-	slots  []slot   // a power of two of them, at most half in use
-	shift  uint     // turns a hash into an index of slots
-	hashed int      // slots in use
+	keys   keyList         // by number; that of a long name holds its place in text
+	direct []atomic.Uint32 // by integer name: its number + 1, or 0
+	slots  []slot          // a power of two of them, at most half in use
+	shift  uint            // turns a hash into an index of slots
+	hashed int             // slots in use
 	text   nameText
 
-	largest key // of all exact keys
+	largest atomic.Uint64 // of all exact keys
 }
 
 type slot struct {
 	key   key
-	entry uint32 // the number + 1, or 0 if the slot is free
+	entry uint32 // the number + 1, or 0 if the slot is free; read and set atomically
 	place uint32 // of a long name in text
 }
 
@@ -38,61 +44,82 @@ func (t *table) home(k key) int { return int(uint64(k) * 0x9e3779b97f4a7c15 >> (
 // find returns a name's number + 1, or 0. Only a long key needs the name.
 func (t *table) find(k key, name string) uint32 {
 	if k < key(len(t.direct)) {
-		return t.direct[k]
+		return t.direct[k].Load()
 	}
 	if len(t.slots) == 0 {
 		return 0
 	}
 	for i := t.home(k); ; i = (i + 1) & (len(t.slots) - 1) {
 		s := &t.slots[i]
-		if s.entry == 0 || s.key == k && (k < longKey || t.text.at(s.place) == name) {
-			return s.entry
+		if entry := atomic.LoadUint32(&s.entry); entry == 0 || s.key == k && (k < longKey || t.text.at(s.place) == name) {
+			return entry
 		}
 	}
 }
 
-// add numbers a name that find does not know, and returns its number + 1.
-func (t *table) add(k key, name string) (uint32, error) {
-	if t.keys.len() == maxNodes {
-		return 0, InputErrorf("the graph has more than %d nodes", maxNodes)
-	}
-	if err := t.makeRoom(k); err != nil {
-		return 0, err
-	}
+// add numbers a name that find does not know and that there is room for, and returns
+// its number + 1.
+func (t *table) add(k key, name string) uint32 {
 	s, stored := slot{key: k, entry: uint32(t.keys.len() + 1)}, k
 	if k >= longKey {
-		var err error
-		if s.place, err = t.text.add(name, t.lease); err != nil {
-			return 0, err
-		}
+		s.place = t.text.add(name)
 		stored = longKey | key(s.place)
 	}
-	t.largest = max(t.largest, min(k, longKey))
+	if exact := uint64(min(k, longKey)); exact > t.largest.Load() {
+		t.largest.Store(exact)
+	}
 	t.keys.add(stored)
 	t.put(s)
-	return s.entry, nil
+	return s.entry
 }
 
 func (t *table) put(s slot) {
 	if s.key < key(len(t.direct)) {
-		t.direct[s.key] = s.entry
+		t.direct[s.key].Store(s.entry)
 		return
 	}
-	i := t.home(s.key)
-	for t.slots[i].entry != 0 {
-		i = (i + 1) & (len(t.slots) - 1)
-	}
-	t.slots[i] = s
+	i := t.freeSlot(s.key)
+	t.slots[i].key, t.slots[i].place = s.key, s.place
+	atomic.StoreUint32(&t.slots[i].entry, s.entry)
 	t.hashed++
 }
 
-func (t *table) makeRoom(k key) error {
+func (t *table) freeSlot(k key) int {
+	i := t.home(k)
+	for t.slots[i].entry != 0 {
+		i = (i + 1) & (len(t.slots) - 1)
+	}
+	return i
+}
+
+func (t *table) hasRoom(k key, name string) bool {
+	return t.keys.hasRoom(k) && t.keys.len() < maxNodes &&
+		(k < key(len(t.direct)) || t.directSize(k) == 0 && 2*(t.hashed+1) <= len(t.slots) && (k < longKey || t.text.hasRoom(name)))
+}
+
+// directSize returns the size at which direct would cover a key, or 0 if it may not.
+func (t *table) directSize(k key) int {
+	if k < shortKey {
+		if size := uint64(1) << bits.Len64(uint64(k)); size <= uint64(max(directFloor, directPerNode*t.keys.len())) {
+			return int(size)
+		}
+	}
+	return 0
+}
+
+func (t *table) makeRoom(k key, name string) error {
+	if t.keys.len() == maxNodes {
+		return InputErrorf("the graph has more than %d nodes", maxNodes)
+	}
 	if err := t.keys.makeRoom(k, t.lease); err != nil || k < key(len(t.direct)) {
 		return err
 	}
-	if k < shortKey {
-		if size := uint64(1) << bits.Len64(uint64(k)); size <= uint64(max(directFloor, directPerNode*t.keys.len())) {
-			return t.growDirect(int(size))
+	if size := t.directSize(k); size > 0 {
+		return t.growDirect(size)
+	}
+	if k >= longKey && !t.text.hasRoom(name) {
+		if err := t.text.makeRoom(name, t.lease); err != nil {
+			return err
 		}
 	}
 	if 2*(t.hashed+1) > len(t.slots) {
@@ -103,7 +130,7 @@ func (t *table) makeRoom(k key) error {
 
 // growDirect widens the array, and moves in the integers that it now covers.
 func (t *table) growDirect(size int) error {
-	direct := Make[uint32](t.lease, size)
+	direct := Make[atomic.Uint32](t.lease, size)
 	if direct == nil {
 		return t.lease.Err()
 	}
@@ -113,7 +140,7 @@ func (t *table) growDirect(size int) error {
 	remaining := 0
 	for _, s := range t.slots {
 		if s.entry != 0 && s.key < key(size) {
-			direct[s.key] = s.entry
+			direct[s.key].Store(s.entry)
 		} else if s.entry != 0 {
 			remaining++
 		}
@@ -128,8 +155,9 @@ func (t *table) rehash(size int) error {
 	}
 	t.slots, t.hashed, t.shift = slots, 0, uint(64-bits.TrailingZeros(uint(size)))
 	for _, s := range old {
-		if s.entry != 0 {
-			t.put(s)
+		if s.entry != 0 && s.key >= key(len(t.direct)) {
+			t.slots[t.freeSlot(s.key)] = s
+			t.hashed++
 		}
 	}
 	Free(t.lease, old)

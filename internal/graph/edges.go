@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -21,34 +22,38 @@ func Count(lists [][]stream.Edge) (count int) {
 // on their order: U < V, sorted, without loops, and of parallel edges only the
 // cheapest.
 func Canonical(n int, lease *mem.Lease, lists ...[]stream.Edge) []stream.Edge {
-	next, edges := mem.Make[uint32](lease, n+1), mem.Make[stream.Edge](lease, Count(lists))
+	return CanonicalOn(1, n, lease, lists...)
+}
+
+// CanonicalOn is [Canonical] on so many threads.
+func CanonicalOn(threads, n int, lease *mem.Lease, lists ...[]stream.Edge) []stream.Edge {
+	next, edges := mem.Make[uint32](lease, n+2), mem.Make[stream.Edge](lease, Count(lists))
 	defer mem.Free(lease, next)
 	for _, list := range lists {
 		for _, e := range list {
-			next[min(e.U, e.V)+1]++
+			next[min(e.U, e.V)+2]++
 		}
 	}
 	accumulate(next)
 	for _, list := range lists {
 		for _, e := range list {
 			u := min(e.U, e.V)
-			edges[next[u]] = stream.Edge{U: u, V: max(e.U, e.V), Cost: e.Cost}
-			next[u]++
+			edges[next[u+1]] = stream.Edge{U: u, V: max(e.U, e.V), Cost: e.Cost}
+			next[u+1]++
 		}
 	}
-	kept, start := edges[:0], uint32(0)
-	for u, end := range next[:n] {
-		sortByFarEnd(edges[start:end])
-		previous := uint32(u)
-		for _, e := range edges[start:end] {
-			if e.V != previous {
-				kept, previous = append(kept, e), e.V
-			} else if e.V != e.U {
-				last := &kept[len(kept)-1]
-				last.Cost = min(last.Cost, e.Cost)
-			}
+	parallel.Ranges(n, threads, func(from, to int) {
+		for u := from; u < to; u++ {
+			sortByFarEnd(edges[next[u]:next[u+1]])
 		}
-		start = end
+	})
+	kept := edges[:0]
+	for _, e := range edges {
+		if last := len(kept) - 1; last >= 0 && kept[last].U == e.U && kept[last].V == e.V {
+			kept[last].Cost = min(kept[last].Cost, e.Cost)
+		} else if e.U != e.V {
+			kept = append(kept, e)
+		}
 	}
 	return shrink(kept, lease)
 }
@@ -65,13 +70,13 @@ func sortByFarEnd(edges []stream.Edge) {
 	}
 }
 
-// shrink moves edges to a smaller array if that saves much.
-func shrink(edges []stream.Edge, lease *mem.Lease) []stream.Edge {
-	if len(edges) >= cap(edges)-cap(edges)/8 {
-		return edges
+// shrink moves s to a smaller array if that saves much.
+func shrink[T stream.Edge | Arc](s []T, lease *mem.Lease) []T {
+	if len(s) >= cap(s)-cap(s)/8 {
+		return s
 	}
-	defer mem.Free(lease, edges)
-	return mem.Clone(lease, edges)
+	defer mem.Free(lease, s)
+	return mem.Clone(lease, s)
 }
 
 // Minus removes from a, in place, the edges that b has at no higher cost. Both

@@ -4,6 +4,7 @@ package graph
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -45,6 +46,30 @@ func (g *Graph) Len() int { return len(g.First) - 1 }
 
 // From returns the arcs that leave v.
 func (g *Graph) From(v uint32) []Arc { return g.Arcs[g.First[v]:g.First[v+1]] }
+
+// Bytes returns the size of the arrays.
+func (g *Graph) Bytes() int64 { return 4*int64(len(g.First)) + 12*int64(len(g.Arcs)) }
+
+// Batches yields each edge whose lower end is from one node up to another, once.
+func (g *Graph) Batches(from, to int) iter.Seq[[]stream.Edge] {
+	return func(yield func([]stream.Edge) bool) {
+		batch := make([]stream.Edge, 0, 1024)
+		for u := uint32(from); u < uint32(to); u++ {
+			for _, a := range g.From(u) {
+				if a.To < u {
+					continue
+				}
+				if batch = append(batch, stream.Edge{U: u, V: a.To, Cost: a.Cost()}); len(batch) == cap(batch) {
+					if !yield(batch) {
+						return
+					}
+					batch = batch[:0]
+				}
+			}
+		}
+		yield(batch)
+	}
+}
 
 // Build returns the graph on n nodes with the edges of all lists. Each node's
 // arcs keep the order of the lists.

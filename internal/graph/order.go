@@ -53,3 +53,15 @@ func BreadthFirst(preferred []uint32, lease *mem.Lease, lists ...[]stream.Edge) 
 	}
 	return order
 }
+
+// Numbers lets a sketch take so many node numbers for names, once they are repeatable.
+type Numbers int
+
+// Len returns how many there are.
+func (n Numbers) Len() int { return int(n) }
+
+// Hash returns v.
+func (Numbers) Hash(v uint32) uint32 { return v }
+
+// Compare orders two numbers.
+func (Numbers) Compare(u, v uint32) int { return int(u) - int(v) }

@@ -24,6 +24,9 @@ func (s Sets) Find(x uint32) uint32 {
 	return x
 }
 
+// Size returns that of the set with a root.
+func (s Sets) Size(root uint32) int { return 1 - int(s[root]) }
+
 // Union joins the sets of x and y, and returns the root that remains and the
 // one that is gone. They are equal if there was only one set.
 func (s Sets) Union(x, y uint32) (root, gone uint32) {

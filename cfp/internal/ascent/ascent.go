@@ -10,6 +10,7 @@ package ascent
 
 import (
 	"math"
+	"runtime"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -213,6 +214,10 @@ const hubArcs = 16
 func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width int, done bool) {
 	g, s := a.graph, &a.set
 	for ; s.scanned < len(s.open); s.scanned++ {
+		if s.scanned >= s.warmed {
+			s.warmed = min(len(s.open), s.scanned+64)
+			a.warm(s.open[s.scanned:s.warmed])
+		}
 		v := s.open[s.scanned].node
 		first, arcs := g.First[v], g.From(v)
 		if a.unseen != nil {
@@ -236,6 +241,27 @@ func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width i
 		a.steps += 4 + len(arcs)
 	}
 	return s.width, false
+}
+
+// warm touches what scanning the nodes will read. Each loop's loads are independent,
+// so their cache misses overlap; those of a scan form a chain.
+func (a *Ascent) warm(nodes []openNode) {
+	g, sum := a.graph, uint32(0)
+	if len(g.Arcs) < 1<<18 {
+		return // all is in the cache anyway
+	}
+	for _, open := range nodes {
+		if first, end := g.First[open.node], g.First[open.node+1]; first < end {
+			sum += g.Arcs[first].To + g.Arcs[end-1].To + uint32(math.Float64bits(a.spent[first])+math.Float64bits(a.spent[end-1]))
+		}
+	}
+	for _, open := range nodes {
+		arcs := g.From(open.node)
+		for _, arc := range arcs[:min(len(arcs), hubArcs)] {
+			sum += a.set.labels[arc.To].turn
+		}
+	}
+	runtime.KeepAlive(sum)
 }
 
 // join adds a node to a terminal's set, and reports whether the terminal is then done.

@@ -32,7 +32,7 @@ func (p *Potentials) Around(g *graph.Graph, forest []stream.Edge, terminals []ui
 				continue
 			}
 			left := arc.Cost()
-			if p != nil && p.nodes[arc.To].total > 0 {
+			if p != nil && p.Total(arc.To) > 0 {
 				_, load := p.Loads(u, arc.To)
 				left -= float64(discount * min(load, left))
 			}

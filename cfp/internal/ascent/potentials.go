@@ -24,7 +24,7 @@ type Potentials struct {
 	Value   float64 // D
 	Highest float64 // of the nodes' totals
 
-	nodes     []node   // and one more, where the last list ends
+	nodes     []node   // and one for all beyond the ascent's graph, and one where its empty list ends
 	holders   []uint32 // the nodes that have any
 	terminals []uint32 // the lists of all nodes, each by rising terminal
 	values    []float64
@@ -40,7 +40,7 @@ type node struct {
 
 // Potentials returns the ascent's so far, in lease. Its terminals must be rising.
 func (a *Ascent) Potentials(lease *mem.Lease) *Potentials {
-	p := &Potentials{Root: a.root, nodes: mem.Make[node](lease, a.graph.Len()+1)}
+	p := &Potentials{Root: a.root, nodes: mem.Make[node](lease, a.graph.Len()+2)}
 	each := func(visit func(t, v uint32, value float64)) {
 		for t, terminal := range a.terminals {
 			for _, m := range a.members.of(uint32(t)) {
@@ -90,7 +90,9 @@ func (p *Potentials) Holders() []uint32 { return p.holders }
 func (p *Potentials) Holder(v uint32) uint32 { return p.nodes[v].holder }
 
 // Total returns the sum of a node's potentials.
-func (p *Potentials) Total(v uint32) float64 { return p.nodes[v].total }
+func (p *Potentials) Total(v uint32) float64 { return p.nodes[p.place(v)].total }
+
+func (p *Potentials) place(v uint32) uint32 { return min(v, uint32(len(p.nodes)-2)) }
 
 // At returns the terminals whose potentials at a node are not 0, and those potentials.
 func (p *Potentials) At(v uint32) (terminals []uint32, values []float64) {
@@ -100,6 +102,7 @@ func (p *Potentials) At(v uint32) (terminals []uint32, values []float64) {
 
 // Loads returns those of the arcs into u and into v, along an edge between them.
 func (p *Potentials) Loads(u, v uint32) (intoU, intoV float64) {
+	u, v = p.place(u), p.place(v)
 	i, endU, j, endV := p.nodes[u].first, p.nodes[u+1].first, p.nodes[v].first, p.nodes[v+1].first
 	if i == endU || j == endV {
 		return p.nodes[u].total, p.nodes[v].total

@@ -64,7 +64,7 @@ func (p *Pricing) Price(edges []stream.Edge, strained func(edges []stream.Edge, 
 		// This loop does nothing but miss the cache, so that many misses overlap.
 		var totals [Stride]float64
 		for i := range part {
-			totals[i] = max(p.nodes[part[i].U].total, p.nodes[part[i].V].total)
+			totals[i] = max(p.Total(part[i].U), p.Total(part[i].V))
 		}
 		for i, e := range part {
 			if totals[i] <= LeastStrain*e.Cost {
@@ -92,9 +92,12 @@ func (p *Pricing) Price(edges []stream.Edge, strained func(edges []stream.Edge, 
 // PriceUnseen stands in for all edges that reach the floors of both their ends.
 func (p *Pricing) PriceUnseen(floors []float64) {
 	for _, v := range p.holders {
-		p.noteExcess(v, p.nodes[v].total, floors[v])
+		p.PriceUnseenAt(v, floors[v])
 	}
 }
+
+// PriceUnseenAt stands in for the arcs into a node that reach a floor.
+func (p *Pricing) PriceUnseenAt(v uint32, floor float64) { p.noteExcess(v, p.nodes[v].total, floor) }
 
 func (p *Pricing) noteExcess(v uint32, load, cost float64) {
 	for k, scale := range scales {

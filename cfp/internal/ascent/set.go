@@ -16,6 +16,7 @@ type set struct {
 	// known to have no arc from outside.
 	open    []openNode
 	scanned int // how many of them have had their arcs looked at
+	warmed  int // and how many have had them fetched
 
 	labels []label
 	turn   uint32
@@ -43,7 +44,7 @@ func newSet(n int, lease *mem.Lease) set { return set{labels: mem.Make[label](le
 
 func (s *set) reset() {
 	s.size, s.width, s.scanned, s.open, s.fresh, s.heap = 0, 0, 0, s.open[:0], s.fresh[:0], s.heap[:0]
-	s.limit = math.Inf(1)
+	s.limit, s.warmed = math.Inf(1), 0
 	if s.turn++; s.turn == 0 {
 		clear(s.labels)
 		s.turn = 1

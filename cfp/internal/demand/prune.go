@@ -1,6 +1,8 @@
 package demand
 
 import (
+	"slices"
+
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
@@ -53,9 +55,9 @@ func (d *Demand) Prune(n int, forest []stream.Edge, lease *mem.Lease) []stream.E
 	return kept
 }
 
-// Unmet returns a terminal whose component is active, or graph.None.
-func (d *Demand) Unmet(components graph.Sets, lease *mem.Lease) uint32 {
-	first := mem.Make[uint32](lease, len(components)) // terminal of each component, plus 1
+// ActiveParts returns, by root, which components are active.
+func (d *Demand) ActiveParts(components graph.Sets, lease *mem.Lease) []bool {
+	first, active := mem.Make[uint32](lease, len(components)), mem.Make[bool](lease, len(components)) // first is a terminal, plus 1
 	defer mem.Free(lease, first)
 	states := d.NewStates(lease)
 	for i, v := range d.Terminals {
@@ -66,9 +68,15 @@ func (d *Demand) Unmet(components graph.Sets, lease *mem.Lease) uint32 {
 		}
 	}
 	for _, v := range d.Terminals {
-		if states.Active(first[components.Find(v)] - 1) {
-			return v
-		}
+		root := components.Find(v)
+		active[root] = states.Active(first[root] - 1)
 	}
-	return graph.None
+	return active
+}
+
+// IsMet reports whether no component is active.
+func (d *Demand) IsMet(components graph.Sets, lease *mem.Lease) bool {
+	active := d.ActiveParts(components, lease)
+	defer mem.Free(lease, active)
+	return !slices.Contains(active, true)
 }

@@ -64,7 +64,7 @@ func (c *Coarse) round(x float64) uint32 {
 // Code returns a node's code, whose lowest byte is free. The codes of all nodes
 // are taken before the first call of Loads.
 func (c *Coarse) Code(v uint32) uint32 {
-	n := &c.dual.nodes[v]
+	n := c.dual.at(v)
 	return c.round(n.depth)<<(32-coarseBits) | n.leaf>>c.shift<<8
 }
 

@@ -23,7 +23,7 @@ import (
 type Dual struct {
 	Value   float64 // D
 	Deepest float64 // the largest d(v)
-	nodes   []node
+	nodes   []node  // and one for all that are beyond the growth's
 	// With the terminals in the order of the tree's leaves, the sum over the
 	// moats that hold two of them is the least such sum for neighbours between.
 	shared rangeMin
@@ -46,10 +46,11 @@ type moat struct {
 	active     bool
 }
 
-// New returns the dual of a growth on n nodes that is not stuck.
+// New returns the dual of a growth on n nodes that is not stuck. Any higher number
+// is a node that no moat holds.
 func New(n int, terminals []uint32, growth *shell.Growth, lease *mem.Lease) *Dual {
 	t := len(terminals)
-	d := &Dual{nodes: mem.Make[node](lease, n)}
+	d := &Dual{nodes: mem.Make[node](lease, n+1)}
 	tree := mem.Make[moat](lease, t+len(growth.Merges))
 	holder := mem.Make[uint32](lease, t) // the tree node of each set
 	gaps := mem.Make[float64](lease, t)
@@ -127,11 +128,13 @@ func descend(tree []moat, gaps []float64) float64 {
 	return value.Value()
 }
 
+func (d *Dual) at(v uint32) *node { return &d.nodes[min(int(v), len(d.nodes)-1)] }
+
 // Depth returns the sum of y over the moats that hold v.
-func (d *Dual) Depth(v uint32) float64 { return d.nodes[v].depth }
+func (d *Dual) Depth(v uint32) float64 { return d.at(v).depth }
 
 // Load returns the sum of y over the moats that hold exactly one of u and v.
-func (d *Dual) Load(u, v uint32) float64 { return d.load(&d.nodes[u], &d.nodes[v]) }
+func (d *Dual) Load(u, v uint32) float64 { return d.load(d.at(u), d.at(v)) }
 
 func (d *Dual) load(a, b *node) float64 {
 	both := lesser(a.depth, b.depth)

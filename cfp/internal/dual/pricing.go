@@ -3,6 +3,7 @@ package dual
 import (
 	"math"
 	"runtime"
+	"sync"
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -19,9 +20,14 @@ type Pricing struct {
 	*Dual
 	workers   []pricer
 	overloads atomic.Int64 // edges that are overloaded by more than rounding
-	// For each of scales: each node's largest scale·load − cost, as the upper half
-	// of a float64, rounded up.
-	excess [len(scales)][]atomic.Uint32
+	// excesses returns, for each node and each of scales, its largest scale·load − cost,
+	// as the upper half of a float64, rounded up. Most pricings never need them.
+	excesses  func() [][len(scales)]atomic.Uint32
+	hasExcess atomic.Bool
+	// The nodes beyond the growth's have no place there. All their edges' excesses are
+	// summed instead, in whole units, so that their order does not matter.
+	beyond [len(scales)]atomic.Int64
+	unit   float64
 }
 
 type pricer struct {
@@ -32,10 +38,12 @@ type pricer struct {
 
 // NewPricing returns a pricing that has seen no edge yet.
 func (d *Dual) NewPricing(workers int, lease *mem.Lease) *Pricing {
-	p := &Pricing{Dual: d, workers: mem.Make[pricer](lease, workers)}
-	for i := range p.excess {
-		p.excess[i] = mem.Make[atomic.Uint32](lease, len(d.nodes))
-	}
+	_, exponent := math.Frexp(d.Deepest)
+	p := &Pricing{Dual: d, workers: mem.Make[pricer](lease, workers), unit: math.Ldexp(1, max(exponent-30, -1070))}
+	p.excesses = sync.OnceValue(func() [][len(scales)]atomic.Uint32 {
+		p.hasExcess.Store(true)
+		return mem.Make[[len(scales)]atomic.Uint32](lease, len(d.nodes)-1)
+	})
 	return p
 }
 
@@ -54,12 +62,23 @@ func (p *Pricing) Merge(other *Pricing) error {
 	for i := range other.workers {
 		p.workers[0].worst = max(p.workers[0].worst, other.workers[i].worst)
 	}
-	for k, excess := range other.excess {
-		for v := range excess {
-			raise(&p.excess[k][v], excess[v].Load())
+	for k := range scales {
+		p.beyond[k].Add(other.beyond[k].Load())
+		for v := 0; v < len(p.nodes)-1 && other.hasExcess.Load(); v++ {
+			raise(&p.excesses()[v][k], other.excesses()[v][k].Load())
 		}
 	}
 	return nil
+}
+
+// PriceUnseen stands in for all edges that reach the floors of both their ends.
+func (p *Pricing) PriceUnseen(floors []float64) {
+	p.overloads.Store(math.MaxInt64 / 2) // their excesses are not known
+	for v, floor := range floors {
+		if depth := p.nodes[v].depth; depth > 0 {
+			p.workers[0].worst = max(p.workers[0].worst, math.Nextafter(2*depth/floor, math.Inf(1)))
+		}
+	}
 }
 
 // Stride is how many edges are priced at a time.
@@ -85,7 +104,7 @@ func (p *Pricing) findTight(edges []stream.Edge, found *[Stride]stream.Edge, sla
 	// This loop does nothing but miss the cache, so that many misses overlap.
 	var ends [Stride][2]node
 	for i := range edges {
-		ends[i][0], ends[i][1] = p.nodes[edges[i].U], p.nodes[edges[i].V]
+		ends[i][0], ends[i][1] = *p.at(edges[i].U), *p.at(edges[i].V)
 	}
 	for i := range edges {
 		e, a, b := &edges[i], &ends[i][0], &ends[i][1]
@@ -122,20 +141,24 @@ func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float
 	if worst == 0 || p.tooMany(p.overloads.Add(overloads)) {
 		return worst
 	}
-	var warm uint32
-	for _, excess := range p.excess {
-		for i := range edges {
-			warm += excess[edges[i].U].Load() + excess[edges[i].V].Load()
-		}
+	excesses, warm := p.excesses(), uint32(0)
+	for _, e := range edges {
+		warm += excesses[min(e.U, e.V)][0].Load() + excesses[min(int(max(e.U, e.V)), len(excesses)-1)][0].Load()
 	}
 	runtime.KeepAlive(warm)
 	for i, slack := range slacks {
 		e := &edges[i]
 		for k, scale := range scales {
-			if excess := scale*(e.Cost-slack) - e.Cost; excess > 0 {
-				bits := uint32((math.Float64bits(excess) + math.MaxUint32) >> 32)
-				raise(&p.excess[k][e.U], bits)
-				raise(&p.excess[k][e.V], bits)
+			excess := scale*(e.Cost-slack) - e.Cost
+			if !(excess > 0) {
+				break
+			}
+			bits := uint32((math.Float64bits(excess) + math.MaxUint32) >> 32)
+			raise(&excesses[min(e.U, e.V)][k], bits)
+			if far := max(e.U, e.V); int(far) < len(excesses) {
+				raise(&excesses[far][k], bits)
+			} else {
+				p.beyond[k].Add(int64(math.Ceil(math.Float64frombits(uint64(bits)<<32) / p.unit)))
 			}
 		}
 	}
@@ -144,7 +167,7 @@ func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float
 
 // tooMany reports whether so many edges are overloaded that their excesses would
 // leave nothing of the bound, and are not worth the cache misses.
-func (p *Pricing) tooMany(overloads int64) bool { return overloads > 1<<16+2*int64(len(p.nodes)) }
+func (p *Pricing) tooMany(overloads int64) bool { return overloads > 1<<16+2*int64(len(p.nodes)-1) }
 
 func raise(a *atomic.Uint32, to uint32) {
 	for have := a.Load(); have < to && !a.CompareAndSwap(have, to); {
@@ -175,8 +198,12 @@ func (p *Pricing) Bound(wholeCosts bool) float64 {
 			break
 		}
 		var excess graph.Sum
-		for i := range p.excess[k] {
-			excess.Add(math.Float64frombits(uint64(p.excess[k][i].Load()) << 32))
+		if p.hasExcess.Load() {
+			excesses := p.excesses()
+			for v := range excesses {
+				excess.Add(math.Float64frombits(uint64(excesses[v][k].Load()) << 32))
+			}
+			excess.Add(float64(p.beyond[k].Load()) * p.unit)
 		}
 		bound = max(bound, scale*p.Value*(1-margin)-excess.Value()*(1+margin))
 	}

@@ -115,8 +115,8 @@ func TestEveryEngineFollowsThePlainGrowth(t *testing.T) {
 				t.Errorf("seed %d, %s: merges %v, want them at %v", seed, way, growth.Merges, want)
 			}
 			parts := graph.Components(in.Nodes, lease, growth.Forest)
-			if v := task.Demand.Unmet(parts, lease); v != graph.None || growth.Stuck {
-				t.Errorf("seed %d, %s: %v leaves %d apart", seed, way, growth.Forest, v)
+			if met := task.Demand.IsMet(parts, lease); !met || growth.Stuck {
+				t.Errorf("the demand is met: %v; stuck: %v", met, growth.Stuck)
 			}
 		}
 	}

@@ -51,8 +51,8 @@ func checkForest(t *testing.T, in testgraph.Graph, d *demand.Demand, forest []st
 			t.Fatalf("%v closes a cycle, or is no edge", e)
 		}
 	}
-	if v := d.Unmet(sets, lease); v != graph.None {
-		t.Fatalf("%v leaves %d apart", forest, v)
+	if !d.IsMet(sets, lease) {
+		t.Fatal("the demand is not met")
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
+	"github.com/cfpstream/cfpstream/cfp/internal/dual"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -61,6 +62,7 @@ type terrain struct {
 	// Where nodes lie deeper in their moats than any edge is long, each gets several
 	// potentials, and none of their edges can be skipped by its cost.
 	deepShare float64
+	span      float64 // the time until the last moats met
 	// cheap is false if the ascent and its pricing would take several times as long as
 	// the rest of the run. On a dense graph they then also need many passes to settle.
 	cheap bool
@@ -68,11 +70,23 @@ type terrain struct {
 
 func (s *solver) terrainOf(growth *shell.Growth) terrain {
 	const stepsPerDeepNode, stepsPerDeepEdge, freeSteps, stepsPerNode = 200, 30, 100e6, 20
-	shallowFrom := growth.Merges[len(growth.Merges)-1].Time - s.manager.Costs().Greatest
-	deep := sort.Search(len(growth.Arrivals), func(i int) bool { return growth.Arrivals[i].Time >= shallowFrom })
+	span, longest := growth.Merges[len(growth.Merges)-1].Time, s.manager.Costs().Greatest
+	deep := sort.Search(len(growth.Arrivals), func(i int) bool { return growth.Arrivals[i].Time >= span-longest })
+	if s.largestRests() {
+		// A node's arrival then says little about its depth.
+		lease := s.manager.Lease(routine.Moats)
+		defer lease.Release()
+		d := dual.New(s.problem.Nodes, s.problem.Demand.Terminals, growth, lease)
+		deep = 0
+		for v := range uint32(s.problem.Nodes) {
+			if d.Depth(v) > longest {
+				deep++
+			}
+		}
+	}
 	nodes := float64(s.base.Nodes)
 	share := float64(deep) / nodes
-	return terrain{share, share*(stepsPerDeepNode*nodes+stepsPerDeepEdge*float64(s.base.streamed)) <= freeSteps+stepsPerNode*nodes}
+	return terrain{share, span, share*(stepsPerDeepNode*nodes+stepsPerDeepEdge*float64(s.base.streamed)) <= freeSteps+stepsPerNode*nodes}
 }
 
 // root returns the root of the attempt with a number. The first is the terminal of the
@@ -80,8 +94,8 @@ func (s *solver) terrainOf(growth *shell.Growth) terrain {
 func (s *solver) root(g *graph.Graph, attempt int) uint32 {
 	terminals := s.problem.Demand.Terminals
 	switch {
-	case s.problem.Nodes > s.base.Nodes:
-		return uint32(s.base.Nodes)
+	case s.virtual != graph.None:
+		return s.virtual
 	case attempt > 0:
 		return terminals[sketch.Tie(uint32(attempt), 0)%uint32(len(terminals))]
 	}
@@ -145,7 +159,7 @@ func (s *solver) ascendBothWays(ctx context.Context, g *graph.Graph, try attempt
 		return s.ascendOnce(ctx, g, try)
 	}
 	roots := min(mostRoots, len(s.problem.Demand.Terminals))
-	if s.problem.Nodes > s.base.Nodes {
+	if s.virtual != graph.None {
 		roots = 1
 	}
 	var best [len(sips)]*record

@@ -31,16 +31,17 @@ func (b *best) offerForest(forest []stream.Edge) {
 	}
 }
 
-// offerBound keeps the bound of a priced record, unless it has a higher one.
-func (b *best) offerBound(r *record) {
+// offerBound keeps the bound of a priced record, unless it has a higher one. Nodes are the region's.
+func (b *best) offerBound(r *record, nodes []uint32) {
 	if r.bound < b.Bound {
 		return
 	}
-	b.Bound = r.bound
-	b.announce(b.Cost, b.Bound)
 	if b.keepProof {
+		r.nodes = mem.Clone(r.lease, nodes)
 		hold(&b.proof, r)
 	}
+	b.Bound = r.bound
+	b.announce(b.Cost, b.Bound)
 }
 
 func (b *best) ratio() float64 { return b.Cost / b.Bound }

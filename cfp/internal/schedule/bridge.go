@@ -3,10 +3,10 @@ package schedule
 import (
 	"context"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
-	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/sketch"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -15,31 +15,29 @@ import (
 // edges leave the demand unmet, one pass of streaming Kruskal finds the lightest
 // edges between their components.
 func (s *solver) bridge(ctx context.Context) error {
-	lease, openings, nodes := s.manager.Lease(routine.MST), s.problem.Openings, s.base.Nodes
+	lease, openings, nodes := s.manager.Lease(routine.MST), s.problem.Openings, s.problem.Nodes
 	defer lease.Release()
-	sets := graph.Components(s.problem.Nodes, lease, s.base.edges, openings)
-	if s.problem.Demand.Unmet(sets, lease) == graph.None {
+	sets := graph.Components(nodes, lease, s.region.Edges, s.overlay.edges, openings)
+	if s.problem.Demand.IsMet(sets, lease) {
 		return nil
 	}
 	parts := mem.Make[uint32](lease, nodes)
 	for v := range parts {
-		// The virtual node's part goes by the first facility instead.
-		if parts[v] = sets.Find(uint32(v)); len(openings) > 0 && parts[v] == sets.Find(uint32(nodes)) {
-			parts[v] = openings[0].U
-		}
+		parts[v] = sets.Find(uint32(v))
 	}
-	tree := sketch.NewForest(s.manager.Names(), parts, lease)
-	if err := passes.Apply(ctx, s.manager, 0, tree); err != nil {
+	tree := sketch.NewForest(graph.Numbers(nodes), parts, lease)
+	if err := region.Apply(ctx, s.manager, &s.region, nil, tree); err != nil {
 		return err
 	}
 	bridges := edgesOf(tree, lease)
 	for _, e := range bridges {
 		sets.Union(e.U, e.V)
 	}
-	if s.problem.Demand.Unmet(sets, lease) != graph.None {
-		return s.blame(sets)
+	if !s.problem.Demand.IsMet(sets, lease) {
+		return s.blame(sets, lease)
 	}
-	s.overlay.edges = graph.Canonical(nodes, s.overlay.lease, bridges)
+	defer mem.Free(s.overlay.lease, s.overlay.edges)
+	s.overlay.edges = graph.Canonical(nodes, s.overlay.lease, s.overlay.edges, bridges)
 	return nil
 }
 

@@ -1,7 +1,6 @@
 package schedule
 
 import (
-	"cmp"
 	"slices"
 	"sync"
 
@@ -32,8 +31,8 @@ func (c *collection) Add(_ int, batch []stream.Edge) error {
 func (c *collection) Merge(other *collection) error { return c.Add(0, other.edges) }
 
 // lightEdges is the fold of the scan. It keeps each node's lightest edges for as
-// long as the plan has room for a sketch, and then gives up rather than fail,
-// since the phase schedule needs none.
+// long as the plan has room for them, and then gives up rather than fail, since
+// the graph may yet turn out to fit whole.
 type lightEdges struct {
 	options Options
 	names   *stream.Names
@@ -61,23 +60,17 @@ func (l *lightEdges) Merge(other *lightEdges) error {
 // use makes the summary when it is first needed, and drops it if add fails.
 func (l *lightEdges) use(add func(*sketch.Lightest) error) {
 	l.start.Do(func() {
-		k := lightestPerNode(cmp.Or(l.options.Sketch, defaultSketch))
-		if lightest, err := sketch.NewLightest(l.names, k, l.workers, l.lease); err == nil {
+		if lightest, err := sketch.NewLightest(l.names, l.options.listed(), l.workers, l.lease); err == nil {
 			l.lightest = lightest
 		}
 	})
-	size := l.sketchSize()
+	allowed := l.options.planFor(l.names, 0).allowsLightest()
 	l.mu.RLock()
-	giveUp := l.lightest != nil && (size == 0 || add(l.lightest) != nil)
+	giveUp := l.lightest != nil && (!allowed || add(l.lightest) != nil)
 	l.mu.RUnlock()
 	if giveUp {
 		l.drop()
 	}
-}
-
-func (l *lightEdges) sketchSize() int {
-	plan := l.options.planFor(l.names, 0)
-	return plan.sketchEdges(plan.wanted())
 }
 
 // addAll takes lists of edges, and frees them.
@@ -98,13 +91,8 @@ func (l *lightEdges) drop() {
 	l.lease.Release()
 }
 
-// finish returns the edges and the floors in lease, or nil if it gave up.
-func (l *lightEdges) finish(lease *mem.Lease) (lists [][]stream.Edge, floors []float64) {
-	defer l.drop()
-	size := l.sketchSize()
-	if l.lightest == nil || size == 0 {
-		return nil, nil
-	}
-	floors = mem.Make[float64](lease, l.names.Len())
-	return [][]stream.Edge{mem.Must(l.lightest.Finish(lightestPerNode(size/len(floors)), floors, lease))}, floors
+// finish returns the sealed summary, or nil if it gave up.
+func (l *lightEdges) finish() *sketch.Lightest {
+	l.use((*sketch.Lightest).Seal)
+	return l.lightest
 }

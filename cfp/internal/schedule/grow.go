@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -16,36 +15,59 @@ import (
 // grow runs the phases, prunes their forest, and keeps that if it is the best.
 func (s *solver) grow(ctx context.Context, model shell.Model) (_ *record, err error) {
 	r := s.newRecord(routine.Moats)
-	if r.Growth, err = s.task.Grow(ctx, model, r.lease); err == nil {
+	task := shell.Task{Nodes: s.problem.Nodes, Demand: s.problem.Demand, Clock: s.clock, Manager: s.manager}
+	if s.largestRests() {
+		task.Demand = task.Demand.WithLargestAtRest()
+	}
+	if r.Growth, err = task.Grow(ctx, model, r.lease); err == nil {
 		err = s.manager.Run(routine.Pruning, func() error { return s.prune(r.Growth) })
+	}
+	if err == nil {
+		err = mem.Guard(func() error { s.outcome.Phases, s.terrain = r.Growth.Phases, s.terrainOf(r.Growth); return nil })
 	}
 	if err != nil {
 		r.release()
 		return nil, err
 	}
-	s.outcome.Phases, s.terrain = r.Growth.Phases, s.terrainOf(r.Growth)
 	return r, nil
 }
 
+// largestRests reports whether the moats are kept from flooding the region.
+func (s *solver) largestRests() bool { return s.region.Partial() && !s.base.whole }
+
 // sketchGraph returns the graph of the edges in memory, and of a forest, which may be nil.
 func (s *solver) sketchGraph(forest []stream.Edge, lease *mem.Lease) (g *graph.Graph) {
-	base, overlay := s.base.edges, s.overlay.edges
-	s.noteSketchSize(len(base) + len(overlay))
+	if mem.Check(s.torn); s.isWhole() {
+		return s.wholeGraph()
+	}
+	known, overlay := s.region.Edges, s.overlay.edges
+	s.noteSketchSize(len(known) + len(overlay))
 	s.book(routine.Sketch, func() {
 		var missing []stream.Edge
 		if !s.base.whole && forest != nil {
-			missing = graph.Minus(graph.Minus(s.withoutOpenings(forest, lease), base), overlay)
+			missing = graph.Minus(graph.Minus(s.withoutOpenings(forest, lease), known), overlay)
 		}
-		g = graph.Build(s.problem.Nodes, s.manager.Workers(), lease, base, overlay, missing, s.problem.Openings)
+		g = graph.Build(s.problem.Nodes, s.manager.Workers(), lease, known, overlay, missing, s.problem.Openings)
 	})
 	return g
 }
 
-// withoutOpenings returns the edges of a forest that are the graph's own, canonical.
-func (s *solver) withoutOpenings(forest []stream.Edge, lease *mem.Lease) []stream.Edge {
-	edges := slices.DeleteFunc(mem.Clone(lease, forest), func(e stream.Edge) bool { return int(max(e.U, e.V)) == s.base.Nodes })
-	defer mem.Free(lease, edges)
-	return graph.Canonical(s.base.Nodes, lease, edges)
+// isWhole reports whether the solver works on the base's own graph.
+func (s *solver) isWhole() bool { return s.base.whole && !s.region.Renumbers() }
+
+func (s *solver) wholeGraph() *graph.Graph {
+	if s.whole != nil {
+		return s.whole
+	}
+	s.whole = s.base.graph
+	s.noteSketchSize(len(s.whole.Arcs) / 2)
+	if s.virtual != graph.None {
+		s.book(routine.Sketch, func() { s.whole = s.whole.WithHub(s.problem.Openings, s.lease) })
+		if s.base.LastUse {
+			s.base.dropEdges()
+		}
+	}
+	return s.whole
 }
 
 func (s *solver) noteSketchSize(edges int) {
@@ -62,13 +84,13 @@ func (s *solver) prune(growth *shell.Growth) error {
 	defer lease.Release()
 	if growth.Stuck {
 		// The moats that are still active are whole components of the graph.
-		return s.blame(graph.Components(s.problem.Nodes, lease, growth.Forest))
+		return s.blame(graph.Components(s.problem.Nodes, lease, growth.Forest), lease)
 	}
 	growth.Forest = s.problem.Demand.Prune(s.problem.Nodes, growth.Forest, lease)
 	s.best.offerForest(growth.Forest)
 	return nil
 }
 
-func (s *solver) blame(components graph.Sets) error {
-	return cmp.Or(s.problem.Blame(components), errors.New("internal error: a feasible problem was taken for infeasible"))
+func (s *solver) blame(components graph.Sets, lease *mem.Lease) error {
+	return cmp.Or(s.problem.Blame(s.restored(components, lease)), errors.New("internal error: a feasible problem was taken for infeasible"))
 }

@@ -103,13 +103,18 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 		tree := graph.Build(n, 1, lease, slices.DeleteFunc(slices.Clone(edges), func(e stream.Edge) bool { a, b := sets.Union(e.U, e.V); return a == b }))
 		grown := mem.Must(s.grow(t.Context(), memory.On(tree)))
 		ascended := s.ascendOnce(t.Context(), tree, glance(tree))
-		d, near := dual.New(n, s.problem.Demand.Terminals, grown.Growth, lease), s.nearness(tree, ascended, lease)
+		d, near := dual.New(n, s.problem.Demand.Terminals, grown.Growth, lease), s.nearness(tree, ascended, false, lease)
 
 		obeysTheLaw(t, rng, edges, func() *collection { return &collection{edges: make([]stream.Edge, 0, len(edges))} },
 			func(c *collection) string { return fmt.Sprint(len(c.edges), canonical(c.edges)) })
 		obeysTheLaw(t, rng, edges, func() *lightEdges {
 			return &lightEdges{options: Options{Sketch: 6}, names: names, workers: lawWorkers, lease: mem.NewLease(nil)}
-		}, func(l *lightEdges) string { return fmt.Sprint(l.finish(lease)) })
+		}, func(l *lightEdges) string {
+			floors := make([]float64, n)
+			return fmt.Sprint(mem.Must(l.finish().Finish(3, floors, lease)), floors)
+		})
+		obeysTheLaw(t, rng, edges, func() *escapes { return newEscapes(graph.NewSets(n, lease), []uint32{1, 4, 6}, lawWorkers, lease) },
+			func(e *escapes) string { return fmt.Sprint(e.edges(lease)) })
 		obeysTheLaw(t, rng, edges, func() *sketch.Forest { return sketch.NewForest(names, nil, lease) },
 			func(f *sketch.Forest) string { return fmt.Sprint(edgesOf(f, lease)) })
 		for _, with := range [][2]bool{{true, false}, {false, true}, {true, true}} {
@@ -132,7 +137,9 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 				return text
 			}
 			obeysTheLaw(t, rng, edges, start, bounds)
-			obeysTheLaw(t, rng, edges, func() *survey { return s.newSurvey(start(), near, &ties{counts: make([]atomic.Uint64, n)}, 2*n, lease) },
+			obeysTheLaw(t, rng, edges, func() *survey {
+				return s.newSurvey(start(), near, &ties{counts: make([]atomic.Uint64, n+1)}, 2*n, lease)
+			},
 				func(v *survey) string {
 					v.ties.end(d, 1, lease)
 					return fmt.Sprint(bounds(v.pricing), v.findings(n, 1, lease), v.ties.earliness)

@@ -15,16 +15,22 @@ import (
 const nearSteps = 16
 
 // nearbyEdges returns how many edges around the forest improvement can use.
-func (s *solver) nearbyEdges() int { return 1<<19 + 16*len(s.best.forest) }
+func (s *solver) nearbyEdges() int {
+	if s.region.Partial() {
+		return 1<<18 + 16*len(s.best.forest)
+	}
+	return 1<<19 + 16*len(s.best.forest)
+}
 
 // nearness returns about how far each node is from the best forest, by what the
 // potentials leave of the arcs if there are any. Terminals count as nearer than the
 // rest of it, so that among equals their edges come first. A little noise orders the
-// others, which with unit costs are mostly equals.
-func (s *solver) nearness(g *graph.Graph, potentials *record, lease *mem.Lease) []uint8 {
+// others, which with unit costs are mostly equals. The last entry is for all nodes outside the
+// region. With terminalsFirst, every edge at a terminal is nearer than any other of its cost.
+func (s *solver) nearness(g *graph.Graph, potentials *record, terminalsFirst bool, lease *mem.Lease) []uint8 {
 	scratch := s.manager.Lease(routine.Repair)
 	defer scratch.Release()
-	near := mem.Make[uint8](lease, g.Len())
+	near := mem.Make[uint8](lease, g.Len()+1)
 	step, farthest, left := s.best.meanEdge()/nearSteps, uint8(0), max(1<<14, 8*len(s.best.forest))
 	potentials.potentials().Around(g, s.best.forest, s.problem.Demand.Terminals, scratch, func(v uint32, dist float64) bool {
 		farthest = uint8(min(dist/step+1, math.MaxUint8-nearSteps))
@@ -34,6 +40,10 @@ func (s *solver) nearness(g *graph.Graph, potentials *record, lease *mem.Lease) 
 	})
 	for v := range near {
 		near[v] = cmp.Or(near[v], farthest+1) + uint8(sketch.Tie(uint32(v), 0)%(nearSteps/2))
+	}
+	near[g.Len()] = farthest + nearSteps/2
+	for v := 0; v < len(near) && terminalsFirst; v++ {
+		near[v] = uint8(min(int(near[v])+int(near[g.Len()]), math.MaxUint8))
 	}
 	for _, v := range s.problem.Demand.Terminals {
 		near[v] = 0

@@ -1,8 +1,10 @@
 package schedule
 
 import (
+	"cmp"
 	"math"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -18,6 +20,10 @@ const LeastSketch = 3
 
 const (
 	defaultSketch      = 8
+	mostLightest       = 4 // edges a node that the scan keeps
+	defaultWhole       = 3 // edges a node up to which it keeps all
+	regionSketchFloor  = 1 << 20
+	mostDoublings      = 5
 	defaultSketchFloor = 1 << 21
 	maxWorkers         = 64
 )
@@ -36,6 +42,8 @@ const (
 	// Pricing has the arrivals, 16 for the dual, 8 for excesses, 40 for a shortlist, and
 	// floors and codes. An edge is in up to three lists while the sketch is refilled.
 	sketchBytesPerNode, sketchBytesPerEdge = 115, 48
+	// While they are kept, the lists of lightest edges have two bars a node, which grow by copying.
+	lightestBytesPerNode = 16
 	// The label, the arrival, a view, a route and an offer of 24 each, and Kruskal's share.
 	phaseBytesPerNode = 130
 	// An ascent has a label and a role for each node, and what is spent of each arc. A
@@ -58,32 +66,71 @@ func bufferBytes(limit int64) int64 {
 
 type plan struct {
 	Options
-	nodes, terminals int64
-	names            int64 // bytes
+	all       int64 // the graph's nodes
+	region    int64 // those that the solver works on
+	terminals int64
+	names     int64 // bytes
+	lists     int64 // bytes of the lightest edges and the region's index
+	freed     int64 // those of them that are given up once the region is the whole graph
 }
 
 func (o Options) planFor(names *stream.Names, terminals int) plan {
-	return plan{o, int64(names.Len()), int64(terminals), names.Footprint()}
+	n := int64(names.Len())
+	return plan{Options: o, all: n, region: n, terminals: int64(terminals), names: names.Footprint()}
 }
 
-// spare returns the bytes left after the names, the buffers and the terminals.
+// within makes it the plan for a region of a base.
+func (p *plan) within(b *Base, r *region.Region) {
+	if r.Renumbers() {
+		p.region = min(int64(len(r.Nodes())), p.all)
+	}
+	if p.lists = 4 * int64(len(b.index)); !b.whole || r.Renumbers() {
+		p.lists += b.bytes
+	}
+	if b.LastUse {
+		p.freed = b.bytes
+	}
+	if r.Renumbers() && !r.Partial() {
+		*p = p.forAllNodes()
+	}
+}
+
+func (p plan) nodes() int { return int(p.region) }
+
+func (p plan) forAllNodes() plan {
+	p.region, p.lists, p.freed = p.all, p.lists-p.freed, 0
+	return p
+}
+
+// spare returns the bytes left after the names, the lists, the buffers and the terminals.
 func (p plan) spare() int64 {
 	if p.Memory == 0 {
 		return math.MaxInt64 / 2
 	}
-	return p.Memory - bufferBytes(p.Memory) - bytesFixed - p.names - bytesPerTerminal*p.terminals
+	return p.Memory - bufferBytes(p.Memory) - bytesFixed - p.names - p.lists - bytesPerTerminal*p.terminals
 }
 
 // wanted returns the size of the sketch if memory were free.
 func (p plan) wanted() int64 {
+	perNode := int64(min(cmp.Or(p.Sketch, defaultSketch), graph.MaxEdges))
+	edges := perNode * p.all
 	if p.Sketch == 0 {
-		return min(max(defaultSketch*p.nodes, defaultSketchFloor), graph.MaxEdges)
+		edges = max(edges, defaultSketchFloor)
 	}
-	return min(int64(min(p.Sketch, graph.MaxEdges))*p.nodes, graph.MaxEdges)
+	if p.region < p.all {
+		edges = min(edges, max(perNode*p.region, regionSketchFloor))
+	}
+	return min(edges, graph.MaxEdges)
 }
 
-// holdsWhole reports whether a graph of so many edges is kept in memory.
-func (p plan) holdsWhole(edges int64) bool { return edges <= p.wanted() && p.hasRoomFor(edges) }
+// holdsWhole reports whether a graph of so many edges is kept in memory. By default that
+// is only one which takes little more than its nodes' lightest edges would.
+func (p plan) holdsWhole(edges int64) bool {
+	if p.Sketch == 0 && !p.FewPasses && edges > max(defaultWhole*p.all, defaultSketchFloor) {
+		return false
+	}
+	return edges <= p.wanted() && p.hasRoomFor(edges)
+}
 
 // waitsForNodes reports whether a scan that no pass can follow holds on to so many
 // edges, though they are too many for the nodes so far. Nodes may yet come that
@@ -93,33 +140,50 @@ func (p plan) waitsForNodes(edges int64) bool {
 }
 
 func (p plan) hasRoomFor(edges int64) bool {
-	return !p.Phases && wholeBytesPerNode*p.nodes+wholeBytesPerEdge*edges <= p.spare()
+	return !p.Phases && wholeBytesPerNode*p.region+wholeBytesPerEdge*edges <= p.spare()
 }
 
 // sketchEdges returns the size of the sketch of a larger graph, at most wanted,
 // or 0 if not even the smallest fits.
 func (p plan) sketchEdges(wanted int64) int {
-	edges := min(wanted, (p.spare()-sketchBytesPerNode*p.nodes)/sketchBytesPerEdge, graph.MaxEdges)
-	if p.Phases || edges < LeastSketch*p.nodes {
+	edges := min(wanted, (p.spare()-sketchBytesPerNode*p.region)/sketchBytesPerEdge, graph.MaxEdges)
+	if p.Phases || edges < LeastSketch*p.region {
 		return 0
 	}
 	return int(edges)
 }
 
-// largestSketch returns the size to which a sketch may grow when repair stalls.
-func (p plan) largestSketch() int {
+// sketchSize returns the size of the sketch after repair has stalled so many times. It
+// doubles, up to log₂ n edges a node, unless the caller has set it.
+func (p plan) sketchSize(doublings int) int {
 	if p.Sketch != 0 {
 		return p.sketchEdges(p.wanted())
 	}
-	return p.sketchEdges(max(p.wanted(), int64(math.Log2(float64(p.nodes)))*p.nodes))
+	return p.sketchEdges(max(p.wanted(), min(p.wanted()<<doublings, int64(math.Log2(float64(p.all)))*p.region)))
+}
+
+// allowsLightest reports whether there is room for each node's lightest edges.
+func (p plan) allowsLightest() bool {
+	return !p.Phases && (8*int64(p.listed())+lightestBytesPerNode)*p.all <= p.spare()
+}
+
+// allowsAllNodes reports whether the region may be the whole graph.
+func (p plan) allowsAllNodes() bool {
+	p = p.forAllNodes()
+	return p.sketchEdges(p.wanted()) > 0
+}
+
+// largestRegion returns the most nodes that have room for a sketch of the usual size.
+func (p plan) largestRegion() int {
+	return int(min(p.spare()/(sketchBytesPerNode+defaultSketch*sketchBytesPerEdge), p.all+1))
 }
 
 // potentials returns how many each of so many ascents may have at once, beside a sketch
 // of so many edges: log₂ n a node, if memory allows. It returns 0 if too few fit.
 func (p plan) potentials(edges, ascents int) int {
 	const least = 1 << 22 // which a small graph may have too
-	spare := (p.spare()-sketchBytesPerNode*p.nodes-sketchBytesPerEdge*int64(edges))/int64(ascents) - ascentBytesPerNode*p.nodes - ascentBytesPerEdge*int64(edges)
-	count := min(max(least, int64(math.Log2(float64(p.nodes)))*p.nodes), spare/bytesPerPotential, math.MaxInt32)
+	spare := (p.spare()-sketchBytesPerNode*p.region-sketchBytesPerEdge*int64(edges))/int64(ascents) - ascentBytesPerNode*p.region - ascentBytesPerEdge*int64(edges)
+	count := min(max(least, int64(math.Log2(float64(p.region)))*p.region), spare/bytesPerPotential, math.MaxInt32)
 	if count < p.terminals {
 		return 0
 	}
@@ -137,25 +201,31 @@ func (p plan) isShortOfPotentials(edges int) bool {
 // may be nil. An edge is held in a list and as two arcs. A node has offsets, a floor,
 // and its share of a proof.
 func (p plan) spareBeside(edges int, guide *record) int64 {
-	spare := p.spare() - (16+2*12)*int64(edges) - (4+8+28)*p.nodes
+	spare := p.spare() - (16+2*12)*int64(edges) - (4+8+28)*p.region
 	if guide != nil {
-		spare -= 12*int64(guide.Potentials.Len()) + 20*p.nodes
+		spare -= 12*int64(guide.Potentials.Len()) + 20*p.region
 	}
 	return spare
 }
 
-// lightestPerNode returns how many of each node's lightest edges stay in a
+// lightestOf returns how many of each node's lightest edges stay in a
 // sketch of this many edges a node. The rest is for the forest and for repair.
-func lightestPerNode(sketch int) int { return min(max(sketch/2, 1), 4) }
+func lightestOf(sketch int) int { return min(max(sketch/2, 1), mostLightest) }
 
-func (p plan) allowsPhases() bool { return phaseBytesPerNode*p.nodes <= p.spare() }
+// listed returns how many of each node's lightest edges the scan keeps.
+func (o Options) listed() int { return lightestOf(cmp.Or(o.Sketch, defaultSketch)) }
+
+// lightestPerNode returns how many of them are in the sketch.
+func (p plan) lightestPerNode() int { return lightestOf(p.sketchSize(0) / int(p.region)) }
+
+func (p plan) allowsPhases() bool { return phaseBytesPerNode*p.region <= p.spare() }
 
 // tooLittle returns the error for a graph that fits no schedule. It names the
 // memory at which a run takes few passes, since that is what a user will want.
 func (p plan) tooLittle(edges int64, partial bool) *passes.MemoryError {
-	state := min(wholeBytesPerNode*p.nodes+wholeBytesPerEdge*edges, (sketchBytesPerNode+LeastSketch*sketchBytesPerEdge)*p.nodes)
+	state := min(wholeBytesPerNode*p.region+wholeBytesPerEdge*edges, (sketchBytesPerNode+LeastSketch*sketchBytesPerEdge)*p.region)
 	if p.Phases || partial {
-		state = phaseBytesPerNode * p.nodes
+		state = phaseBytesPerNode * p.region
 	}
 	needed := state + bytesFixed + p.names + bytesPerTerminal*p.terminals
 	needed += bufferBytes(needed + needed/8)

@@ -3,6 +3,7 @@ package schedule
 import (
 	"cmp"
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
@@ -70,11 +71,11 @@ func (s *solver) price(moats, potentials *record, priceEdges func(pricing) error
 		if moats != nil {
 			moats.value, moats.bound = p.moats.Value, p.moats.Bound(whole)
 			s.outcome.Shell.Bound = max(s.outcome.Shell.Bound, moats.bound)
-			s.best.offerBound(moats)
+			s.best.offerBound(moats, s.region.Nodes())
 		}
 		if potentials != nil {
 			potentials.bound, potentials.Scale = p.potentials.Bound(whole)
-			s.best.offerBound(potentials)
+			s.best.offerBound(potentials, s.region.Nodes())
 		}
 		if then != nil {
 			then(p)
@@ -83,19 +84,38 @@ func (s *solver) price(moats, potentials *record, priceEdges func(pricing) error
 	})
 }
 
-// inMemory returns the priceEdges that shows a pricing the edges of the sketch.
-func (s *solver) inMemory(ctx context.Context) func(pricing) error {
+// withoutPass returns the priceEdges that shows a pricing the edges in memory, and lets
+// the floors stand in for the others.
+func (s *solver) withoutPass(ctx context.Context) func(pricing) error {
 	return func(p pricing) error {
-		workers := s.manager.Workers()
-		parallel.Each(workers, workers, func(worker int) {
-			for _, edges := range [...][]stream.Edge{s.base.edges, s.overlay.edges} {
-				for batch := range slices.Chunk(edges[len(edges)*worker/workers:len(edges)*(worker+1)/workers], stream.BatchSize) {
-					if ctx.Err() == nil {
-						mem.Check(p.Add(worker, batch))
-					}
+		if p.moats != nil && !s.base.whole {
+			p.moats.PriceUnseen(s.region.Floors)
+		}
+		if p.potentials != nil && !s.base.whole {
+			p.potentials.PriceUnseen(s.region.Floors)
+		}
+		// Of a node's edges that leave the region, the lightest is the first to be overloaded.
+		return s.showAll(ctx, p, s.region.Edges, s.region.Exits, s.overlay.edges)
+	}
+}
+
+// showAll shows a pricing lists of edges, and the base's graph if the solver works on that.
+func (s *solver) showAll(ctx context.Context, p pricing, lists ...[]stream.Edge) error {
+	workers := s.manager.Workers()
+	parallel.Each(workers, workers, func(worker int) {
+		show := func(batches iter.Seq[[]stream.Edge]) {
+			for batch := range batches {
+				if ctx.Err() == nil {
+					mem.Check(p.Add(worker, batch))
 				}
 			}
-		})
-		return ctx.Err()
-	}
+		}
+		if n := s.base.Nodes; s.isWhole() {
+			show(s.whole.Batches(n*worker/workers, n*(worker+1)/workers))
+		}
+		for _, edges := range lists {
+			show(slices.Chunk(edges[len(edges)*worker/workers:len(edges)*(worker+1)/workers], stream.BatchSize))
+		}
+	})
+	return ctx.Err()
 }

@@ -44,10 +44,10 @@ func (s *solver) pursueBound(ctx context.Context, p *boundPursuit) error {
 		p.chances = 0
 		return nil
 	}
-	y, err := s.tighten(ctx, thorough(p.attempts, s.base.whole), s.sketchPlan().largestSketch())
+	y, err := s.tighten(ctx, thorough(p.attempts, s.base.whole), mostDoublings)
 	p.note(y.bound > p.highest+worthwhile*(s.best.Cost-p.highest))
 	p.highest = max(p.highest, y.bound)
-	if s.base.whole && 2*len(s.base.edges) > smallArcs {
+	if s.base.whole && 2*s.outcome.PeakSketchEdges > smallArcs {
 		p.chances = 0 // another root would gain a thousandth, in as long again
 	}
 	return err

@@ -11,6 +11,15 @@ type Proof struct {
 	Growth     *shell.Growth
 	Potentials *ascent.Potentials
 	Scale      float64
+	nodes      []uint32 // of the region by whose numbers they go; nil for the graph's own
+}
+
+// Node returns the graph's number for one of the proof's.
+func (p Proof) Node(v uint32) uint32 {
+	if p.nodes == nil {
+		return v
+	}
+	return p.nodes[v]
 }
 
 // A yield is the value D of a dual solution, and the lower bound that pricing gave it.
@@ -26,7 +35,8 @@ func (y yield) keeps(share float64) bool { return y.bound >= share*y.value }
 type record struct {
 	Proof
 	yield
-	full    bool // the ascent ran out of room for potentials
+	unseen  float64 // in a partial region: by how much it lies above the floors, as a share of its value
+	full    bool    // the ascent ran out of room for potentials
 	lease   *mem.Lease
 	holders int
 }

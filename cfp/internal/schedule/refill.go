@@ -37,7 +37,7 @@ func (s *solver) refill(p pricing, found findings, room int) {
 	slack := func(e stream.Edge) float64 { return e.Cost - p.moats.Load(e.U, e.V) }
 	switch {
 	case s.guide != nil:
-		strained := graph.Canonical(s.base.Nodes, lease, found.strained,
+		strained := graph.Canonical(s.problem.Nodes, lease, found.strained,
 			slices.DeleteFunc(mem.Clone(lease, old), func(e stream.Edge) bool { return s.ease(e) > 1/ascent.LeastStrain }))
 		if p.moats == nil || s.certified() && s.best.Bound >= p.moats.Value {
 			claims = []claim{{edges: s.withoutOpenings(s.best.forest, lease)}, {strained, room, s.ease}}
@@ -56,12 +56,13 @@ func (s *solver) refill(p pricing, found findings, room int) {
 		}
 		claims = []claim{{edges: found.tight}, {found.overloaded, room, slack}, {found.nearby, room, slack}, {old, room, slack}}
 	default:
-		return
+		cost := func(e stream.Edge) float64 { return e.Cost }
+		claims = []claim{{edges: s.withoutOpenings(s.best.forest, lease)}, {found.nearby, room, cost}, {old, room, cost}}
 	}
 
 	var lists [][]stream.Edge
 	for _, c := range claims {
-		edges := graph.Minus(c.edges, s.base.edges)
+		edges := graph.Minus(c.edges, s.region.Edges)
 		for _, earlier := range lists {
 			edges = graph.Minus(edges, earlier)
 		}
@@ -70,10 +71,10 @@ func (s *solver) refill(p pricing, found findings, room int) {
 		}
 		lists = append(lists, edges)
 	}
-	edges := graph.Canonical(s.base.Nodes, s.overlay.lease, lists...)
+	edges := graph.CanonicalOn(s.manager.Workers(), s.problem.Nodes, s.overlay.lease, lists...)
 	mem.Free(s.overlay.lease, s.overlay.edges)
 	s.overlay.edges = edges
-	s.noteSketchSize(len(s.base.edges) + len(edges))
+	s.noteSketchSize(len(s.region.Edges) + len(edges))
 }
 
 // ease returns how little the guide's potentials strain an edge.
@@ -88,12 +89,12 @@ func (s *solver) tightEdges(growth *shell.Growth, lease *mem.Lease) []stream.Edg
 	defer mem.Free(lease, edges)
 	for _, events := range [...][]shell.Event{growth.Arrivals, growth.Merges} {
 		for _, e := range events {
-			if int(max(e.U, e.V)) < s.base.Nodes {
+			if !s.isOpening(e.Edge) {
 				edges = append(edges, e.Edge)
 			}
 		}
 	}
-	return graph.Canonical(s.base.Nodes, lease, edges)
+	return graph.Canonical(s.problem.Nodes, lease, edges)
 }
 
 // lowest keeps, in place and in order, at most room of the edges.

@@ -53,7 +53,7 @@ func (s *solver) refineOrFail(ctx context.Context) error {
 	if s.isEnough(s.best.Cost) {
 		return nil
 	}
-	if !s.base.whole && s.base.floors == nil {
+	if !s.base.whole && s.region.Floors == nil {
 		var sketched bool
 		err := s.manager.Run(routine.Sketch, func() (err error) { sketched, err = s.sketchAfterPhases(ctx); return err })
 		if !sketched {

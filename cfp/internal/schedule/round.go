@@ -5,52 +5,68 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
 	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 )
 
 // A round says what to do on the sketch, before one pass prices it.
 type round struct {
-	room   int                        // for the overlay afterwards
 	grow   bool                       // moats; an ascent then runs only if they say that it is cheap
-	ascent func(*graph.Graph) attempt // nil for none
+	ascent func(*graph.Graph) *record // nil for none
 	// leastShare is what pricing must leave of the potentials' value, for them to become
 	// the guide and to have a say in the overlay.
 	leastShare float64
+	doublings  int // of the sketch's usual size, afterwards
+
+	// In a partial region, and with passes to spare, moats need not get the round's.
+	// They may leave it to the potentials; or to exploring, if they are worthless.
+	mayYield, mayExplore bool
 }
 
-// repair runs a round, and refills the overlay. A yield is zero for what did not run.
+// explores reports whether the round's pass only collects the edges around the forest.
+//
+// With like costs a node's lightest edges are a random few, and the first duals overload
+// most others. Pricing those is slow, and tells less than the terminals' own edges do.
+func (r round) explores(moats *record) bool {
+	const worthless = 0.2
+	return r.mayExplore && moats.unseen > worthless
+}
+
+// repair runs a round, and refills the overlay. A yield is zero for what did not run,
+// and both are if the round explores.
 func (s *solver) repair(ctx context.Context, r round) (ofMoats, ofPotentials yield, err error) {
 	lease, graphLease := s.manager.Lease(routine.Repair), s.manager.Lease(routine.Sketch)
 	defer lease.Release()
 	defer graphLease.Release()
-	var moats, potentials *record
-	defer func() { moats.release(); potentials.release() }()
 	hold(&s.guide, nil)
+	g, moats, potentials, err := s.propose(ctx, r, graphLease)
+	if moats == nil && potentials == nil {
+		return yield{}, yield{}, err
+	}
+	defer func() { moats.release(); potentials.release() }()
+	room := s.sketchPlan().sketchSize(r.doublings) - len(s.region.Edges)
+	if room < s.plan.nodes() {
+		return yield{}, yield{}, s.plan.tooLittle(s.base.streamed, false)
+	}
+	room = min(room, 2*int(s.base.streamed))
 
-	var g *graph.Graph
-	if r.grow {
-		g = s.sketchGraph(nil, graphLease)
-		if moats, err = s.grow(ctx, memory.On(g)); err != nil {
+	exploring := r.explores(moats)
+	if exploring || r.mayYield && moats != nil && potentials != nil && s.region.Partial() {
+		if err := s.price(moats, nil, s.withoutPass(ctx), nil); err != nil {
 			return yield{}, yield{}, err
 		}
-	} else {
-		g = s.sketchGraph(s.best.forest, graphLease)
-	}
-	if r.ascent != nil && (!r.grow || s.terrain.cheap) {
-		try := r.ascent(g)
-		try.target = s.rein.target
-		potentials = s.ascendOnce(ctx, g, try)
-	}
-	if moats == nil && potentials == nil {
-		return yield{}, yield{}, ctx.Err()
+		if !exploring {
+			ofMoats = moats.yield
+		}
+		hold(&moats, nil)
 	}
 	var near []uint8
-	s.book(routine.Repair, func() { near = s.nearness(g, potentials, lease) })
+	s.book(routine.Repair, func() { near = s.nearness(g, potentials, exploring, lease) })
 	graphLease.Release()
 
 	var found findings
 	err = s.price(moats, potentials, func(p pricing) (err error) {
-		found, err = s.survey(ctx, p, moats, near, r.room, lease)
+		found, err = s.survey(ctx, p, moats, near, room, lease)
 		return err
 	}, func(p pricing) {
 		if moats != nil {
@@ -63,9 +79,55 @@ func (s *solver) repair(ctx context.Context, r round) (ofMoats, ofPotentials yie
 				hold(&s.guide, potentials)
 			}
 		}
-		s.book(routine.Repair, func() { s.refill(p, found, r.room) })
+		s.book(routine.Repair, func() { s.refill(p, found, room) })
 	})
+	if lease.Release(); err == nil {
+		s.admit()
+	}
 	return ofMoats, ofPotentials, err
+}
+
+// propose returns the sketch, in lease, and a round's duals on it, in a region that is
+// wide enough for them. Either may be nil.
+func (s *solver) propose(ctx context.Context, r round, lease *mem.Lease) (g *graph.Graph, moats, potentials *record, err error) {
+	try := func() (fits bool, err error) {
+		defer mem.Catch(&err)
+		if !r.grow {
+			g = s.sketchGraph(s.best.forest, lease)
+		} else {
+			g = s.sketchGraph(nil, lease)
+			if moats, err = s.grow(ctx, memory.On(g)); err != nil || s.outgrows(moats, lease) {
+				return false, err
+			}
+			// Moats that promise a tight bound spare a partial region the ascent's far reach.
+			if r.explores(moats) || !s.terrain.cheap || moats.value >= converged*s.best.Cost {
+				return true, nil
+			}
+		}
+		if r.ascent != nil {
+			potentials = r.ascent(g)
+		}
+		return !s.outgrows(potentials, lease), ctx.Err()
+	}
+	for {
+		fits, err := try()
+		if fits && err == nil {
+			return g, moats, potentials, nil
+		}
+		hold(&moats, nil)
+		if hold(&potentials, nil); err != nil {
+			return nil, nil, nil, err
+		}
+	}
+}
+
+// reined returns the ascent of a round of repair.
+func (s *solver) reined(ctx context.Context, how func(*graph.Graph) attempt) func(*graph.Graph) *record {
+	return func(g *graph.Graph) *record {
+		try := how(g)
+		try.target = s.rein.target
+		return s.ascendOnce(ctx, g, try)
+	}
 }
 
 // settled is the share of their value that potentials keep if they overload next to nothing.

@@ -12,31 +12,9 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// A Base is what the scan keeps of a graph: the part of the sketch that no problem
-// changes.
-type Base struct {
-	Nodes   int
-	LastUse bool // no other problem follows, so the edges may be given up
-
-	manager  *passes.Manager
-	streamed int64 // edges in a pass
-	// edges are all if whole is set, otherwise the lightest of each node, and nil if
-	// there is no sketch. They are canonical.
-	edges  []stream.Edge
-	floors []float64 // by node: no edge there that edges lacks is lighter
-	whole  bool
-	lease  *mem.Lease // holds edges and floors
-}
-
-// Release gives up the edges.
-func (b *Base) Release() {
-	b.edges, b.floors = nil, nil
-	b.lease.Release()
-}
-
 // Scan makes the first pass. The caller releases the base.
 func Scan(ctx context.Context, m *passes.Manager, options Options) (*Base, error) {
-	b := &Base{manager: m, lease: m.Lease(routine.Sketch)}
+	b := &Base{manager: m, lease: m.Lease(routine.Sketch), indexLease: m.Lease(routine.Sketch)}
 	if err := b.scan(ctx, options); err != nil {
 		b.Release()
 		return nil, err
@@ -48,16 +26,18 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 	m, names := b.manager, b.manager.Names()
 	held := m.Lease(routine.Scan)
 	defer held.Release()
-	light := &lightEdges{options: options, names: names, workers: m.Workers(), lease: m.Lease(routine.Scan)}
-	defer light.drop()
+	light := &lightEdges{options: options, names: names, workers: m.Workers(), lease: b.lease}
 
 	var lists [][]stream.Edge
 	err := m.Run(routine.Scan, func() (err error) {
-		fits := func(edges int64) bool {
-			plan := options.planFor(names, 0)
-			return plan.holdsWhole(edges) || plan.waitsForNodes(edges)
-		}
-		lists, b.whole, err = m.Scan(ctx, held, fits, light.Add)
+		lists, b.whole, err = m.Scan(ctx, held, func(edges int64) bool {
+			if plan := options.planFor(names, 0); plan.holdsWhole(edges) || plan.waitsForNodes(edges) {
+				return true
+			}
+			// Where no spool can be made, memory is the only place for more.
+			options.FewPasses = options.FewPasses || m.PrepareReplay() != nil
+			return options.planFor(names, 0).holdsWhole(edges)
+		}, light.Add)
 		return err
 	})
 	b.Nodes, b.streamed = names.Len(), m.Ledger().Edges
@@ -78,8 +58,7 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 				return passes.ErrNotReplayable
 			}
 			light.addAll(lists, held)
-			lists, b.floors = light.finish(held)
-		case b.whole, !fits && !plan.allowsPhases():
+		case b.whole:
 			return plan.tooLittle(b.streamed, false)
 		case fits && m.PassesLeft() > 0:
 			// The edges came before most of the nodes that make room for them.
@@ -89,29 +68,36 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 				return err
 			}
 			lists, b.whole = [][]stream.Edge{all.edges}, true
-		default:
-			lists, b.floors = light.finish(held)
 		}
-		b.adopt(lists, held)
+		if b.whole {
+			b.adoptAll(lists, held)
+		} else if b.adoptLightest(light, held); b.lightest == nil && !plan.allowsPhases() {
+			return plan.tooLittle(b.streamed, false)
+		}
 		return ctx.Err()
 	})
 }
 
-// adopt makes the lists the base. It first renumbers the nodes, by the edges and the
+// adoptAll makes the lists the base. It first renumbers the nodes, by the edges and the
 // names alone: from here on nothing depends on the order in which the edges came,
 // and neighbours are close together in memory.
-func (b *Base) adopt(lists [][]stream.Edge, lease *mem.Lease) {
+func (b *Base) adoptAll(lists [][]stream.Edge, lease *mem.Lease) {
 	names := b.manager.Names()
-	order := graph.BreadthFirst(mem.Must(names.Sorted(lease)), lease, lists...)
+	sorted := mem.Must(names.Sorted(lease))
+	order := graph.BreadthFirst(sorted, lease, lists...)
+	mem.Free(lease, sorted)
 	mem.Check(names.Renumber(order, lists...))
-	if b.floors != nil {
-		floors := mem.Make[float64](b.lease, b.Nodes)
-		for v := range floors {
-			floors[v] = b.floors[order[v]]
-		}
-		b.floors = floors
+	mem.Free(lease, order)
+	b.graph = graph.Simple(b.Nodes, b.manager.Workers(), b.lease, lists...)
+	b.bytes = b.graph.Bytes()
+}
+
+// adoptLightest makes the lightest edges the base, unless they were given up. The nodes
+// are renumbered by name, and it is left to each region to put neighbours together.
+func (b *Base) adoptLightest(light *lightEdges, lease *mem.Lease) {
+	names := b.manager.Names()
+	if b.lightest = light.finish(); b.lightest != nil {
+		b.bytes = b.lightest.Bytes()
 	}
-	if lists != nil {
-		b.edges = graph.Canonical(b.Nodes, b.lease, lists...)
-	}
+	mem.Check(names.Renumber(mem.Must(names.Sorted(lease))))
 }

@@ -19,8 +19,8 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/streamed"
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -39,6 +39,9 @@ type Options struct {
 	Sketch int   // edges a node, or 0 for the default
 	Memory int64 // bytes, or 0 for no limit
 	Once   bool  // no pass can follow the scan
+	// FewPasses says that further passes are limited or dear, so that memory is the
+	// better place for a graph of up to a sketch's size.
+	FewPasses bool
 
 	Improve, High bool
 	Gap           *float64 // if not nil, go on until cost ≤ (1+Gap)·bound
@@ -46,6 +49,7 @@ type Options struct {
 	Stop          <-chan struct{} // ends refining
 	KeepProof     bool
 
+	Narrow    bool // for tests: regions grow by a few nodes at a time, however small the graph
 	impatient bool // for tests: every round of repair counts as a stall
 }
 
@@ -61,6 +65,14 @@ type Problem struct {
 	Fixed    float64       // a cost that every answer has, and only the ledger shows
 	// Blame returns the error for a graph whose components cannot meet the demand.
 	Blame func(components graph.Sets) error
+}
+
+// virtual returns the virtual node of a problem on a graph of so many, or graph.None.
+func (p Problem) virtual(nodes int) uint32 {
+	if p.Nodes == nodes {
+		return graph.None
+	}
+	return uint32(nodes)
 }
 
 // A Standing is the cost of a forest, and a lower bound on the optimum.
@@ -85,14 +97,22 @@ type solver struct {
 	manager *passes.Manager
 	options Options
 	base    *Base
-	problem Problem
-	plan    plan
-	task    shell.Task
+	given   Problem
+	clock   shell.Clock
+	lease   *mem.Lease // for what lasts as long as the solver
 
-	overlay overlay // the part of the sketch that repair chooses
-	terrain terrain // by the last growth
-	guide   *record // the last potentials that held up; they say where good trees lie
-	rein    rein    // on the next ascent
+	// All that follows goes by the region's numbers.
+	region  region.Region
+	problem Problem
+	virtual uint32 // or graph.None
+	plan    plan
+
+	torn    error        // a refusal that left the region half changed, and of no more use
+	whole   *graph.Graph // the base's with the virtual node, once it is needed
+	overlay overlay      // the part of the sketch that repair chooses
+	terrain terrain      // by the last growth
+	guide   *record      // the last potentials that held up; they say where good trees lie
+	rein    rein         // on the next ascent
 	best    best
 	outcome Outcome // its account of the run, so far
 }
@@ -115,6 +135,7 @@ func Solve(ctx context.Context, base *Base, problem Problem, options Options, le
 			return nil, err
 		}
 	}
+	s.region.Restore(s.best.forest)
 	outcome := s.outcome // so that it does not keep the solver alive
 	outcome.Forest, outcome.Standing, outcome.Limit = s.best.forest, s.best.Standing, s.limit()
 	if proof := s.best.proof; proof != nil {
@@ -128,6 +149,8 @@ func (s *solver) release() {
 	s.overlay.drop()
 	hold(&s.guide, nil)
 	hold(&s.best.proof, nil)
+	s.region.Release()
+	s.lease.Release()
 }
 
 func newSolver(base *Base, problem Problem, options Options, lease *mem.Lease) (*solver, error) {
@@ -135,18 +158,22 @@ func newSolver(base *Base, problem Problem, options Options, lease *mem.Lease) (
 	costs := m.Costs()
 	costs.Include(problem.Openings)
 	s := &solver{
-		manager: m, options: options, base: base, problem: problem,
-		plan: options.planFor(m.Names(), len(problem.Demand.Terminals)),
-		task: shell.Task{
-			Nodes: problem.Nodes, Demand: problem.Demand, Manager: m,
-			Clock: shell.Clock{First: costs.LeastPositive / 2, Delta: options.Delta},
-		},
+		manager: m, options: options, base: base, given: problem, lease: m.Lease(routine.Sketch),
+		clock:   shell.Clock{First: costs.LeastPositive / 2, Delta: options.Delta},
+		problem: problem, virtual: problem.virtual(base.Nodes),
 		overlay: overlay{lease: m.Lease(routine.Sketch)},
 		best:    best{Standing: Standing{Cost: math.Inf(1)}, manager: m, fixed: problem.Fixed, lease: lease, keepProof: options.KeepProof},
 		outcome: Outcome{Scale: ScaleOf(costs)},
 	}
+	s.replan()
 	costs.Greatest = max(costs.Greatest, problem.Fixed)
 	return s, CheckCosts(costs, base.Nodes)
+}
+
+// replan suits the plan to the region.
+func (s *solver) replan() {
+	s.plan = s.options.planFor(s.manager.Names(), len(s.problem.Demand.Terminals))
+	s.plan.within(s.base, &s.region)
 }
 
 func isShortage(err error) bool { return errors.As(err, new(*passes.MemoryError)) }
@@ -161,8 +188,12 @@ func (s *solver) decompose(ctx context.Context) (err error) {
 	case len(s.problem.Demand.Terminals) == 0:
 		s.best.offerForest(nil)
 	case s.base.whole:
-		err = s.untilCertified(ctx, s.solveWhole)
-	case s.base.floors != nil:
+		err = mem.Guard(func() error { s.enterRegion(); return s.untilCertified(ctx, s.solveWhole) })
+		if isShortage(err) && s.region.Renumbers() {
+			s.leaveRegion() // a hub can make its copy of the edges too large
+			err = s.untilCertified(ctx, s.solveWhole)
+		}
+	case s.base.lightest != nil:
 		if err = mem.Guard(func() error { return s.solveShared(ctx) }); isShortage(err) {
 			err = nil // the phase schedule needs less
 		}
@@ -186,7 +217,7 @@ func (s *solver) decompose(ctx context.Context) (err error) {
 // it runs again with shorter phases, and at last with a phase for every merge.
 func (s *solver) untilCertified(ctx context.Context, schedule func(context.Context) error) error {
 	for _, delta := range slices.Compact([]float64{s.options.Delta, s.options.Delta / 4, 0}) {
-		s.task.Clock.Delta = delta
+		s.clock.Delta = delta
 		if err := mem.Guard(func() error { return schedule(ctx) }); err != nil || s.certified() {
 			return err
 		}
@@ -196,23 +227,25 @@ func (s *solver) untilCertified(ctx context.Context, schedule func(context.Conte
 
 // solveWhole grows and prices moats on a graph that is all in memory.
 func (s *solver) solveWhole(ctx context.Context) error {
+	if err := s.manager.Run(routine.MST, func() error { return s.connect(ctx) }); err != nil {
+		return err
+	}
 	lease := s.manager.Lease(routine.Sketch)
 	defer lease.Release()
-	r, err := s.grow(ctx, memory.On(s.sketchGraph(nil, lease)))
+	_, r, _, err := s.propose(ctx, round{grow: true}, lease)
 	if err != nil {
 		return err
 	}
 	defer r.release()
 	lease.Release()
-	return s.price(r, nil, s.inMemory(ctx), nil)
+	return s.price(r, nil, s.withoutPass(ctx), nil)
 }
 
 // solveInPhases is the paper's schedule, and then one pass of pricing.
 func (s *solver) solveInPhases(ctx context.Context) error {
-	s.overlay.drop()
-	hold(&s.guide, nil)
-	if s.base.LastUse {
+	if s.leaveRegion(); s.base.LastUse {
 		s.base.Release()
+		s.replan()
 	}
 	r, err := s.grow(ctx, streamed.With(s.problem.Openings))
 	if err != nil {

@@ -58,7 +58,7 @@ func TestAStalledRepairEndsInThePhaseScheduleWithTheGuarantee(t *testing.T) {
 		options := Options{Epsilon: 0.1, Delta: 0.02, Sketch: 3, KeepProof: true, impatient: true}
 		base, number := scanned(t, band(600, 30), options)
 		o, err := Solve(t.Context(), base, connecting(600, number, groups...), options, mem.NewLease(nil))
-		if err != nil || !o.InPasses || o.Cost > 2.1*o.Bound || o.Bound > 21 || o.Proof == (Proof{}) {
+		if err != nil || !o.InPasses || o.Cost > 2.1*o.Bound || o.Bound > 21 || o.Proof.Growth == nil && o.Proof.Potentials == nil {
 			t.Errorf("%v: %+v, %v", groups, o, err)
 		}
 	}
@@ -91,8 +91,9 @@ func TestOpeningsArePricedLikeEdges(t *testing.T) {
 	problem.Openings = []stream.Edge{{U: number[0], V: 2, Cost: 1}, {U: number[1], V: 2}}
 	lease := mem.NewLease(nil)
 	s, err := newSolver(base, problem, Options{}, lease)
-	r, errGrow := s.grow(t.Context(), memory.On(graph.Build(3, 1, lease, base.edges, problem.Openings[1:])))
-	err = cmp.Or(err, errGrow, s.price(r, nil, s.inMemory(t.Context()), nil))
+	s.wholeGraph()
+	r, errGrow := s.grow(t.Context(), memory.On(base.graph.WithHub(problem.Openings[1:], lease)))
+	err = cmp.Or(err, errGrow, s.price(r, nil, s.withoutPass(t.Context()), nil))
 	if err != nil || r.value != 10 || s.best.Bound > 1 {
 		t.Errorf("moats of %v gave the bound %v: %v", r.value, s.best.Bound, err)
 	}
@@ -104,8 +105,9 @@ func TestOpeningsArePricedAgainstPotentialsToo(t *testing.T) {
 	problem.Openings = []stream.Edge{{U: number[0], V: 2, Cost: 1}, {U: number[1], V: 2}}
 	lease := mem.NewLease(nil)
 	s := mem.Must(newSolver(base, problem, Options{}, lease))
-	r := s.ascendOnce(t.Context(), graph.Build(3, 1, lease, base.edges, problem.Openings[1:]), attempt{steps: 1000})
-	if err := s.price(nil, r, s.inMemory(t.Context()), nil); err != nil || r.value != 10 || s.best.Bound > 1 {
+	s.wholeGraph()
+	r := s.ascendOnce(t.Context(), base.graph.WithHub(problem.Openings[1:], lease), attempt{steps: 1000})
+	if err := s.price(nil, r, s.withoutPass(t.Context()), nil); err != nil || r.value != 10 || s.best.Bound > 1 {
 		t.Errorf("potentials of %v gave the bound %v: %v", r.value, s.best.Bound, err)
 	}
 }
@@ -114,7 +116,8 @@ func TestOpeningsArePricedAgainstPotentialsToo(t *testing.T) {
 func TestWithoutAPassTheFloorsArePriced(t *testing.T) {
 	base, number := scanned(t, band(100, 30), Options{Sketch: 3})
 	s := mem.Must(newSolver(base, connecting(100, number, []int{0, 50, 99}), Options{}, mem.NewLease(nil)))
-	err := s.bridge(t.Context())
+	s.enterRegion()
+	err := s.connect(t.Context())
 	y, errAscent := s.ascendInMemory(t.Context(), func(g *graph.Graph) *record { return s.ascendOnce(t.Context(), g, attempt{steps: 1e6}) })
 	if optimum := 4.0; cmp.Or(err, errAscent) != nil || y.value <= optimum || y.bound > optimum {
 		t.Errorf("%+v: %v, %v", y, err, errAscent)

@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -35,37 +36,38 @@ const (
 	// hopeless they are no longer priced in those of the moats. Nor do they get more than ascentRounds.
 	unsettled, hopeless = 0.75, 0.25
 	ascentRounds        = 3
+	// Potentials that keep this share from the start will prove more than moats can.
+	promising = 0.5
 )
 
 // An overlay is the part of the sketch that is chosen for one problem.
 type overlay struct {
-	edges []stream.Edge // canonical
-	ties  ties
-	lease *mem.Lease
+	edges    []stream.Edge // canonical
+	ties     ties
+	explored bool // it has been offered the edges among the nodes near the forest
+	lease    *mem.Lease
 }
 
 func (o *overlay) drop() {
-	o.edges, o.ties = nil, ties{}
 	o.lease.Release()
+	*o = overlay{lease: o.lease}
 }
 
 // solveShared repairs the sketch until either bound is good, or repair gains no more.
 func (s *solver) solveShared(ctx context.Context) error {
-	size := s.plan.sketchEdges(s.plan.wanted())
-	if size < len(s.base.edges)+s.problem.Nodes {
-		return nil
-	}
-	if err := s.manager.Run(routine.MST, func() error { return s.bridge(ctx) }); err != nil {
+	s.enterRegion()
+	if err := s.manager.Run(routine.MST, func() error { return s.connect(ctx) }); err != nil {
 		return err
 	}
 	ascending := s.options.Improve && s.problem.Demand.Single
-	moatsMayWin := true
-	for number, stalled := 1, 0; ; number++ {
+	moatsMayWin, potentialsDone, moatsValue := true, false, 0.0
+	for number, stalled, doublings := 1, 0, 0; ; number++ {
 		before := s.best.ratio()
-		r := round{room: size - len(s.base.edges), grow: moatsMayWin}
+		spare := s.manager.PassesLeft() > 2
+		r := round{grow: moatsMayWin, doublings: doublings, mayYield: spare && !potentialsDone && number <= ascentRounds, mayExplore: spare && number == 1}
 		if ascending && s.manager.PassesLeft() > 0 {
-			if r.ascent = glance; number > 1 {
-				r.ascent, r.leastShare = cheap, hopeless
+			if r.ascent = s.reined(ctx, glance); number > 1 {
+				r.ascent, r.leastShare = s.reined(ctx, cheap), hopeless
 			}
 		}
 		var moats, potentials yield
@@ -81,10 +83,14 @@ func (s *solver) solveShared(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		if r.mayExplore && s.overlay.explored && !moats.ran() && !potentials.ran() {
+			continue
+		}
 		gained := s.best.ratio() < before*(1-littleGain)
-		moatsMayWin = !s.certified() || r.grow && s.best.Bound < moats.value
-		moatsDone := !moatsMayWin || moats.keeps(converged) || !gained && len(s.manager.Ledger().Passes) >= patientPasses
-		potentialsDone := s.guide == nil || potentials.keeps(converged) || number > 1 && !potentials.keeps(unsettled) || number >= ascentRounds
+		potentialsDone = s.guide == nil || potentials.keeps(converged) || number > 1 && !potentials.keeps(unsettled) || number >= ascentRounds
+		moatsValue = cmp.Or(moats.value, moatsValue)
+		moatsMayWin = !s.certified() || s.best.Bound < moatsValue && (potentialsDone || !potentials.keeps(promising))
+		moatsDone := !moatsMayWin || s.best.Bound >= converged*moatsValue || !gained && len(s.manager.Ledger().Passes) >= patientPasses
 		if s.certified() && (moatsDone && potentialsDone || s.isEnough(s.best.Cost)) {
 			return nil
 		}
@@ -94,11 +100,13 @@ func (s *solver) solveShared(ctx context.Context) error {
 			stalled = 0
 		}
 		if stalled == stallRounds || s.options.impatient {
-			larger := min(2*size, s.plan.largestSketch())
-			if larger <= size {
+			switch stalled = 0; {
+			case s.region.Partial() && s.takeAll():
+			case s.plan.sketchSize(doublings+1) > s.plan.sketchSize(doublings):
+				doublings++
+			default:
 				return nil
 			}
-			size, stalled = larger, 0
 		}
 	}
 }

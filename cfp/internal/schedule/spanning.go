@@ -23,7 +23,9 @@ func Span(ctx context.Context, m *passes.Manager, base *Base, lease *mem.Lease) 
 	case base == nil:
 		err = m.ScanOnce(ctx, tree.Add)
 	case base.whole:
-		err = tree.Add(0, base.edges)
+		for batch := range base.graph.Batches(0, base.Nodes) {
+			err = cmp.Or(err, tree.Add(0, batch))
+		}
 	default:
 		err = passes.Apply(ctx, m, 0, tree)
 	}

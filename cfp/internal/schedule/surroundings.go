@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -20,7 +21,7 @@ func (s *solver) sketchAfterPhases(ctx context.Context) (bool, error) {
 	if size == 0 || m.PassesLeft() == 0 {
 		return false, nil
 	}
-	k := lightestPerNode(size / nodes)
+	k := lightestOf(size / nodes)
 	around := &surroundings{
 		inForest: mem.Make[bool](scratch, s.problem.Nodes),
 		lightest: mem.Must(sketch.NewLightest(m.Names(), k, m.Workers(), scratch)),
@@ -29,7 +30,7 @@ func (s *solver) sketchAfterPhases(ctx context.Context) (bool, error) {
 	for _, e := range s.best.forest {
 		around.inForest[e.U], around.inForest[e.V] = true, true
 	}
-	if err := passes.Apply(ctx, m, 0, around); err != nil {
+	if err := cmp.Or(passes.Apply(ctx, m, 0, around), scratch.Err()); err != nil {
 		return false, err
 	}
 	s.overlay.edges = graph.Canonical(nodes, s.overlay.lease, mem.Must(around.lightest.Finish(k, nil, scratch)), around.touching.Edges())

@@ -7,11 +7,11 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
-	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/sketch"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -53,10 +53,13 @@ type findings struct {
 
 // newSurvey returns the fold for an overlay with so much room.
 func (s *solver) newSurvey(p pricing, near []uint8, ties *ties, room int, lease *mem.Lease) *survey {
-	workers, nodes := s.manager.Workers(), s.base.Nodes
+	workers, nodes := s.manager.Workers(), s.problem.Nodes
 	v := &survey{
 		pricing: p, reach: p.Sieve().Below, ties: ties, near: near, perCost: nearSteps / s.best.meanEdge(),
 		nearby: mem.Must(sketch.NewTop(min(room/2, s.nearbyEdges()), lease)),
+	}
+	if p == (pricing{}) {
+		v.reach = 2 * s.terrain.span
 	}
 	for code := range v.nearOf {
 		v.nearOf[code] = uint8(code)
@@ -81,13 +84,17 @@ func (s *solver) newSurvey(p pricing, near []uint8, ties *ties, room int, lease 
 
 // survey makes the pass, and returns the findings in lease. Moats may be nil.
 func (s *solver) survey(ctx context.Context, p pricing, moats *record, near []uint8, room int, lease *mem.Lease) (found findings, err error) {
-	m, scratch, nodes, ties := s.manager, s.manager.Lease(routine.Pricing), s.base.Nodes, &s.overlay.ties
+	m, scratch, nodes, ties := s.manager, s.manager.Lease(routine.Pricing), s.problem.Nodes, &s.overlay.ties
 	defer scratch.Release()
 	v := s.newSurvey(p, near, ties, room, scratch)
 	if moats != nil {
 		ties.begin(nodes, p.moats.Deepest/s.best.meanEdge(), m.Costs(), scratch)
 	}
-	if err := passes.Apply(ctx, m, 0, v); err != nil {
+	weights, err := s.weigh(ctx, p, near, scratch)
+	if err != nil {
+		return found, err
+	}
+	if err := cmp.Or(region.Apply(ctx, m, &s.region, weights, v), scratch.Err()); err != nil {
 		return found, err
 	}
 	found = v.findings(nodes, m.Workers(), lease)
@@ -96,6 +103,39 @@ func (s *solver) survey(ctx context.Context, p pricing, moats *record, near []ui
 		found.tight = s.tightEdges(moats.Growth, lease)
 	}
 	return found, nil
+}
+
+// weigh returns which edges a survey of a partial region needs to see, having priced the
+// others from memory. An edge that the region lacks reaches the floors of both its ends.
+// So it can be overloaded only if one end is deeper than its floor, or both lie in moats.
+func (s *solver) weigh(ctx context.Context, p pricing, near []uint8, lease *mem.Lease) (region.Weights, error) {
+	const rounding = 1 + 0x1p-30 // by which the potentials at a hub can exceed what they have used up
+	if !s.region.Partial() {
+		return nil, nil
+	}
+	weights, far := mem.Make[uint8](lease, s.problem.Nodes), near[s.problem.Nodes]-nearSteps/2
+	for i, floor := range s.region.Floors {
+		var depth, total float64
+		v := uint32(i)
+		if p.moats != nil {
+			depth = p.moats.Depth(v)
+		}
+		if p.potentials != nil {
+			total = p.potentials.Total(v)
+		}
+		switch {
+		case near[v] == 0 || depth > floor || total > rounding*floor:
+			weights[v] = region.Heavy
+			continue
+		case near[v] < far && !s.overlay.explored || depth > 0:
+			weights[v] = region.Light
+		}
+		if total > floor {
+			p.potentials.PriceUnseenAt(v, floor)
+		}
+	}
+	s.overlay.explored = true
+	return weights, s.showAll(ctx, p, s.region.Edges)
 }
 
 // findings returns, in lease, the edges that a finished survey has collected.
@@ -143,8 +183,11 @@ func (v *survey) Merge(other *survey) error {
 	return v.pricing.Merge(other.pricing)
 }
 
+// outside returns the first number that is beyond the region.
+func (v *survey) outside() uint32 { return uint32(len(v.near) - 1) }
+
 func (v *survey) code(node uint32) uint32 {
-	code := uint32(v.near[node])
+	code := uint32(v.near[min(node, v.outside())])
 	if v.potentials != nil {
 		code = min(code/4, 15)
 		for total := v.potentials.Total(node); code < 240 && total > 0 && v.reachOf[code]*ascent.LeastStrain <= total; {
@@ -204,7 +247,11 @@ func (v *survey) addTight(worker int, edges []stream.Edge, slacks []float64) {
 	v.ties.count(edges, slacks)
 	for i, slack := range slacks {
 		if e := &edges[i]; slack < 0 || v.ties.earliness != nil {
-			edges[n], ranks[n] = *e, sketch.RankOf(slack, v.ties.breaker(e.U, e.V))
+			ranks[n] = sketch.RankOf(slack, v.ties.breaker(e.U, e.V))
+			if e.U >= v.outside() {
+				e.U, e.V = e.V, e.U
+			}
+			edges[n] = *e
 			n++
 		}
 	}
@@ -218,10 +265,16 @@ func ease(e stream.Edge, load float64) float64 {
 
 func (v *survey) addStrained(worker int, edges []stream.Edge, loads []float64) {
 	var ranks [ascent.Stride]sketch.Rank
+	n := 0
 	for i, e := range edges {
-		loads[i] = ease(e, loads[i])
-		ranks[i] = sketch.RankOf(loads[i], sketch.Tie(e.U, e.V))
+		if e.V >= v.outside() && loads[i] <= e.Cost {
+			continue // not worth a node
+		}
+		edges[n], loads[n] = e, ease(e, loads[i])
+		ranks[n] = sketch.RankOf(loads[n], sketch.Tie(e.U, e.V))
+		n++
 	}
+	edges, loads = edges[:n], loads[:n]
 	v.worstOfAll.Add(edges, loads)
 	for i := range edges {
 		edges[i].U = v.potentials.Holder(edges[i].U)
@@ -232,11 +285,15 @@ func (v *survey) addStrained(worker int, edges []stream.Edge, loads []float64) {
 func (v *survey) addNearby(batch []stream.Edge) {
 	var edges [512]stream.Edge
 	var scores [len(edges)]float64
-	n, bar, reach := 0, v.nearby.Bar(), v.reach
+	n, bar, reach, outside := 0, v.nearby.Bar(), v.reach, v.outside()
 	for i := range batch {
 		e := &batch[i]
-		if scores[n] = detour(e.Cost, v.perCost, v.near[e.U], v.near[e.V]); scores[n] >= bar || e.Cost >= reach {
+		first, last := min(e.U, e.V), min(max(e.U, e.V), outside)
+		if scores[n] = detour(e.Cost, v.perCost, v.near[first], v.near[last]); scores[n] >= bar || e.Cost >= reach {
 			continue
+		}
+		if last == outside && v.near[first] > 0 {
+			continue // a node is not taken in for being next to the forest, unless at a terminal
 		}
 		edges[n] = *e
 		if n++; n == len(edges) {

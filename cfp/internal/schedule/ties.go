@@ -39,7 +39,7 @@ func (t *ties) begin(nodes int, layers float64, costs passes.Costs, lease *mem.L
 	const manyLayers, likeCosts, lateRound = 4, 16, 5
 	t.rounds++
 	if t.rounds >= lateRound || t.rounds >= 2 && layers >= manyLayers && costs.Greatest <= likeCosts*costs.LeastPositive {
-		t.counts = mem.Make[atomic.Uint64](lease, nodes)
+		t.counts = mem.Make[atomic.Uint64](lease, nodes+1) // the last for all outside the region
 	}
 }
 
@@ -51,8 +51,8 @@ func (t *ties) count(edges []stream.Edge, slacks []float64) {
 	for i := 0; i < len(edges) && t.counts != nil; i++ {
 		if e := &edges[i]; e.Cost > 0 {
 			layers := uint64(min(1-slacks[i]/e.Cost, mostLayers)) // that the edge spans
-			t.counts[e.U].Add(layers << 32)
-			t.counts[e.V].Add(layers)
+			t.counts[min(int(e.U), len(t.counts)-1)].Add(layers << 32)
+			t.counts[min(int(e.V), len(t.counts)-1)].Add(layers)
 		}
 	}
 }
@@ -69,13 +69,15 @@ func (t *ties) breaker(u, v uint32) uint32 {
 	if t.earliness == nil {
 		return sketch.Tie(u, v)
 	}
-	lead := min(max(t.earliness[v]-t.earliness[u], 0), longestLead) / longestLead
+	outside := uint32(len(t.earliness) - 1)
+	lead := min(max(t.earliness[min(v, outside)]-t.earliness[min(u, outside)], 0), longestLead) / longestLead
 	return uint32((1 - float64(lead)) * math.MaxUint32)
 }
 
 // end takes stock after a pass. The finer depths are kept in lease.
 func (t *ties) end(d *dual.Dual, meanEdge float64, lease *mem.Lease) {
-	if t.counts != nil && t.earliness == nil {
+	if len(t.counts) > len(t.earliness) {
+		mem.Free(lease, t.earliness)
 		t.earliness = mem.Make[float32](lease, len(t.counts))
 	}
 	if t.counts != nil {

@@ -13,27 +13,27 @@ func (s *solver) tightenCheaply(ctx context.Context) (err error) {
 		return nil
 	}
 	if s.base.whole || s.outcome.InPasses && s.manager.PassesLeft() > 0 {
-		_, err = s.tighten(ctx, cheap, s.sketchPlan().sketchEdges(s.plan.wanted()))
+		_, err = s.tighten(ctx, cheap, 0)
 	}
-	ascendedFully := s.guide != nil && !s.rein.unsettled && s.rein.target == 0
-	if err != nil || s.base.floors == nil || ascendedFully {
+	ascendedFully := s.guide != nil && s.guide.keeps(0.85) && s.rein.target == 0
+	if err != nil || s.base.whole || s.region.Floors == nil || ascendedFully {
 		return err
 	}
 	// An ascent that stays below the lightest edges which the sketch lacks needs no pass.
 	_, err = s.ascendInMemory(ctx, func(g *graph.Graph) *record {
-		return s.ascendOnce(ctx, g, attempt{floors: s.base.floors, steps: glance(g).steps})
+		return s.ascendOnce(ctx, g, attempt{floors: s.region.Floors, steps: glance(g).steps})
 	})
 	return err
 }
 
-// tighten ascends and prices once. If that takes a pass, the sketch has the given
-// size afterwards.
-func (s *solver) tighten(ctx context.Context, how func(*graph.Graph) attempt, size int) (yield, error) {
+// tighten ascends and prices once. If that takes a pass, the sketch's size is
+// doubled so many times afterwards.
+func (s *solver) tighten(ctx context.Context, how func(*graph.Graph) attempt, doublings int) (yield, error) {
 	if s.base.whole {
 		hold(&s.guide, nil)
 		return s.ascendInMemory(ctx, func(g *graph.Graph) *record { return s.ascendBothWays(ctx, g, how(g)) })
 	}
-	_, y, err := s.repair(ctx, round{room: min(size-len(s.base.edges), 2*int(s.base.streamed)), ascent: how})
+	_, y, err := s.repair(ctx, round{doublings: doublings, ascent: s.reined(ctx, how)})
 	return y, err
 }
 
@@ -42,7 +42,10 @@ func (s *solver) tighten(ctx context.Context, how func(*graph.Graph) attempt, si
 func (s *solver) ascendInMemory(ctx context.Context, ascend func(*graph.Graph) *record) (yield, error) {
 	lease := s.manager.Lease(routine.Sketch)
 	defer lease.Release()
-	r := ascend(s.sketchGraph(s.best.forest, lease))
+	_, _, r, err := s.propose(ctx, round{ascent: ascend}, lease)
+	if err != nil {
+		return yield{}, err
+	}
 	defer r.release()
 	lease.Release()
 	if s.guide == nil {
@@ -51,11 +54,6 @@ func (s *solver) ascendInMemory(ctx context.Context, ascend func(*graph.Graph) *
 	if r == nil || r.value <= s.best.Bound {
 		return yield{}, ctx.Err()
 	}
-	err := s.price(nil, r, func(p pricing) error {
-		if !s.base.whole {
-			p.potentials.PriceUnseen(s.base.floors)
-		}
-		return s.inMemory(ctx)(p)
-	}, nil)
+	err = s.price(nil, r, s.withoutPass(ctx), nil)
 	return r.yield, err
 }

@@ -52,7 +52,7 @@ func NewContacts(views []View, end float64, lease *mem.Lease) *Contacts {
 	for v := range parts {
 		parts[v] = views[v].Moat
 	}
-	return &Contacts{views, end, sketch.NewForest(nodeOrder(len(views)), parts, lease)}
+	return &Contacts{views, end, sketch.NewForest(graph.Numbers(len(views)), parts, lease)}
 }
 
 // Sieve implements [passes.Fold].
@@ -79,10 +79,3 @@ func (c *Contacts) Merge(other *Contacts) error { return c.tree.Merge(other.tree
 
 // Links returns the forest, with each edge's time as its key.
 func (c *Contacts) Links() []sketch.Link { return mem.Must(c.tree.Links()) }
-
-// nodeOrder lets a sketch take node numbers, which are repeatable by now, for names.
-type nodeOrder int
-
-func (n nodeOrder) Len() int              { return int(n) }
-func (nodeOrder) Hash(v uint32) uint32    { return v }
-func (nodeOrder) Compare(u, v uint32) int { return int(u) - int(v) }

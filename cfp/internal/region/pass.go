@@ -1,0 +1,59 @@
+package region
+
+import (
+	"context"
+
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Weights say which edges a fold is shown: those whose ends add up to Heavy. There is one
+// for each node of the region, and those outside have none. Nil stands for all edges.
+type Weights []uint8
+
+// The weights, but for 0.
+const (
+	Light = 1 // the edges to other such nodes
+	Heavy = 2 // all its edges
+)
+
+// Apply is [passes.Apply] for a fold that goes by the region's numbers.
+func Apply[F passes.Fold[F]](ctx context.Context, m *passes.Manager, r *Region, weights Weights, fold F) error {
+	return passes.Apply(ctx, m, 0, local[F]{fold, r, weights})
+}
+
+// local is a fold with a sieve that renumbers the edges for it.
+type local[F passes.Fold[F]] struct {
+	inner   F
+	region  *Region
+	weights Weights
+}
+
+func (l local[F]) Add(worker int, batch []stream.Edge) error { return l.inner.Add(worker, batch) }
+func (l local[F]) Merge(other local[F]) error                { return l.inner.Merge(other.inner) }
+
+func (l local[F]) Sieve() stream.Sieve {
+	r, sieve := l.region, passes.SieveOf(l.inner)
+	if !r.Renumbers() {
+		return sieve
+	}
+	sieve.Number = r.local
+	if code := sieve.Code; code != nil {
+		outside := code(uint32(len(r.nodes)))
+		sieve.Code = func(node uint32) uint32 {
+			if number := r.index[node]; number != 0 {
+				return code(number - 1)
+			}
+			return outside
+		}
+	}
+	if l.weights != nil {
+		sieve.Weight = func(node uint32) uint8 {
+			if number := r.index[node]; number != 0 {
+				return l.weights[number-1]
+			}
+			return 0
+		}
+	}
+	return sieve
+}

@@ -1,0 +1,96 @@
+package schedule
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/sketch"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// escape spends a pass on the lightest edges that leave the components of stranded nodes,
+// and widens the region from where they lead. It reports whether that got any further.
+func (s *solver) escape(ctx context.Context, parts graph.Sets, stranded []uint32, lease *mem.Lease) (bool, error) {
+	fold := newEscapes(parts, stranded, s.manager.Workers(), lease)
+	weights := mem.Make[uint8](lease, len(parts))
+	for _, v := range stranded {
+		weights[v] = region.Heavy
+	}
+	if err := region.Apply(ctx, s.manager, &s.region, weights, fold); err != nil {
+		return false, err
+	}
+	size, o := s.problem.Nodes, &s.overlay
+	old := o.edges
+	o.edges = graph.Canonical(size, o.lease, old, fold.edges(lease))
+	mem.Free(o.lease, old)
+	if s.admit(); s.problem.Nodes == size {
+		return len(o.edges) > len(old), nil
+	}
+	if s.region.Partial() {
+		s.widen(s.allNodes()[size:])
+	}
+	return true, nil
+}
+
+// escapes is the fold that keeps for each stranded node its lightest edge to another component.
+type escapes struct {
+	stranded []uint32
+	nodes    []escapee // and one for all outside
+	lightest *sketch.Shortlist
+}
+
+type escapee struct{ part, place uint32 } // place is in stranded, plus 1
+
+func newEscapes(parts graph.Sets, stranded []uint32, workers int, lease *mem.Lease) *escapes {
+	e := &escapes{
+		stranded, mem.Make[escapee](lease, len(parts)+1),
+		mem.Must(sketch.NewShortlist(len(stranded), 1, workers, cmp.Compare[uint32], lease)),
+	}
+	for v := range parts {
+		e.nodes[v].part = parts.Find(uint32(v))
+	}
+	e.nodes[len(parts)].part = graph.None
+	for i, v := range stranded {
+		e.nodes[v].place = uint32(i + 1)
+	}
+	return e
+}
+
+func (e *escapes) at(v uint32) escapee { return e.nodes[min(int(v), len(e.nodes)-1)] }
+
+func (e *escapes) Add(worker int, batch []stream.Edge) error {
+	const stride = 256
+	var edges [2 * stride]stream.Edge
+	var ranks [2 * stride]sketch.Rank
+	for part := range slices.Chunk(batch, stride) {
+		n := 0
+		for _, edge := range part {
+			for _, ends := range [...][2]uint32{{edge.U, edge.V}, {edge.V, edge.U}} {
+				if from := e.at(ends[0]); from.place != 0 && from.part != e.at(ends[1]).part {
+					edges[n] = stream.Edge{U: from.place - 1, V: ends[1], Cost: edge.Cost}
+					ranks[n] = sketch.RankOf(edge.Cost, sketch.Tie(edge.U, edge.V))
+					n++
+				}
+			}
+		}
+		e.lightest.Offer(worker, edges[:n], ranks[:n])
+	}
+	return nil
+}
+
+func (e *escapes) Merge(other *escapes) error {
+	e.lightest.Merge(other.lightest)
+	return nil
+}
+
+func (e *escapes) edges(lease *mem.Lease) []stream.Edge {
+	edges := mem.Must(e.lightest.Edges(lease))
+	for i := range edges {
+		edges[i].U = e.stranded[edges[i].U]
+	}
+	return edges
+}
