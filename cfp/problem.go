@@ -39,17 +39,20 @@ func SteinerForest(groups ...[]string) Problem {
 		p.names += len(group)
 	}
 	p.bind = func(b *binder) (*requirement, error) {
-		joined := graph.NewSets(b.nodes, b.lease)
-		defer mem.Free(b.lease, joined)
-		members := make([]uint32, 0, p.names)
+		listed, firsts := make([]uint32, 0, p.names), make([]uint32, 0, p.names)
 		for _, group := range groups {
 			nodes := b.find(group)
 			for _, v := range nodes {
-				joined.Union(nodes[0], v)
+				listed, firsts = append(listed, v), append(firsts, nodes[0])
 			}
-			members = append(members, nodes...)
 		}
-		return connect(distinct(members), joined.Find), nil
+		members := distinct(slices.Clone(listed))
+		joined := graph.NewSets(len(members), b.lease)
+		defer mem.Free(b.lease, joined)
+		for i, v := range listed {
+			joined.Union(graph.Place(members, firsts[i]), graph.Place(members, v))
+		}
+		return connect(members, func(v uint32) uint32 { return members[joined.Find(graph.Place(members, v))] }), nil
 	}
 	return p
 }

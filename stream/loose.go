@@ -2,6 +2,7 @@ package stream
 
 import (
 	"hash/maphash"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -26,6 +27,14 @@ func Loose(name string) string {
 // Lookalikes returns two names that differ, though not loosely, or nil. It looks
 // at only so many nodes, as such slips are made in small files or in every line.
 func (n *Names) Lookalikes() []string {
+	if n.rank == nil {
+		return n.findLookalikes()
+	}
+	n.looking.Do(func() { n.lookalikes = n.findLookalikes() }) // no name is added any more
+	return slices.Clone(n.lookalikes)
+}
+
+func (n *Names) findLookalikes() []string {
 	const most = 1 << 15
 	if key(n.table.largest.Load()) < shortKey {
 		return nil // whole numbers are written in one way only

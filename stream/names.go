@@ -21,6 +21,9 @@ type Names struct {
 	// Renumbering is a layer over the table, whose numbers the spool holds.
 	order []uint32 // the table's number of each node; nil until renumbered
 	rank  []uint32 // the inverse of order
+
+	looking    sync.Once
+	lookalikes []string
 }
 
 // NewNames returns an empty table that grows in leased memory.

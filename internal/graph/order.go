@@ -65,3 +65,9 @@ func (Numbers) Hash(v uint32) uint32 { return v }
 
 // Compare orders two numbers.
 func (Numbers) Compare(u, v uint32) int { return int(u) - int(v) }
+
+// Place returns where a node is in a rising list that has it.
+func Place(nodes []uint32, node uint32) uint32 {
+	i, _ := slices.BinarySearch(nodes, node)
+	return uint32(i)
+}

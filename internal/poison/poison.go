@@ -7,7 +7,11 @@ var On bool
 // Spoil fills an array with words that are out of range as indices, and NaN as costs.
 // It stops after a MiB, so that tests of the memory ceiling stay true.
 func Spoil(b []byte) {
-	for i := 0; On && i < min(len(b), 1<<20); i++ {
-		b[i] = "\xad\xde\xf7\xff"[i%4]
+	if !On {
+		return
+	}
+	b = b[:min(len(b), 1<<20)]
+	for done := copy(b, "\xad\xde\xf7\xff"); done < len(b); done *= 2 {
+		copy(b[done:], b[:done])
 	}
 }

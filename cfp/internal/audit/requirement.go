@@ -69,6 +69,49 @@ func (r *Requirement) Check(parts graph.Sets, within *mem.Lease) error {
 
 // CheckForest is the solver's last guard against a wrong answer, on n nodes.
 func (r *Requirement) CheckForest(n int, forest []stream.Edge, lease *mem.Lease) error {
+	const few = 64 // times fewer than n, so that sorting them is quicker than an array over all
+	if few*len(forest) >= n {
+		return r.checkForest(n, forest, lease)
+	}
+	var nodes []uint32
+	for _, list := range r.nodeLists() {
+		nodes = append(nodes, *list...)
+	}
+	for _, e := range forest {
+		nodes = append(nodes, e.U, e.V)
+	}
+	slices.Sort(nodes)
+	nodes = slices.Compact(nodes)
+
+	small, edges := *r, slices.Clone(forest)
+	if r.Custom != nil {
+		small.Custom = new(*r.Custom)
+	}
+	for _, list := range small.nodeLists() {
+		*list = slices.Clone(*list)
+		for i, v := range *list {
+			(*list)[i] = graph.Place(nodes, v)
+		}
+	}
+	for i, e := range edges {
+		edges[i].U, edges[i].V = graph.Place(nodes, e.U), graph.Place(nodes, e.V)
+	}
+	if small.checkForest(len(nodes), edges, lease) == nil {
+		return nil
+	}
+	return r.checkForest(n, forest, lease) // for an error with the nodes' own numbers
+}
+
+// nodeLists returns the fields that Check reads nodes from.
+func (r *Requirement) nodeLists() []*[]uint32 {
+	lists := []*[]uint32{&r.Members, &r.Leaders, &r.Sources, &r.Targets}
+	if r.Custom != nil {
+		lists = append(lists, &r.Custom.Terminals)
+	}
+	return lists
+}
+
+func (r *Requirement) checkForest(n int, forest []stream.Edge, lease *mem.Lease) error {
 	parts := graph.NewSets(n, lease)
 	defer mem.Free(lease, parts)
 	for _, e := range forest {

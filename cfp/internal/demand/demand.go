@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
@@ -109,14 +110,9 @@ func Connect(nodes []uint32, group func(node uint32) uint32) *Demand {
 				next, first = first, next
 			}
 			if next != i {
-				d.Fellows[d.index(members[i].node)] = d.index(members[next].node)
+				d.Fellows[graph.Place(d.Terminals, members[i].node)] = graph.Place(d.Terminals, members[next].node)
 			}
 		}
 	}
 	return d
-}
-
-func (d *Demand) index(terminal uint32) uint32 {
-	i, _ := slices.BinarySearch(d.Terminals, terminal)
-	return uint32(i)
 }

@@ -153,6 +153,10 @@ func (s *solver) ascendOnce(ctx context.Context, g *graph.Graph, try attempt) (r
 // returns the best of ascents in fine sips and without, from one root after another
 // while they are quick. Each way has its own steps, on any number of threads.
 func (s *solver) ascendBothWays(ctx context.Context, g *graph.Graph, try attempt) *record {
+	if try.thrifty && s.localShare() < 1 {
+		try.sip = 0 // which takes a third of the steps
+		return s.ascendOnce(ctx, g, try)
+	}
 	sips := [...]float64{0, max(0.02, float64(len(g.Arcs))/2e6)}
 	entries := s.plan.potentials(len(g.Arcs)/2, 2*len(sips))
 	if len(g.Arcs) > smallArcs || entries == 0 || entries < s.plan.potentials(len(g.Arcs)/2, 1) {

@@ -23,6 +23,10 @@ const narrowCore, wideCore = 3, 64
 // shallow and has ten edges at a node: the hubs that an ascent finds, if it has the
 // memory, then matter more than routes.
 func (s *solver) usualSearches(yield func(improve.Effort) bool) {
+	if share := s.localShare(); share < 1 {
+		yield(improve.Effort{Width: int(max(narrowCore, share*wideCore)), Steps: share})
+		return
+	}
 	if !yield(improve.Effort{Width: narrowCore, Steps: 0.25}) {
 		return
 	}
@@ -34,6 +38,17 @@ func (s *solver) usualSearches(yield func(improve.Effort) bool) {
 	if steps := min((s.best.ratio()-1)/0.02, 1.7); steps >= 0.1 {
 		yield(improve.Effort{Width: width, Steps: steps, Seed: 1})
 	}
+}
+
+// localShare returns the share of the usual effort that a problem gets. It is below 1 for a
+// few terminals in a corner of a graph that is in memory. Such a problem is one of many,
+// where no pass dwarfs the time of a search, and its trees have few shapes to try.
+func (s *solver) localShare() float64 {
+	const many = 50
+	if !s.base.whole || !s.region.Partial() {
+		return 1
+	}
+	return min(math.Pow(float64(len(s.problem.Demand.Terminals))/many, 2), 1)
 }
 
 // longerSearches returns the next two that closing a gap takes. They double each time.
