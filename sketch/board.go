@@ -8,21 +8,21 @@ import (
 	"github.com/cfpstream/cfpstream/internal/parallel"
 )
 
-// A board is what workers read to turn offers away: for each node, a merit below
-// which nothing is accepted, and a hash. Both share one word, since the scan's
+// A board is what workers read to turn offers away: for each node, a level of merit
+// below which nothing is accepted, and a hash. Both share one word, since the scan's
 // speed is that of its cache misses.
 type board struct {
-	words []uint32 // the hash, then 16 bits for the bar
-	base  uint32   // the merit that a 1 in those bits stands for; 0 stands for 0
+	words []uint32 // the hash, then 16 bits for the level
+	base  uint32   // the merit at which level 1 begins
 	shift uint
 }
 
-func (b *board) bar(word uint32) uint32 {
-	code := word & math.MaxUint16
-	return (b.base + (code-1)<<(b.shift&31)) & -uint32(oneIf(code != 0))
+// level never falls as the merit rises.
+func (b *board) level(merit uint32) uint16 {
+	return uint16(min(max((int64(merit)-int64(b.base))>>(b.shift&31)+1, 0), math.MaxUint16))
 }
 
-// post rounds the bars down onto the board, on a scale that fits nearly all.
+// post puts the bars on the board, on a scale that fits nearly all.
 func (b *board) post(bars []uint32, threads int) {
 	var buffer [512]uint32
 	sample := buffer[:0]
@@ -39,10 +39,9 @@ func (b *board) post(bars []uint32, threads int) {
 	b.shift = uint(max(0, bits.Len32(high-low)-14))
 	b.base = low - min(low, 1<<14<<b.shift)
 	parallel.Ranges(len(bars), threads, func(from, to int) {
-		base, shift, words := b.base, b.shift&31, b.words[from:to]
+		b, words := *b, b.words[from:to]
 		for v, bar := range bars[from:to] {
-			code := (min((bar-base)>>shift, math.MaxUint16-1) + 1) & -uint32(oneIf(bar >= base))
-			words[v] = words[v]&^math.MaxUint16 | code
+			words[v] = words[v]&^math.MaxUint16 | uint32(b.level(bar))
 		}
 	})
 }

@@ -46,14 +46,15 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	}
 	// And this one does not branch on which ends an edge gets past the bar of.
 	var passing [2 * stream.BatchSize]uint16 // the edge's index, and then a bit for the end
-	n := 0
+	n := uint(0)
 	for i := range batch {
 		u, v := words[i][0], words[i][1]
 		merit := gradeOf(batch[i].Cost).merit(Tie(u>>16, v>>16))
-		passing[n%len(passing)] = uint16(2 * i)
-		n += oneIf(merit >= board.bar(u))
-		passing[n%len(passing)] = uint16(2*i + 1)
-		n += oneIf(merit >= board.bar(v))
+		level := board.level(merit)
+		passing[n%uint(len(passing))] = uint16(2 * i)
+		n += uint(oneIf(level >= uint16(u)))
+		passing[n%uint(len(passing))] = uint16(2*i + 1)
+		n += uint(oneIf(level >= uint16(v)))
 		words[i][0] = merit
 	}
 	for _, p := range passing[:n] {

@@ -94,7 +94,7 @@ func (s *Shortlist) Offer(worker int, edges []stream.Edge, ranks []Rank) {
 		words[i][0] = s.board.words[edges[i].U]
 	}
 	for i := range edges {
-		if e, merit := &edges[i], ^uint32(ranks[i]); merit >= s.board.bar(words[i][0]) {
+		if e, merit := &edges[i], ^uint32(ranks[i]); s.board.level(merit) >= uint16(words[i][0]) {
 			s.queue(w, e.U, entryOf(merit, e.V), e.Cost)
 		}
 	}
@@ -111,7 +111,7 @@ func (s *Shortlist) publish() {
 	defer s.layout.Unlock()
 	if s.filed.Load() >= 0 {
 		s.board.post(s.bars, len(s.workers))
-		s.filed.Store(-int64(len(s.bars)/2 + traySize))
+		s.filed.Store(-int64(len(s.bars) + traySize))
 	}
 }
 

@@ -53,9 +53,11 @@ func (l *Lease) Err() error {
 // Release gives back all that the lease holds. Its arrays must not be used again.
 func (l *Lease) Release() {
 	l.mu.Lock()
+	arrays := make([][]byte, 0, len(l.arrays))
 	for start, size := range l.arrays {
-		discard(unsafe.Slice(start, size))
+		arrays = append(arrays, unsafe.Slice(start, size))
 	}
+	discard(arrays...)
 	l.mu.Unlock()
 	l.Detach()
 }
@@ -122,7 +124,9 @@ func Free[T any](l *Lease, s []T) {
 
 // discard lowers the resident set at once, where waiting for the collector would
 // take seconds.
-func discard(b []byte) {
-	dropPages(b)
-	poison.Spoil(b)
+func discard(arrays ...[]byte) {
+	dropPages(arrays)
+	for _, b := range arrays {
+		poison.Spoil(b)
+	}
 }

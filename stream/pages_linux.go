@@ -1,7 +1,9 @@
 package stream
 
 import (
+	"cmp"
 	"runtime"
+	"slices"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -19,12 +21,21 @@ func preferHugePages(b []byte) {
 	}
 }
 
-// dropPages returns the whole huge pages inside b to the system. Giving back a
-// part of one would split it, and slow down whatever lives there next.
-func dropPages(b []byte) {
-	start := uintptr(unsafe.Pointer(&b[0]))
-	advise((start+hugePage-1)&^(hugePage-1), (start+uintptr(len(b)))&^(hugePage-1), unix.MADV_DONTNEED)
-	runtime.KeepAlive(b)
+// dropPages returns the whole huge pages inside the arrays to the system, those that
+// adjacent arrays share included. Giving back a part of one would split it, and slow
+// down whatever lives there next.
+func dropPages(arrays [][]byte) {
+	startOf := func(b []byte) uintptr { return uintptr(unsafe.Pointer(&b[0])) }
+	slices.SortFunc(arrays, func(a, b []byte) int { return cmp.Compare(startOf(a), startOf(b)) })
+	for i := 0; i < len(arrays); {
+		start := startOf(arrays[i])
+		end := start
+		for ; i < len(arrays) && startOf(arrays[i]) == end; i++ {
+			end += uintptr(len(arrays[i]))
+		}
+		advise((start+hugePage-1)&^(hugePage-1), end&^(hugePage-1), unix.MADV_DONTNEED)
+	}
+	runtime.KeepAlive(arrays)
 }
 
 // advise ignores errors: a kernel may decline, and nothing depends on it.

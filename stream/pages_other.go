@@ -5,4 +5,4 @@ package stream
 func preferHugePages([]byte) {}
 
 // dropPages leaves the memory to the garbage collector.
-func dropPages([]byte) {}
+func dropPages([][]byte) {}

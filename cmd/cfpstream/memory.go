@@ -49,8 +49,9 @@ func newMemory(flag string, warn func(string)) (*memory, error) {
 		m.loaded += bytes
 		return nil
 	})
-	// The heap is a few large arrays without pointers, so collecting it is cheap.
-	debug.SetGCPercent(25)
+	// The heap is a few large arrays without pointers, so collecting it is cheap. Until
+	// that is done, the ends of each freed array stay resident.
+	debug.SetGCPercent(8)
 	debug.SetMemoryLimit(max(m.ceiling-programBytes, runtimeBytes))
 	return m, nil
 }

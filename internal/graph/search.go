@@ -12,6 +12,7 @@ type Search struct {
 	labels []Label
 	heap   []heapItem // 4-ary
 	round  uint32
+	lease  *mem.Lease
 }
 
 // A Label is the best known way to a node.
@@ -29,7 +30,7 @@ type heapItem struct {
 
 // NewSearch returns a search over n nodes.
 func NewSearch(n int, lease *mem.Lease) *Search {
-	return &Search{labels: mem.Make[Label](lease, n), heap: mem.Make[heapItem](lease, n)[:0], round: 1}
+	return &Search{labels: mem.Make[Label](lease, n), heap: mem.Make[heapItem](lease, min(n, 1<<16))[:0], round: 1, lease: lease}
 }
 
 // Reset forgets all labels.
@@ -68,7 +69,7 @@ func (s *Search) Lower(v uint32, dist float64, from, arc uint32) {
 	at := int(l.place)
 	if l.round != s.round || l.place == None {
 		at = len(s.heap)
-		s.heap = s.heap[:at+1]
+		s.heap = mem.Append(s.lease, s.heap, heapItem{})
 	}
 	l.Dist, l.From, l.Arc, l.round = dist, from, arc, s.round
 	for at > 0 && s.heap[(at-1)/4].dist > dist {

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // A Coarse is a dual at three bytes a node, which gives upper bounds on loads.
@@ -62,30 +63,36 @@ func (c *Coarse) round(x float64) uint32 {
 }
 
 // Code returns a node's code, whose lowest byte is free. The codes of all nodes
-// are taken before the first call of Loads.
+// are taken before the first call of MarkLoaded.
 func (c *Coarse) Code(v uint32) uint32 {
 	n := c.dual.at(v)
 	return c.round(n.depth)<<(32-coarseBits) | n.leaf>>c.shift<<8
 }
 
-// Loads sets each of loads to at least the load of an edge whose ends have the
-// codes at the same index.
-func (c *Coarse) Loads(loads []float64, codes [][2]uint32) {
+// MarkLoaded sets to 1 the mark of each edge that may be overloaded, or if orTight just
+// tight, given the codes of its ends. It sets the others to 0.
+func (c *Coarse) MarkLoaded(marks *[stream.SieveStride]uint8, edges []stream.Edge, codes [][2]uint32, orTight bool) {
 	table, margin, quantum, blocks := (*[tableLength]uint16)(c.table), c.margin, c.quantum, c.shift > 0
-	loads = loads[:len(codes)]
+	var tight uint64
+	if orTight {
+		tight = 1
+	}
+	edges = edges[:len(codes)]
 	for i := range codes {
 		u, v := codes[i][0], codes[i][1]
 		depthU, depthV := int32(u>>(32-coarseBits)), int32(v>>(32-coarseBits))
 		shared := lower(depthU, depthV)
 		// Either nearly all edges stay with one terminal, or nearly none.
-		if placeU, placeV := int32(u>>7&(2*coarseMax)), int32(v>>7&(2*coarseMax)); placeU != placeV || blocks {
+		if (u^v)>>8&coarseMax != 0 || blocks {
+			placeU, placeV := int32(u>>7&(2*coarseMax)), int32(v>>7&(2*coarseMax))
 			first := lower(placeU, placeV)
 			length := placeU + placeV - 2*first + 1
 			k := int32(math.Float32bits(float32(length))>>23-127) & 15 // its logarithm
 			at := k*rowLength + first
 			shared = lower(shared, lower(int32(table[at&(tableLength-1)]), int32(table[(at+length-1<<k)&(tableLength-1)])))
 		}
-		loads[i] = float64(depthU+depthV-2*shared+margin) * quantum
+		load := float64(depthU+depthV-2*shared+margin) * quantum
+		marks[i%len(marks)] = uint8((math.Float64bits(edges[i].Cost) - math.Float64bits(load) - tight) >> 63)
 	}
 }
 

@@ -118,10 +118,10 @@ func TestLoadsAgreeWithTheAuditAndStayBelowTheCoarseOnes(t *testing.T) {
 		for range 20_000 {
 			u := rng.IntN(n)
 			v := (u + rng.IntN(1+rng.IntN(n)>>rng.IntN(12))) % n
-			load, upper := d.Load(uint32(u), uint32(v)), []float64{0}
-			coarse.Loads(upper, [][2]uint32{{codes[u], codes[v]}})
-			if plain := moats.Load(uint32(u), uint32(v)); math.Abs(load-plain) > 1e-9 || upper[0] < load {
-				t.Fatalf("seed %d: %d-%d has load %v, audited %v, coarse %v", seed, u, v, load, plain, upper[0])
+			load, marks := d.Load(uint32(u), uint32(v)), new([stream.SieveStride]uint8)
+			coarse.MarkLoaded(marks, []stream.Edge{{Cost: load}}, [][2]uint32{{codes[u], codes[v]}}, true)
+			if plain := moats.Load(uint32(u), uint32(v)); math.Abs(load-plain) > 1e-9 || marks[0] == 0 {
+				t.Fatalf("seed %d: %d-%d has load %v, audited %v, marked %v", seed, u, v, load, plain, marks[0])
 			}
 		}
 	}

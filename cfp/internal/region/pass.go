@@ -3,6 +3,8 @@ package region
 import (
 	"context"
 
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -19,7 +21,9 @@ const (
 
 // Apply is [passes.Apply] for a fold that goes by the region's numbers.
 func Apply[F passes.Fold[F]](ctx context.Context, m *passes.Manager, r *Region, weights Weights, fold F) error {
-	return passes.Apply(ctx, m, 0, local[F]{fold, r, weights})
+	lease := m.Lease(routine.Pricing)
+	defer lease.Release()
+	return passes.Apply(ctx, m, 0, local[F]{fold, r, weights, lease})
 }
 
 // local is a fold with a sieve that renumbers the edges for it.
@@ -27,6 +31,7 @@ type local[F passes.Fold[F]] struct {
 	inner   F
 	region  *Region
 	weights Weights
+	lease   *mem.Lease
 }
 
 func (l local[F]) Add(worker int, batch []stream.Edge) error { return l.inner.Add(worker, batch) }
@@ -39,13 +44,13 @@ func (l local[F]) Sieve() stream.Sieve {
 	}
 	sieve.Number = r.local
 	if code := sieve.Code; code != nil {
-		outside := code(uint32(len(r.nodes)))
-		sieve.Code = func(node uint32) uint32 {
-			if number := r.index[node]; number != 0 {
-				return code(number - 1)
-			}
-			return outside
+		// Taken in the region's order, the codes read their arrays from end to end.
+		codes := mem.Make[uint32](l.lease, len(r.nodes)+1)
+		codes[0] = code(uint32(len(r.nodes)))
+		for v := range uint32(len(r.nodes)) {
+			codes[v+1] = code(v)
 		}
+		sieve.Code = func(node uint32) uint32 { return codes[r.index[node]] }
 	}
 	if l.weights != nil {
 		sieve.Weight = func(node uint32) uint8 {

@@ -33,6 +33,10 @@ type Base struct {
 // Release gives up all that the base holds.
 func (b *Base) Release() {
 	b.dropEdges()
+	b.dropIndex()
+}
+
+func (b *Base) dropIndex() {
 	b.index = nil
 	b.indexLease.Release()
 }

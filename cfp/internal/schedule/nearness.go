@@ -22,6 +22,13 @@ func (s *solver) nearbyEdges() int {
 	return 1<<19 + 16*len(s.best.forest)
 }
 
+// isFarFromLast reports whether the moats of a deep graph are still so far off that later
+// passes will follow, and can collect those edges.
+func (s *solver) isFarFromLast(p pricing) bool {
+	const farOff = 0.15
+	return p.potentials == nil && p.moats != nil && !s.terrain.cheap && s.best.Bound < farOff*p.moats.Value && s.manager.PassesLeft() > 1
+}
+
 // nearness returns about how far each node is from the best forest, by what the
 // potentials leave of the arcs if there are any. Terminals count as nearer than the
 // rest of it, so that among equals their edges come first. A little noise orders the

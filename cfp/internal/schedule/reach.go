@@ -56,7 +56,9 @@ func (s *solver) leaveRegion() {
 	s.overlay.drop()
 	hold(&s.guide, nil)
 	s.region.Restore(s.best.forest)
-	s.region.Release()
+	if s.region.Release(); s.base.LastUse {
+		s.base.dropIndex()
+	}
 	s.problem, s.virtual, s.torn = s.given, s.given.virtual(s.base.Nodes), nil
 	s.replan()
 }

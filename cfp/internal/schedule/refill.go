@@ -50,11 +50,13 @@ func (s *solver) refill(p pricing, found findings, room int) {
 		}
 		claims = append(claims, claim{found.nearby, room, s.ease}, claim{old, room, s.ease})
 	case p.moats != nil:
-		if len(found.tight)+len(found.overloaded)+len(found.nearby)+len(old) > room/2 {
+		// On a large graph, edges from earlier rounds take more time and memory than they save.
+		fresh := len(found.tight) + len(found.overloaded) + len(found.nearby)
+		if fresh+len(old) > room/2 {
 			// An edge this slack is unlikely to matter again, and would slow the rounds down.
 			old = slices.DeleteFunc(old, func(e stream.Edge) bool { return slack(e) > 0.1*e.Cost })
 		}
-		claims = []claim{{edges: found.tight}, {found.overloaded, room, slack}, {found.nearby, room, slack}, {old, room, slack}}
+		claims = []claim{{edges: found.tight}, {found.overloaded, room, slack}, {found.nearby, room, slack}, {old, max(room/3, defaultSketchFloor) - fresh, slack}}
 	default:
 		cost := func(e stream.Edge) float64 { return e.Cost }
 		claims = []claim{{edges: s.withoutOpenings(s.best.forest, lease)}, {found.nearby, room, cost}, {old, room, cost}}

@@ -3,7 +3,9 @@ package schedule
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"math"
+	"math/bits"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
@@ -35,7 +37,7 @@ type survey struct {
 	worstOfEach *sketch.Shortlist
 	worstOfAll  *sketch.Top
 
-	nearby  *sketch.Top // those around the forest; improvement needs them
+	nearby  *sketch.Top // those around the forest; improvement needs them. It may be nil
 	near    []uint8     // each node's distance from the forest
 	perCost float64     // in the units of near
 
@@ -54,9 +56,9 @@ type findings struct {
 // newSurvey returns the fold for an overlay with so much room.
 func (s *solver) newSurvey(p pricing, near []uint8, ties *ties, room int, lease *mem.Lease) *survey {
 	workers, nodes := s.manager.Workers(), s.problem.Nodes
-	v := &survey{
-		pricing: p, reach: p.Sieve().Below, ties: ties, near: near, perCost: nearSteps / s.best.meanEdge(),
-		nearby: mem.Must(sketch.NewTop(min(room/2, s.nearbyEdges()), lease)),
+	v := &survey{pricing: p, reach: p.Sieve().Below, ties: ties, near: near, perCost: nearSteps / s.best.meanEdge()}
+	if !s.isFarFromLast(p) {
+		v.nearby = mem.Must(sketch.NewTop(min(room/2, s.nearbyEdges()), lease))
 	}
 	if p == (pricing{}) {
 		v.reach = 2 * s.terrain.span
@@ -144,7 +146,10 @@ func (v *survey) findings(nodes, threads int, lease *mem.Lease) (found findings)
 		defer mem.Free(lease, own)
 		return graph.Canonical(nodes, lease, own, more)
 	}
-	jobs := []func(){func() { found.nearby = canonical(nil, v.nearby.Edges()) }}
+	var jobs []func()
+	if v.nearby != nil {
+		jobs = append(jobs, func() { found.nearby = canonical(nil, v.nearby.Edges()) })
+	}
 	if v.moats != nil {
 		jobs = append(jobs, func() { found.overloaded = canonical(mem.Must(v.overloaded.Edges(lease)), nil) })
 	}
@@ -172,7 +177,10 @@ func (v *survey) Sieve() stream.Sieve {
 }
 
 func (v *survey) Merge(other *survey) error {
-	if v.nearby.Merge(other.nearby); v.moats != nil {
+	if v.nearby != nil {
+		v.nearby.Merge(other.nearby)
+	}
+	if v.moats != nil {
 		v.overloaded.Merge(other.overloaded)
 		v.ties.merge(other.ties)
 	}
@@ -208,24 +216,29 @@ func detour(cost, perCost float64, nearU, nearV uint8) float64 {
 
 // keep picks the edges that Add might do something with.
 func (v *survey) keep(edges []stream.Edge, codes [][2]uint32, keep []uint16) []uint16 {
-	var loads [stream.SieveStride]float64
-	n, bar, perCost, tight := 0, math.Float64bits(v.nearby.Bar()), v.perCost, uint64(0)
+	// An edge is wanted if cost < load, cost < reach or detour < bar. Branches on those
+	// would be mispredicted, so each is the sign of a difference of bits, by which
+	// numbers that are not negative sort.
+	var wanted [stream.SieveStride]uint8
+	codes, keep = codes[:len(edges)], keep[:len(edges)]
 	if v.moats != nil {
-		if v.coarse.Loads(loads[:], codes); v.ties.matter() {
-			tight = 1
+		v.coarse.MarkLoaded(&wanted, edges, codes, v.ties.matter())
+	}
+	if v.nearby != nil {
+		bar, perCost := math.Float64bits(v.nearby.Bar()), v.perCost
+		for i := range edges {
+			cost, a, b := edges[i].Cost, uint8(codes[i][0]), uint8(codes[i][1])
+			ease := math.Float64bits(cost) - math.Float64bits(v.reachOf[max(a, b)])
+			lead := math.Float64bits(detour(cost, perCost, v.nearOf[a], v.nearOf[b])) - bar
+			wanted[i%len(wanted)] |= uint8((ease | lead) >> 63)
 		}
 	}
-	codes, keep = codes[:len(edges)], keep[:len(edges)]
-	for i := range edges {
-		// An edge is kept if cost < load, cost < reach or detour < bar. Branches on those
-		// would be mispredicted, so each is the sign of a difference of bits, by which
-		// numbers that are not negative sort.
-		cost, a, b := edges[i].Cost, uint8(codes[i][0]), uint8(codes[i][1])
-		slack := math.Float64bits(cost) - math.Float64bits(loads[i]) - tight
-		ease := math.Float64bits(cost) - math.Float64bits(v.reachOf[max(a, b)])
-		lead := math.Float64bits(detour(cost, perCost, v.nearOf[a], v.nearOf[b])) - bar
-		keep[n] = uint16(i)
-		n += int((slack | ease | lead) >> 63)
+	n := 0
+	for i := 0; i < len(edges); i += 8 {
+		for eight := binary.LittleEndian.Uint64(wanted[i:]); eight != 0; eight &= eight - 1 {
+			keep[n] = uint16(i + bits.TrailingZeros64(eight)/8)
+			n++
+		}
 	}
 	return keep[:n]
 }
@@ -237,7 +250,9 @@ func (v *survey) Add(worker int, batch []stream.Edge) error {
 	if v.potentials != nil {
 		v.potentials.Price(batch, func(edges []stream.Edge, loads []float64) { v.addStrained(worker, edges, loads) })
 	}
-	v.addNearby(batch)
+	if v.nearby != nil {
+		v.addNearby(batch)
+	}
 	return nil
 }
 
