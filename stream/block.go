@@ -136,22 +136,44 @@ func (b block) heavy(indices []uint16, weights []uint8, kept *[BatchSize]uint16)
 	return kept[:n]
 }
 
+// lookUp sets ends to what a table has for the ends of some of the edges.
+func (b block) lookUp(indices []uint16, table []uint32, ends [][2]uint32) {
+	step, shift := b.pairBytes(), uint(b.nodeBits)&63
+	mask, ends := uint64(1)<<shift-1, ends[:len(indices)]
+	for n, i := range indices {
+		pair := b.word(int(i) * step)
+		ends[n][0], ends[n][1] = table[pair&mask], table[pair>>shift&mask]
+	}
+}
+
+// costs sets just the costs of some of the edges, in batch.
+func (b block) costs(indices []uint16, batch []Edge) {
+	batch, b.body = batch[:len(indices)], b.body[b.edges*b.pairBytes():]
+	switch step := b.costBytes; step {
+	case 0:
+		for n := range batch {
+			batch[n].Cost = 1
+		}
+	case 8:
+		for n, i := range indices {
+			batch[n].Cost = math.Float64frombits(b.word(8 * int(i)))
+		}
+	default:
+		mask := uint64(1)<<(8*step) - 1
+		for n, i := range indices {
+			batch[n].Cost = float64(int64(b.word(step*int(i)) & mask))
+		}
+	}
+}
+
 // decode returns some of the edges, in batch.
 func (b block) decode(indices []uint16, batch []Edge) []Edge {
-	step, costStep, shift := b.pairBytes(), b.costBytes, uint(b.nodeBits)&63
-	nodeMask, costMask := uint64(1)<<shift-1, uint64(math.MaxUint64)>>(64-8*costStep)
-	var unit uint64
-	if costStep == 0 {
-		unit = 1
-	}
-	batch, costs := batch[:len(indices)], b.edges*step
+	step, shift := b.pairBytes(), uint(b.nodeBits)&63
+	mask, batch := uint64(1)<<shift-1, batch[:len(indices)]
 	for n, i := range indices {
-		pair, cost := b.word(int(i)*step), b.word(costs+int(i)*costStep)&costMask|unit
-		if costStep < 8 {
-			cost = math.Float64bits(float64(int64(cost)))
-		}
-		e := &batch[n]
-		e.U, e.V, e.Cost = uint32(pair&nodeMask), uint32(pair>>shift&nodeMask), math.Float64frombits(cost)
+		pair := b.word(int(i) * step)
+		batch[n].U, batch[n].V = uint32(pair&mask), uint32(pair>>shift&mask)
 	}
+	b.costs(indices, batch)
 	return batch
 }

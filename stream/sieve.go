@@ -107,10 +107,10 @@ func (m *mesh) apply(b block, w *workspace) []Edge {
 	if m.weights != nil {
 		indices = b.heavy(indices, m.weights, &w.indices)
 	}
-	edges := b.decode(indices, w.batch)
 	if m.Keep != nil {
-		edges = m.keep(edges, w)
+		indices = m.keep(b, indices, w)
 	}
+	edges := b.decode(indices, w.batch)
 	if m.numbers != nil {
 		renumber(edges, m.numbers)
 	} else {
@@ -120,17 +120,15 @@ func (m *mesh) apply(b block, w *workspace) []Edge {
 	return edges
 }
 
-func (m *mesh) keep(edges []Edge, w *workspace) []Edge {
-	ends, codes, kept := &w.ends, m.codes, 0
-	for from := 0; from < len(edges); from += SieveStride {
-		part := edges[from:min(from+SieveStride, len(edges))]
-		for i := range part {
-			ends[i][0], ends[i][1] = codes[part[i].U], codes[part[i].V]
-		}
-		for _, i := range m.Keep(part, ends[:len(part)], w.keep[:]) {
-			edges[kept] = part[i]
-			kept++
+func (m *mesh) keep(b block, indices []uint16, w *workspace) []uint16 {
+	kept := w.indices[:0]
+	for part := range slices.Chunk(indices, SieveStride) {
+		edges, ends := w.batch[:len(part)], w.ends[:len(part)]
+		b.costs(part, edges)
+		b.lookUp(part, m.codes, ends)
+		for _, i := range m.Keep(edges, ends, w.keep[:]) {
+			kept = append(kept, part[i])
 		}
 	}
-	return edges[:kept]
+	return kept
 }

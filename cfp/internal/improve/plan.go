@@ -3,6 +3,9 @@ package improve
 import (
 	"math"
 	"time"
+
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
 )
 
 // plan is how much a search may take.
@@ -17,7 +20,7 @@ const (
 	coreBytesPerNode, coreBytesPerArc     = 64, 44  // its graph before and after it is reduced, and two forests
 	laneBytesPerNode                      = 33      // two forests and the hints
 	threadBytesPerNode, threadBytesPerArc = 210, 12 // a part of the core, and an annealer on it
-	outerBytesPerNode                     = 45      // the search that finds the core
+	outerBytesPerNode                     = 32      // the search that finds the core
 )
 
 // ascentEntriesPerNode keeps a lane's ascent within what its annealer takes afterwards.
@@ -37,11 +40,7 @@ func (s *search) plan() plan {
 	p.nodes, p.arcs = min(p.nodes, s.Graph.Len()), min(p.arcs, len(s.Graph.Arcs))
 
 	// Short of memory, first run fewer lanes at once, then search less widely.
-	forestArcs := 0
-	for _, e := range s.Forest {
-		forestArcs += len(s.Graph.From(e.U)) + len(s.Graph.From(e.V))
-	}
-	forestArcs = min(forestArcs, len(s.Graph.Arcs))
+	forestArcs := s.arcsWithinForest()
 	for p.bytes(s.Graph.Len(), size+len(s.Demand.Terminals)/2, forestArcs) > s.Memory {
 		switch {
 		case p.threads > 1:
@@ -56,6 +55,27 @@ func (s *search) plan() plan {
 	}
 	p.threads = min(p.threads, s.Manager.Workers())
 	return p
+}
+
+// arcsWithinForest returns how many there are among its nodes, which every core holds.
+func (s *search) arcsWithinForest() (arcs int) {
+	lease := s.Manager.Lease(routine.Improvement)
+	defer lease.Release()
+	within := mem.Make[bool](lease, s.Graph.Len())
+	for _, e := range s.Forest {
+		for _, v := range [...]uint32{e.U, e.V} {
+			if within[v] {
+				continue
+			}
+			within[v] = true
+			for _, arc := range s.Graph.From(v) {
+				if within[arc.To] {
+					arcs += 2
+				}
+			}
+		}
+	}
+	return arcs
 }
 
 // firstSteps returns a lane's steps in the first round. Few cycles or few terminals are

@@ -35,14 +35,30 @@ const (
 
 // glance is the attempt on a sketch that no pass has repaired. Its potentials rarely
 // hold, and serve to find edges.
-func glance(g *graph.Graph) attempt {
-	return attempt{sip: usualSip, steps: 8e6 + 2*len(g.Arcs), thrifty: true}
+func (s *solver) glance(g *graph.Graph) attempt {
+	try := attempt{sip: s.sip(), steps: 8e6 + 2*len(g.Arcs), thrifty: true}
+	if try.sip == 0 {
+		try.steps /= 2 // it gets as far
+	}
+	return try
 }
 
 // cheap is the attempt of a default run: a few looks at each arc of the sketch, on top
 // of a fixed allowance of about a second.
-func cheap(g *graph.Graph) attempt {
-	return attempt{sip: usualSip, steps: 40e6 + 8*len(g.Arcs), thrifty: true}
+func (s *solver) cheap(g *graph.Graph) attempt {
+	return attempt{sip: s.sip(), steps: 40e6 + 8*len(g.Arcs), thrifty: true}
+}
+
+// sip returns the usual one, or 0 if the best forest's costs stray from their mean by half of it.
+func (s *solver) sip() float64 {
+	mean, squares := s.best.meanEdge(), 0.0
+	for _, e := range s.best.forest {
+		squares += float64((e.Cost/mean - 1) * (e.Cost/mean - 1))
+	}
+	if 4*squares > float64(len(s.best.forest)) {
+		return 0
+	}
+	return usualSip
 }
 
 // thorough returns the attempts of a run that was asked for more. On a whole graph each

@@ -35,8 +35,9 @@ func (s *solver) grow(ctx context.Context, model shell.Model) (_ *record, err er
 // largestRests reports whether the moats are kept from flooding the region.
 func (s *solver) largestRests() bool { return s.region.Partial() && !s.base.whole }
 
-// sketchGraph returns the graph of the edges in memory, and of a forest, which may be nil.
-func (s *solver) sketchGraph(forest []stream.Edge, lease *mem.Lease) (g *graph.Graph) {
+// sketchGraph returns the graph of the edges in memory, and of the best forest. So it
+// stays feasible, whatever edges the sketch gives up.
+func (s *solver) sketchGraph(lease *mem.Lease) (g *graph.Graph) {
 	if mem.Check(s.torn); s.isWhole() {
 		return s.wholeGraph()
 	}
@@ -44,8 +45,8 @@ func (s *solver) sketchGraph(forest []stream.Edge, lease *mem.Lease) (g *graph.G
 	s.noteSketchSize(len(known) + len(overlay))
 	s.book(routine.Sketch, func() {
 		var missing []stream.Edge
-		if !s.base.whole && forest != nil {
-			missing = graph.Minus(graph.Minus(s.withoutOpenings(forest, lease), known), overlay)
+		if !s.base.whole {
+			missing = graph.Minus(graph.Minus(s.withoutOpenings(s.best.forest, lease), known), overlay)
 		}
 		g = graph.Build(s.problem.Nodes, s.manager.Workers(), lease, known, overlay, missing, s.problem.Openings)
 	})
@@ -82,13 +83,22 @@ func (s *solver) book(name string, work func()) {
 func (s *solver) prune(growth *shell.Growth) error {
 	lease := s.manager.Lease(routine.Pruning)
 	defer lease.Release()
+	if growth.Stuck && s.region.Renumbers() && (s.region.Partial() || !s.base.whole) {
+		return errors.New("internal error: the sketch does not connect what it must")
+	}
 	if growth.Stuck {
 		// The moats that are still active are whole components of the graph.
 		return s.blame(graph.Components(s.problem.Nodes, lease, growth.Forest), lease)
 	}
 	growth.Forest = s.problem.Demand.Prune(s.problem.Nodes, growth.Forest, lease)
-	s.best.offerForest(growth.Forest)
+	s.offerShell(growth.Forest)
 	return nil
+}
+
+// offerShell offers a forest that is the shell decomposition's own.
+func (s *solver) offerShell(forest []stream.Edge) {
+	s.best.offerForest(forest)
+	s.outcome.Shell.Cost = min(s.outcome.Shell.Cost, graph.Cost(forest))
 }
 
 func (s *solver) blame(components graph.Sets, lease *mem.Lease) error {

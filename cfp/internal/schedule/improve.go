@@ -19,7 +19,8 @@ import (
 const narrowCore, wideCore = 3, 64
 
 // usualSearches yields a short search of a narrow core, and then one that is the longer,
-// the more there may be left to gain. That has a wide core, unless the graph is
+// the more there may be left to gain. On a large, deep graph the first is of no use.
+// The second has a wide core, unless the graph is
 // shallow and has ten edges at a node: the hubs that an ascent finds, if it has the
 // memory, then matter more than routes.
 func (s *solver) usualSearches(yield func(improve.Effort) bool) {
@@ -27,7 +28,7 @@ func (s *solver) usualSearches(yield func(improve.Effort) bool) {
 		yield(improve.Effort{Width: int(max(narrowCore, share*wideCore)), Steps: share})
 		return
 	}
-	if !yield(improve.Effort{Width: narrowCore, Steps: 0.25}) {
+	if s.terrain.cheap && !yield(improve.Effort{Width: narrowCore, Steps: 0.25}) {
 		return
 	}
 	width := wideCore
@@ -64,10 +65,10 @@ func (s *solver) improve(ctx context.Context, searches iter.Seq[improve.Effort])
 	}
 	lease := s.manager.Lease(routine.Sketch)
 	defer lease.Release()
-	g := s.sketchGraph(s.best.forest, lease)
+	g := s.sketchGraph(lease)
 	if !s.problem.Demand.Single && s.guide == nil && s.terrain.cheap {
 		// One tree on all terminals is no bound for a forest, but near them it shows the same hubs.
-		s.guide = s.ascendOnce(ctx, g, glance(g))
+		s.guide = s.ascendOnce(ctx, g, s.glance(g))
 	}
 	if edges := len(g.Arcs) / 2; s.guide != nil && (s.guide.full || s.plan.spareBeside(edges, s.guide) < s.plan.spareBeside(edges, nil)/4*3) {
 		hold(&s.guide, nil) // a stunted one misleads, and near the ceiling the search needs the room

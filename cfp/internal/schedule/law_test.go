@@ -102,7 +102,7 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 		sets := graph.NewSets(n, lease)
 		tree := graph.Build(n, 1, lease, slices.DeleteFunc(slices.Clone(edges), func(e stream.Edge) bool { a, b := sets.Union(e.U, e.V); return a == b }))
 		grown := mem.Must(s.grow(t.Context(), memory.On(tree)))
-		ascended := s.ascendOnce(t.Context(), tree, glance(tree))
+		ascended := s.ascendOnce(t.Context(), tree, s.glance(tree))
 		d, near := dual.New(n, s.problem.Demand.Terminals, grown.Growth, lease), s.nearness(tree, ascended, false, lease)
 
 		obeysTheLaw(t, rng, edges, func() *collection { return &collection{edges: make([]stream.Edge, 0, len(edges))} },

@@ -22,11 +22,11 @@ func (s *solver) nearbyEdges() int {
 	return 1<<19 + 16*len(s.best.forest)
 }
 
-// isFarFromLast reports whether the moats of a deep graph are still so far off that later
+// isFarFromLast reports whether the bound of a deep graph is still so far off that later
 // passes will follow, and can collect those edges.
-func (s *solver) isFarFromLast(p pricing) bool {
-	const farOff = 0.15
-	return p.potentials == nil && p.moats != nil && !s.terrain.cheap && s.best.Bound < farOff*p.moats.Value && s.manager.PassesLeft() > 1
+func (s *solver) isFarFromLast() bool {
+	const farOff = 13
+	return !s.terrain.cheap && !s.region.Partial() && s.best.ratio() > farOff && s.manager.PassesLeft() > 1
 }
 
 // nearness returns about how far each node is from the best forest, by what the

@@ -19,13 +19,15 @@ import (
 const LeastSketch = 3
 
 const (
-	defaultSketch      = 8
-	mostLightest       = 4 // edges a node that the scan keeps
-	defaultWhole       = 3 // edges a node up to which it keeps all
-	regionSketchFloor  = 1 << 20
-	mostDoublings      = 5
-	defaultSketchFloor = 1 << 21
-	maxWorkers         = 64
+	defaultSketch = 8 // edges a node
+	defaultWhole  = 3 // edges a node up to which the scan keeps them all
+	mostLightest  = 4 // edges a node that it keeps otherwise
+
+	// So many edges are always wanted: for all nodes, and for a part of them.
+	defaultSketchFloor, regionSketchFloor = 1 << 21, 1 << 20
+
+	mostDoublings = 5 // which take the default to log₂ n for any n
+	maxWorkers    = 64
 )
 
 // About what the largest stage of a run leases, in bytes.
@@ -36,14 +38,18 @@ const (
 	// takes 96 while its name is looked up.
 	bytesPerTerminal = 180 + 96
 
-	// A node has a label of 16, an arrival of 24, and its share of the queue and of the
-	// graph's offsets. An edge is held in a list, at 16, and as two arcs, at 12 each.
-	wholeBytesPerNode, wholeBytesPerEdge = 70, 44
+	// An edge of a whole graph is two arcs of 12, and in a list too while they are made.
+	// While moats grow, a node has a label of 16, an arrival of 24, and its share of the queue
+	// and of the graph's offsets.
+	buildingBytesPerNode, buildingBytesPerEdge = 12, 41
+	growingBytesPerNode, growingBytesPerEdge   = 52, 26
 	// Pricing has the arrivals, 16 for the dual, 8 for excesses, 40 for a shortlist, and
-	// floors and codes. An edge is in up to three lists while the sketch is refilled.
-	sketchBytesPerNode, sketchBytesPerEdge = 115, 48
-	// While they are kept, the lists of lightest edges have two bars a node, which grow by copying.
-	lightestBytesPerNode = 16
+	// floors and codes. An edge is in a list and two arcs, or in up to three lists while the
+	// sketch is refilled.
+	sketchBytesPerNode, sketchBytesPerEdge = 115, 44
+	// Beside its lightest edges, a node has two bars during the scan, which grow by copying.
+	// Later it has its place in a region's index, and a code in a pass.
+	lightestBytesPerNode, passBytesPerNode = 14, 5
 	// The label, the arrival, a view, a route and an offer of 24 each, and Kruskal's share.
 	phaseBytesPerNode = 130
 	// An ascent has a label and a role for each node, and what is spent of each arc. A
@@ -69,9 +75,11 @@ type plan struct {
 	all       int64 // the graph's nodes
 	region    int64 // those that the solver works on
 	terminals int64
-	names     int64 // bytes
-	lists     int64 // bytes of the lightest edges and the region's index
-	freed     int64 // those of them that are given up once the region is the whole graph
+	inPlace   bool // it works on the base's own graph
+
+	names int64 // bytes
+	base  int64 // bytes of a base that a region is cut from, and of the index
+	freed int64 // those of them that are given up once the region is the whole graph
 }
 
 func (o Options) planFor(names *stream.Names, terminals int) plan {
@@ -79,36 +87,41 @@ func (o Options) planFor(names *stream.Names, terminals int) plan {
 	return plan{Options: o, all: n, region: n, terminals: int64(terminals), names: names.Footprint()}
 }
 
-// within makes it the plan for a region of a base.
-func (p *plan) within(b *Base, r *region.Region) {
-	if r.Renumbers() {
-		p.region = min(int64(len(r.Nodes())), p.all)
-	}
-	if p.lists = 4 * int64(len(b.index)); !b.whole || r.Renumbers() {
-		p.lists += b.bytes
+// within returns the plan for a region of a base.
+func (p plan) within(b *Base, r *region.Region) plan {
+	if p.base, p.inPlace = 4*int64(len(b.index)), b.whole && !r.Renumbers(); !p.inPlace {
+		p.base += b.bytes
 	}
 	if b.LastUse {
 		p.freed = b.bytes
 	}
-	if r.Renumbers() && !r.Partial() {
-		*p = p.forAllNodes()
+	if r.Partial() {
+		p.region = int64(len(r.Nodes()))
+	} else if r.Renumbers() {
+		p = p.forAllNodes()
 	}
-}
-
-func (p plan) nodes() int { return int(p.region) }
-
-func (p plan) forAllNodes() plan {
-	p.region, p.lists, p.freed = p.all, p.lists-p.freed, 0
 	return p
 }
 
-// spare returns the bytes left after the names, the lists, the buffers and the terminals.
+func (p plan) forAllNodes() plan {
+	p.region, p.base, p.freed = p.all, p.base-p.freed, 0
+	return p
+}
+
+// spare returns the bytes left after the names, the base, the buffers and the terminals.
 func (p plan) spare() int64 {
 	if p.Memory == 0 {
 		return math.MaxInt64 / 2
 	}
-	return p.Memory - bufferBytes(p.Memory) - bytesFixed - p.names - p.lists - bytesPerTerminal*p.terminals
+	return p.Memory - bufferBytes(p.Memory) - p.overhead() - p.base - passBytesPerNode*(p.all-p.region)
 }
+
+// idleBuffers returns what is spare beyond that between passes.
+func (p plan) idleBuffers() int64 {
+	return bufferBytes(p.Memory)*3/4 + passBytesPerNode*(p.all-p.region)
+}
+
+func (p plan) overhead() int64 { return bytesFixed + p.names + bytesPerTerminal*p.terminals }
 
 // wanted returns the size of the sketch if memory were free.
 func (p plan) wanted() int64 {
@@ -139,8 +152,10 @@ func (p plan) waitsForNodes(edges int64) bool {
 	return p.Once && edges <= defaultSketchFloor && p.hasRoomFor(edges)
 }
 
-func (p plan) hasRoomFor(edges int64) bool {
-	return !p.Phases && wholeBytesPerNode*p.region+wholeBytesPerEdge*edges <= p.spare()
+func (p plan) hasRoomFor(edges int64) bool { return !p.Phases && p.wholeBytes(edges) <= p.spare() }
+
+func (p plan) wholeBytes(edges int64) int64 {
+	return max(buildingBytesPerNode*p.all+buildingBytesPerEdge*edges, growingBytesPerNode*p.all+growingBytesPerEdge*edges-p.idleBuffers())
 }
 
 // sketchEdges returns the size of the sketch of a larger graph, at most wanted,
@@ -173,16 +188,20 @@ func (p plan) allowsAllNodes() bool {
 	return p.sketchEdges(p.wanted()) > 0
 }
 
-// largestRegion returns the most nodes that have room for a sketch of the usual size.
+// largestRegion returns the most nodes that have room for a small sketch.
 func (p plan) largestRegion() int {
-	return int(min(p.spare()/(sketchBytesPerNode+defaultSketch*sketchBytesPerEdge), p.all+1))
+	return int(min(p.spare()/(sketchBytesPerNode+(LeastSketch+1)*sketchBytesPerEdge), p.all+1))
 }
 
 // potentials returns how many each of so many ascents may have at once, beside a sketch
 // of so many edges: log₂ n a node, if memory allows. It returns 0 if too few fit.
 func (p plan) potentials(edges, ascents int) int {
 	const least = 1 << 22 // which a small graph may have too
-	spare := (p.spare()-sketchBytesPerNode*p.region-sketchBytesPerEdge*int64(edges))/int64(ascents) - ascentBytesPerNode*p.region - ascentBytesPerEdge*int64(edges)
+	spare := p.spare() - sketchBytesPerNode*p.region - sketchBytesPerEdge*int64(edges)
+	if p.inPlace {
+		spare = p.spare() - growingBytesPerNode*p.region - growingBytesPerEdge*int64(edges)
+	}
+	spare = spare/int64(ascents) - ascentBytesPerNode*p.region - ascentBytesPerEdge*int64(edges)
 	count := min(max(least, int64(math.Log2(float64(p.region)))*p.region), spare/bytesPerPotential, math.MaxInt32)
 	if count < p.terminals {
 		return 0
@@ -198,10 +217,16 @@ func (p plan) isShortOfPotentials(edges int) bool {
 }
 
 // spareBeside returns the bytes left beside a graph of so many edges, and a guide, which
-// may be nil. An edge is held in a list and as two arcs. A node has offsets, a floor,
-// and its share of a proof.
+// may be nil. An edge is two arcs, and a node has an offset. In a region an edge is in
+// a list too, and a node has a floor and a number. A proof that is kept has its arrival.
 func (p plan) spareBeside(edges int, guide *record) int64 {
-	spare := p.spare() - (16+2*12)*int64(edges) - (4+8+28)*p.region
+	spare := p.spare() + p.idleBuffers() - 2*12*int64(edges) - 4*p.region
+	if !p.inPlace {
+		spare -= 16*int64(edges) + (8+4)*p.region
+	}
+	if p.KeepProof {
+		spare -= 28 * p.region
+	}
 	if guide != nil {
 		spare -= 12*int64(guide.Potentials.Len()) + 20*p.region
 	}
@@ -215,19 +240,25 @@ func lightestOf(sketch int) int { return min(max(sketch/2, 1), mostLightest) }
 // listed returns how many of each node's lightest edges the scan keeps.
 func (o Options) listed() int { return lightestOf(cmp.Or(o.Sketch, defaultSketch)) }
 
-// lightestPerNode returns how many of them are in the sketch.
-func (p plan) lightestPerNode() int { return lightestOf(p.sketchSize(0) / int(p.region)) }
+// lightestPerNode returns how many of them are in the sketch. Short of memory they get more
+// than their half, as most are listed twice: all but the room for a forest and some repair.
+func (p plan) lightestPerNode() int {
+	return min(max(int(float64(p.sketchSize(0))/float64(p.region)-1.4), 1), p.listed())
+}
 
 func (p plan) allowsPhases() bool { return phaseBytesPerNode*p.region <= p.spare() }
 
 // tooLittle returns the error for a graph that fits no schedule. It names the
 // memory at which a run takes few passes, since that is what a user will want.
 func (p plan) tooLittle(edges int64, partial bool) *passes.MemoryError {
-	state := min(wholeBytesPerNode*p.region+wholeBytesPerEdge*edges, (sketchBytesPerNode+LeastSketch*sketchBytesPerEdge)*p.region)
-	if p.Phases || partial {
-		state = phaseBytesPerNode * p.region
+	state := min(p.wholeBytes(edges), (sketchBytesPerNode+LeastSketch*sketchBytesPerEdge+4)*p.all)
+	switch {
+	case p.Phases:
+		state = phaseBytesPerNode * p.all
+	case partial:
+		state = min(state, (8*int64(p.listed())+lightestBytesPerNode)*p.all)
 	}
-	needed := state + bytesFixed + p.names + bytesPerTerminal*p.terminals
+	needed := state + p.overhead()
 	needed += bufferBytes(needed + needed/8)
 	return &passes.MemoryError{Limit: p.Memory, Needed: needed, AtLeast: partial}
 }

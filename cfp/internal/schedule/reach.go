@@ -91,7 +91,7 @@ func (s *solver) widen(seeds []uint32) bool {
 
 func (s *solver) widenBy(seeds []uint32, more int) (grew bool) {
 	size := len(s.region.Nodes())
-	room := s.plan.largestRegion() - size
+	room := s.widest() - size
 	if (s.isMostOfGraph(size+more) || more > room) && s.takeAll() {
 		return true
 	}
@@ -111,6 +111,9 @@ func (s *solver) reshape(work func()) {
 	}
 	mem.Check(s.torn)
 }
+
+// widest returns the most nodes after widening, which leaves room for those that passes find.
+func (s *solver) widest() int { return s.plan.largestRegion()*3/4 + 1 }
 
 func (s *solver) mayTakeAll() bool { return s.base.whole || s.plan.allowsAllNodes() }
 
@@ -189,7 +192,9 @@ func (s *solver) outgrows(r *record, graphLease *mem.Lease) bool {
 	if r.value = value; value > 0 {
 		r.unseen = (inAll - atExits) / value
 	}
-	if atExits <= tolerable*value || 2*atExits <= inAll || s.problem.Nodes >= s.plan.largestRegion() && !s.mayTakeAll() {
+	// Short of memory the moats come first, since the guarantee rests on them.
+	cramped := !s.mayTakeAll() && (s.problem.Nodes >= s.widest() || r.Growth == nil && !s.certified())
+	if atExits <= tolerable*value || 2*atExits <= inAll || cramped {
 		return false
 	}
 	graphLease.Release()
@@ -210,7 +215,7 @@ func (s *solver) connect(ctx context.Context) error {
 				return nil
 			}
 			// The passes that are left must do for bridging and for pricing.
-			if grew = s.widen(stranded); !grew && !s.base.whole && s.manager.PassesLeft() > 2 && (escapes < mostEscapes || !s.mayTakeAll()) {
+			if grew = s.widen(stranded); !grew && !s.base.whole && s.manager.PassesLeft() > 2 && s.problem.Nodes < s.plan.largestRegion() && (escapes < mostEscapes || !s.mayTakeAll()) {
 				escapes++
 				grew, err = s.escape(ctx, parts, stranded, lease)
 			}

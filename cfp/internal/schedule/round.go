@@ -45,7 +45,7 @@ func (s *solver) repair(ctx context.Context, r round) (ofMoats, ofPotentials yie
 	}
 	defer func() { moats.release(); potentials.release() }()
 	room := s.sketchPlan().sketchSize(r.doublings) - len(s.region.Edges)
-	if room < s.plan.nodes() {
+	if room < min(s.problem.Nodes, s.base.Nodes) {
 		return yield{}, yield{}, s.plan.tooLittle(s.base.streamed, false)
 	}
 	room = min(room, 2*int(s.base.streamed))
@@ -61,7 +61,9 @@ func (s *solver) repair(ctx context.Context, r round) (ofMoats, ofPotentials yie
 		hold(&moats, nil)
 	}
 	var near []uint8
-	s.book(routine.Repair, func() { near = s.nearness(g, potentials, exploring, lease) })
+	if potentials != nil || exploring || !s.isFarFromLast() {
+		s.book(routine.Repair, func() { near = s.nearness(g, potentials, exploring, lease) })
+	}
 	graphLease.Release()
 
 	var found findings
@@ -92,10 +94,7 @@ func (s *solver) repair(ctx context.Context, r round) (ofMoats, ofPotentials yie
 func (s *solver) propose(ctx context.Context, r round, lease *mem.Lease) (g *graph.Graph, moats, potentials *record, err error) {
 	try := func() (fits bool, err error) {
 		defer mem.Catch(&err)
-		if !r.grow {
-			g = s.sketchGraph(s.best.forest, lease)
-		} else {
-			g = s.sketchGraph(nil, lease)
+		if g = s.sketchGraph(lease); r.grow {
 			if moats, err = s.grow(ctx, memory.On(g)); err != nil || s.outgrows(moats, lease) {
 				return false, err
 			}

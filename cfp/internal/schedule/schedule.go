@@ -129,7 +129,6 @@ func Solve(ctx context.Context, base *Base, problem Problem, options Options, le
 	if err := s.decompose(ctx); err != nil {
 		return nil, err
 	}
-	s.outcome.Shell.Cost = s.best.Cost
 	if options.Improve {
 		if err := s.refine(ctx); err != nil {
 			return nil, err
@@ -163,7 +162,7 @@ func newSolver(base *Base, problem Problem, options Options, lease *mem.Lease) (
 		problem: problem, virtual: problem.virtual(base.Nodes),
 		overlay: overlay{lease: m.Lease(routine.Sketch)},
 		best:    best{Standing: Standing{Cost: math.Inf(1)}, manager: m, fixed: problem.Fixed, lease: lease, keepProof: options.KeepProof},
-		outcome: Outcome{Scale: ScaleOf(costs)},
+		outcome: Outcome{Shell: Standing{Cost: math.Inf(1)}, Scale: ScaleOf(costs)},
 	}
 	s.replan()
 	costs.Greatest = max(costs.Greatest, problem.Fixed)
@@ -172,8 +171,7 @@ func newSolver(base *Base, problem Problem, options Options, lease *mem.Lease) (
 
 // replan suits the plan to the region.
 func (s *solver) replan() {
-	s.plan = s.options.planFor(s.manager.Names(), len(s.problem.Demand.Terminals))
-	s.plan.within(s.base, &s.region)
+	s.plan = s.options.planFor(s.manager.Names(), len(s.problem.Demand.Terminals)).within(s.base, &s.region)
 }
 
 func isShortage(err error) bool { return errors.As(err, new(*passes.MemoryError)) }
@@ -186,7 +184,7 @@ func (s *solver) certified() bool {
 func (s *solver) decompose(ctx context.Context) (err error) {
 	switch {
 	case len(s.problem.Demand.Terminals) == 0:
-		s.best.offerForest(nil)
+		s.offerShell(nil)
 	case s.base.whole:
 		err = mem.Guard(func() error { s.enterRegion(); return s.untilCertified(ctx, s.solveWhole) })
 		if isShortage(err) && s.region.Renumbers() {
@@ -197,6 +195,12 @@ func (s *solver) decompose(ctx context.Context) (err error) {
 		if err = mem.Guard(func() error { return s.solveShared(ctx) }); isShortage(err) {
 			err = nil // the phase schedule needs less
 		}
+		if err == nil && !s.certified() && s.options.Improve && s.best.forest != nil {
+			// After the phases there may be no room for a sketch to search.
+			if err = mem.Guard(func() error { return s.improve(ctx, s.usualSearches) }); isShortage(err) {
+				err = nil
+			}
+		}
 	}
 	if err == nil && !s.certified() {
 		err = s.untilCertified(ctx, s.solveInPhases)
@@ -205,7 +209,7 @@ func (s *solver) decompose(ctx context.Context) (err error) {
 		return nil
 	}
 	if tight, ok := errors.AsType[*passes.MemoryError](err); ok {
-		if estimate := s.plan.tooLittle(s.base.streamed, false); estimate.Needed > tight.Needed {
+		if estimate := s.plan.tooLittle(s.base.streamed, false); estimate.Needed > tight.Limit {
 			return estimate
 		}
 	}

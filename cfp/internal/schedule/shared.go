@@ -66,8 +66,8 @@ func (s *solver) solveShared(ctx context.Context) error {
 		spare := s.manager.PassesLeft() > 2
 		r := round{grow: moatsMayWin, doublings: doublings, mayYield: spare && !potentialsDone && number <= ascentRounds, mayExplore: spare && number == 1}
 		if ascending && s.manager.PassesLeft() > 0 {
-			if r.ascent = s.reined(ctx, glance); number > 1 {
-				r.ascent, r.leastShare = s.reined(ctx, cheap), hopeless
+			if r.ascent = s.reined(ctx, s.glance); number > 1 {
+				r.ascent, r.leastShare = s.reined(ctx, s.cheap), hopeless
 			}
 		}
 		var moats, potentials yield

@@ -37,9 +37,10 @@ type survey struct {
 	worstOfEach *sketch.Shortlist
 	worstOfAll  *sketch.Top
 
-	nearby  *sketch.Top // those around the forest; improvement needs them. It may be nil
+	nearby  *sketch.Top // those around the forest; improvement needs them. Nil if near is, which takes moats alone
 	near    []uint8     // each node's distance from the forest
 	perCost float64     // in the units of near
+	outside uint32      // the first number that is beyond the region
 
 	// The lowest byte of a node's code stands for at least a nearness, and for a cost
 	// from which on no arc into it is strained.
@@ -56,8 +57,8 @@ type findings struct {
 // newSurvey returns the fold for an overlay with so much room.
 func (s *solver) newSurvey(p pricing, near []uint8, ties *ties, room int, lease *mem.Lease) *survey {
 	workers, nodes := s.manager.Workers(), s.problem.Nodes
-	v := &survey{pricing: p, reach: p.Sieve().Below, ties: ties, near: near, perCost: nearSteps / s.best.meanEdge()}
-	if !s.isFarFromLast(p) {
+	v := &survey{pricing: p, reach: p.Sieve().Below, ties: ties, near: near, outside: uint32(nodes), perCost: nearSteps / s.best.meanEdge()}
+	if near != nil {
 		v.nearby = mem.Must(sketch.NewTop(min(room/2, s.nearbyEdges()), lease))
 	}
 	if p == (pricing{}) {
@@ -191,11 +192,11 @@ func (v *survey) Merge(other *survey) error {
 	return v.pricing.Merge(other.pricing)
 }
 
-// outside returns the first number that is beyond the region.
-func (v *survey) outside() uint32 { return uint32(len(v.near) - 1) }
-
 func (v *survey) code(node uint32) uint32 {
-	code := uint32(v.near[min(node, v.outside())])
+	var code uint32
+	if v.near != nil {
+		code = uint32(v.near[min(node, v.outside)])
+	}
 	if v.potentials != nil {
 		code = min(code/4, 15)
 		for total := v.potentials.Total(node); code < 240 && total > 0 && v.reachOf[code]*ascent.LeastStrain <= total; {
@@ -263,7 +264,7 @@ func (v *survey) addTight(worker int, edges []stream.Edge, slacks []float64) {
 	for i, slack := range slacks {
 		if e := &edges[i]; slack < 0 || v.ties.earliness != nil {
 			ranks[n] = sketch.RankOf(slack, v.ties.breaker(e.U, e.V))
-			if e.U >= v.outside() {
+			if e.U >= v.outside {
 				e.U, e.V = e.V, e.U
 			}
 			edges[n] = *e
@@ -282,7 +283,7 @@ func (v *survey) addStrained(worker int, edges []stream.Edge, loads []float64) {
 	var ranks [ascent.Stride]sketch.Rank
 	n := 0
 	for i, e := range edges {
-		if e.V >= v.outside() && loads[i] <= e.Cost {
+		if e.V >= v.outside && loads[i] <= e.Cost {
 			continue // not worth a node
 		}
 		edges[n], loads[n] = e, ease(e, loads[i])
@@ -300,7 +301,7 @@ func (v *survey) addStrained(worker int, edges []stream.Edge, loads []float64) {
 func (v *survey) addNearby(batch []stream.Edge) {
 	var edges [512]stream.Edge
 	var scores [len(edges)]float64
-	n, bar, reach, outside := 0, v.nearby.Bar(), v.reach, v.outside()
+	n, bar, reach, outside := 0, v.nearby.Bar(), v.reach, v.outside
 	for i := range batch {
 		e := &batch[i]
 		first, last := min(e.U, e.V), min(max(e.U, e.V), outside)

@@ -13,7 +13,7 @@ func (s *solver) tightenCheaply(ctx context.Context) (err error) {
 		return nil
 	}
 	if s.base.whole || s.outcome.InPasses && s.manager.PassesLeft() > 0 {
-		_, err = s.tighten(ctx, cheap, 0)
+		_, err = s.tighten(ctx, s.cheap, 0)
 	}
 	ascendedFully := s.guide != nil && s.guide.keeps(0.85) && s.rein.target == 0
 	if err != nil || s.base.whole || s.region.Floors == nil || ascendedFully {
@@ -21,7 +21,7 @@ func (s *solver) tightenCheaply(ctx context.Context) (err error) {
 	}
 	// An ascent that stays below the lightest edges which the sketch lacks needs no pass.
 	_, err = s.ascendInMemory(ctx, func(g *graph.Graph) *record {
-		return s.ascendOnce(ctx, g, attempt{floors: s.region.Floors, steps: glance(g).steps})
+		return s.ascendOnce(ctx, g, attempt{floors: s.region.Floors, steps: s.glance(g).steps})
 	})
 	return err
 }
