@@ -61,7 +61,7 @@ func TestAGapOutOfReachEndsWithWhatStoodInItsWay(t *testing.T) {
 		cfp.LimitProblem: {cfp.SteinerForest([]string{"0", "300", "600"}, []string{"900", "1200", "1400"}), cfp.Options{}},
 		cfp.LimitPasses:  {tree, cfp.Options{Sketch: 12, MaxPasses: 3}},
 		cfp.LimitTime:    {tree, cfp.Options{Sketch: 12, StopImproving: stopped}},
-		cfp.LimitMemory:  {cfp.SteinerTree(every(100, 20_000)...), cfp.Options{Memory: 13 << 20}},
+		cfp.LimitMemory:  {cfp.SteinerTree(every(100, 20_000)...), cfp.Options{Memory: 11 << 20}},
 		cfp.LimitSketch:  {tree, cfp.Options{Sketch: 3}},
 	} {
 		edges := edges

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -55,7 +56,7 @@ func sorted(edges []Edge) []Edge {
 }
 
 func TestSpoolReplaysExactlyAndHasNoName(t *testing.T) {
-	for _, below := range []float64{math.Inf(1), 5000, 1} {
+	for _, below := range []float64{math.Inf(1), 1 << 55, 5000, 4999.5, 1.5, 1, 0} {
 		dir := t.TempDir()
 		s, err := NewSpool(dir, 3, NewLease(nil))
 		must(t, err)
@@ -69,6 +70,43 @@ func TestSpoolReplaysExactlyAndHasNoName(t *testing.T) {
 			t.Errorf("the spool left %v", left)
 		}
 	}
+}
+
+func TestAReplayWeighsAndNumbersAsBindDoes(t *testing.T) {
+	const n = 1000
+	rng, names, order := rand.New(rand.NewPCG(3, 3)), NewNames(NewLease(nil)), []uint32(nil)
+	for i, v := range rng.Perm(n) {
+		_, err := names.Add(strconv.Itoa(i))
+		must(t, err)
+		order = append(order, uint32(v))
+	}
+	edges := make([]Edge, BatchSize)
+	for i := range edges {
+		edges[i] = Edge{rng.Uint32N(n), rng.Uint32N(n), float64(rng.IntN(99))}
+	}
+	s, err := NewSpool(t.TempDir(), 1, NewLease(nil))
+	must(t, cmp.Or(err, s.Write(0, edges), names.Renumber(order, edges)))
+	for _, weight := range []func(uint32) uint8{nil, func(v uint32) uint8 { return uint8(v % 5 % 3) }} {
+		sieve := Sieve{
+			Below: 50, Weight: weight, Number: func(v uint32) uint32 { return 3 * v }, Code: func(v uint32) uint32 { return v },
+			Keep: func(edges []Edge, codes [][2]uint32, keep []uint16) []uint16 {
+				keep = keep[:0]
+				for i, e := range edges {
+					if (codes[i][0]+uint32(e.Cost))%2 == 0 {
+						keep = append(keep, uint16(i))
+					}
+				}
+				return keep
+			},
+		}
+		var got []Edge
+		must(t, s.Replay(t.Context(), names, sieve, func(_ int, batch []Edge) error { got = append(got, batch...); return nil }, func(int) {}))
+		want := sieve.Bind(slices.DeleteFunc(slices.Clone(edges), func(e Edge) bool { return e.Cost >= 50 || (e.U+uint32(e.Cost))%2 == 1 }))
+		if len(want) == 0 || !slices.Equal(got, want) {
+			t.Errorf("%d edges came back for %d", len(got), len(want))
+		}
+	}
+	must(t, s.Close())
 }
 
 // faulty spoils the operation that brings its countdown to 0.

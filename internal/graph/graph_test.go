@@ -130,3 +130,18 @@ func TestSumLosesNoSmallTerms(t *testing.T) {
 		t.Errorf("got %v", sum.Value())
 	}
 }
+
+func TestSimpleIsTheGraphOfTheCanonicalEdges(t *testing.T) {
+	lease := mem.NewLease(nil)
+	for seed := range uint64(50) {
+		const n = 12
+		edges, hub := multigraph(rand.New(rand.NewPCG(seed, 0)), n, 10*int(seed)), []stream.Edge{{U: 7, V: n, Cost: 1}, {U: 2, V: n, Cost: 5}}
+		g := Simple(n, 2, lease, edges)
+		if got := slices.Concat(slices.Collect(g.Batches(0, n))...); !slices.Equal(got, canonical(n, edges)) {
+			t.Fatalf("seed %d: the edges are %v", seed, got)
+		}
+		if got, want := g.WithHub(hub, lease), Build(n+1, 1, lease, canonical(n, edges), hub); !slices.Equal(got.First, want.First) || !slices.Equal(got.Arcs, want.Arcs) {
+			t.Fatalf("seed %d: got %v, want %v", seed, got, want)
+		}
+	}
+}

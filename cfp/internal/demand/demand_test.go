@@ -23,3 +23,12 @@ func TestPruneKeepsJustTheEdgesThatGroupsNeed(t *testing.T) {
 		t.Errorf("the demand is %+v", d)
 	}
 }
+
+func TestOnlyASetWithMostTerminalsRestsForItsSize(t *testing.T) {
+	states := Connect([]uint32{0, 1, 2, 3, 4, 5}, func(uint32) uint32 { return 0 }).WithLargestAtRest().NewStates(mem.NewLease(nil))
+	for other, active := range []bool{true, true, false, false} {
+		if states.Merge(5, uint32(other)); states.Active(5) != active || !states.Active(4) {
+			t.Errorf("a set of %d is active: %v", other+2, !active)
+		}
+	}
+}

@@ -79,54 +79,6 @@ func (r *Region) Add(node uint32) uint32 {
 	return r.index[node] - 1
 }
 
-// Widen searches breadth first from some of the region's nodes, along the known edges,
-// until it has taken in so many more or finds none. Counting hops and not costs is fair
-// to each seed: one beside a hub of cheap edges gets no more than a remote one.
-func (r *Region) Widen(known Known, seeds []uint32, more int) {
-	r.search(known, seeds, len(r.nodes), len(r.nodes)+more, new(buffers))
-}
-
-type buffers struct {
-	nodes  [Stride]uint32
-	floors [Stride]float64
-	edges  []stream.Edge
-}
-
-// search goes on from the seeds, and then from each node from next on, until there are most.
-func (r *Region) search(known Known, seeds []uint32, next, most int, b *buffers) {
-	for len(r.nodes) < most && (len(seeds) > 0 || next < len(r.nodes)) {
-		nodes := b.nodes[:0]
-		for ; len(nodes) < Stride && len(seeds) > 0; seeds = seeds[1:] {
-			nodes = append(nodes, r.nodes[seeds[0]])
-		}
-		for ; len(nodes) < Stride && next < len(r.nodes); next++ {
-			nodes = append(nodes, r.nodes[next])
-		}
-		b.edges = known(nodes, b.floors[:], b.edges[:0])
-		outside := 0
-		for _, e := range b.edges {
-			if b.edges[outside].V = e.V; r.index[e.V] == 0 {
-				outside++
-			}
-		}
-		for i := 0; i < outside && len(r.nodes) < most; i++ {
-			r.Add(b.edges[i].V)
-		}
-	}
-}
-
-// Complete takes in all other nodes, neighbours close together.
-func (r *Region) Complete(known Known) {
-	r.nodes = mem.Must(stream.Grow(r.lease, r.nodes, len(r.index)-len(r.nodes)))
-	var b buffers
-	r.search(known, nil, 0, len(r.index), &b)
-	for node := range uint32(len(r.index) - 1) {
-		if r.index[node] == 0 {
-			r.search(known, nil, int(r.Add(node)), len(r.index), &b)
-		}
-	}
-}
-
 // Gather brings the edges, exits and floors up to date. It calls done once it needs
 // known no more, which is before it takes the most memory.
 func (r *Region) Gather(known Known, threads int, done func()) {

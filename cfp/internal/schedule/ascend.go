@@ -49,16 +49,11 @@ func (s *solver) cheap(g *graph.Graph) attempt {
 	return attempt{sip: s.sip(), steps: 40e6 + 8*len(g.Arcs), thrifty: true}
 }
 
-// sip returns the usual one, or 0 if the best forest's costs stray from their mean by half of it.
 func (s *solver) sip() float64 {
-	mean, squares := s.best.meanEdge(), 0.0
-	for _, e := range s.best.forest {
-		squares += float64((e.Cost/mean - 1) * (e.Cost/mean - 1))
+	if s.best.hasLikeCosts() {
+		return usualSip
 	}
-	if 4*squares > float64(len(s.best.forest)) {
-		return 0
-	}
-	return usualSip
+	return 0
 }
 
 // thorough returns the attempts of a run that was asked for more. On a whole graph each

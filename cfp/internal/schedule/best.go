@@ -53,3 +53,12 @@ func (b *best) announce(cost, bound float64) {
 
 // meanEdge returns the mean cost of the forest's edges, or 1 if that is 0.
 func (b *best) meanEdge() float64 { return cmp.Or(b.Cost/float64(len(b.forest)+1), 1) }
+
+// hasLikeCosts reports whether the forest's edges stray from their mean by less than half of it.
+func (b *best) hasLikeCosts() bool {
+	mean, squares := b.meanEdge(), 0.0
+	for _, e := range b.forest {
+		squares += float64((e.Cost/mean - 1) * (e.Cost/mean - 1))
+	}
+	return 4*squares <= float64(len(b.forest))
+}

@@ -31,12 +31,13 @@ func (s *solver) escape(ctx context.Context, parts graph.Sets, stranded []uint32
 		return len(o.edges) > len(old), nil
 	}
 	if s.region.Partial() {
-		s.widen(s.allNodes()[size:])
+		s.widen(s.seedsFrom(size))
 	}
 	return true, nil
 }
 
-// escapes is the fold that keeps for each stranded node its lightest edge to another component.
+// escapes is the fold that keeps for each stranded node its lightest edges to other
+// components. Where few are stranded each keeps several, which soon takes in their cluster.
 type escapes struct {
 	stranded []uint32
 	nodes    []escapee // and one for all outside
@@ -48,7 +49,7 @@ type escapee struct{ part, place uint32 } // place is in stranded, plus 1
 func newEscapes(parts graph.Sets, stranded []uint32, workers int, lease *mem.Lease) *escapes {
 	e := &escapes{
 		stranded, mem.Make[escapee](lease, len(parts)+1),
-		mem.Must(sketch.NewShortlist(len(stranded), 1, workers, cmp.Compare[uint32], lease)),
+		mem.Must(sketch.NewShortlist(len(stranded), min(1+1<<16/len(stranded), 32), workers, cmp.Compare[uint32], lease)),
 	}
 	for v := range parts {
 		e.nodes[v].part = parts.Find(uint32(v))

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
 	"github.com/cfpstream/cfpstream/cfp/internal/improve"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -58,6 +59,19 @@ func (s *solver) longerSearches(attempt int) iter.Seq[improve.Effort] {
 	return slices.Values([]improve.Effort{{Width: wideCore, Steps: steps, Seed: seed}, {Width: narrowCore, Steps: steps, Seed: seed + 1}})
 }
 
+// regrow grows moats once more on a partial sketch of varied costs. That is quick there,
+// and takes up the last pass's edges in more places than a search would.
+func (s *solver) regrow(ctx context.Context) error {
+	if s.base.whole || !s.region.Partial() || s.best.hasLikeCosts() || s.isEnough(s.best.Cost) {
+		return nil
+	}
+	lease := s.manager.Lease(routine.Sketch)
+	defer lease.Release()
+	r, err := s.grow(ctx, memory.On(s.sketchGraph(lease)))
+	r.release()
+	return err
+}
+
 // improve searches the sketch for a cheaper forest, each time around the best so far.
 func (s *solver) improve(ctx context.Context, searches iter.Seq[improve.Effort]) error {
 	if s.isEnough(s.best.Cost) || ctx.Err() != nil {
@@ -66,8 +80,9 @@ func (s *solver) improve(ctx context.Context, searches iter.Seq[improve.Effort])
 	lease := s.manager.Lease(routine.Sketch)
 	defer lease.Release()
 	g := s.sketchGraph(lease)
-	if !s.problem.Demand.Single && s.guide == nil && s.terrain.cheap {
-		// One tree on all terminals is no bound for a forest, but near them it shows the same hubs.
+	if s.guide == nil && s.terrain.cheap && (!s.problem.Demand.Single || !s.base.whole) {
+		// Potentials that prove nothing still guide. Those of one tree on all terminals show
+		// a forest the same hubs near them.
 		s.guide = s.ascendOnce(ctx, g, s.glance(g))
 	}
 	if edges := len(g.Arcs) / 2; s.guide != nil && (s.guide.full || s.plan.spareBeside(edges, s.guide) < s.plan.spareBeside(edges, nil)/4*3) {

@@ -177,6 +177,16 @@ func (p plan) sketchSize(doublings int) int {
 	return p.sketchEdges(max(p.wanted(), min(p.wanted()<<doublings, int64(math.Log2(float64(p.all)))*p.region)))
 }
 
+// overlayRoom returns what that size leaves beside so many known edges. A partial region
+// must also leave room for those of the nodes that may yet join.
+func (p plan) overlayRoom(doublings, known int) int {
+	room := p.sketchSize(doublings) - known
+	if p.region < p.all {
+		room = min(room, int(p.forAllNodes().wanted())-p.listed()*int(p.all))
+	}
+	return room
+}
+
 // allowsLightest reports whether there is room for each node's lightest edges.
 func (p plan) allowsLightest() bool {
 	return !p.Phases && (8*int64(p.listed())+lightestBytesPerNode)*p.all <= p.spare()

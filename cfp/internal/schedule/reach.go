@@ -28,7 +28,7 @@ func (s *solver) enterRegion() {
 	given, b := s.given, s.base
 	seeds := len(given.Demand.Terminals) + len(given.Openings)
 	more := s.share(seeds, leastRegion)
-	if b.whole && s.isMostOfGraph(seeds+more) {
+	if b.whole && seeds+more > s.mostOfGraph() {
 		s.leaveRegion()
 		return
 	}
@@ -48,7 +48,7 @@ func (s *solver) enterRegion() {
 	if s.virtual != graph.None {
 		s.virtual = s.region.Add(s.virtual)
 	}
-	s.widenBy(s.allNodes(), more)
+	s.widenBy(s.seedsFrom(0), more)
 }
 
 // leaveRegion goes back to the graph's own numbers.
@@ -63,16 +63,38 @@ func (s *solver) leaveRegion() {
 	s.replan()
 }
 
-func (s *solver) allNodes() []uint32 {
-	nodes := make([]uint32, len(s.region.Nodes()))
-	for v := range nodes {
-		nodes[v] = uint32(v)
+func seedsOf(nodes []uint32) (seeds []region.Seed) {
+	for _, v := range nodes {
+		seeds = append(seeds, region.Unbounded(v))
 	}
-	return nodes
+	return seeds
 }
 
-func (s *solver) isMostOfGraph(nodes int) bool {
-	return float64(nodes) > largestRegion*float64(s.base.Nodes) && !s.options.Narrow
+// seedsFrom returns unbounded seeds for the region's nodes from one on.
+func (s *solver) seedsFrom(first int) (seeds []region.Seed) {
+	for v := first; v < len(s.region.Nodes()); v++ {
+		seeds = append(seeds, region.Unbounded(uint32(v)))
+	}
+	return seeds
+}
+
+// mostOfGraph returns the size beyond which a region might as well be all nodes.
+func (s *solver) mostOfGraph() int {
+	if s.options.Narrow {
+		return s.given.Nodes
+	}
+	return int(largestRegion * float64(s.base.Nodes))
+}
+
+// hasMostArcs reports the same by the arcs of a whole graph, which a few hubs may hold.
+func (s *solver) hasMostArcs() bool {
+	g, arcs := s.base.graph, 0
+	for _, v := range s.region.Nodes() {
+		if int(v) < g.Len() {
+			arcs += len(g.From(v))
+		}
+	}
+	return float64(arcs) > largestRegion*float64(len(g.Arcs)) && !s.options.Narrow
 }
 
 // share returns how many nodes to take in around so many seeds.
@@ -84,20 +106,24 @@ func (s *solver) share(seeds, least int) int {
 }
 
 // widen lets the region grow around some of its nodes, and reports whether it did.
-func (s *solver) widen(seeds []uint32) bool {
+func (s *solver) widen(seeds []region.Seed) bool {
 	size := s.problem.Nodes
 	return s.widenBy(seeds, min(s.share(len(seeds), size/4), 3*size))
 }
 
-func (s *solver) widenBy(seeds []uint32, more int) (grew bool) {
+func (s *solver) widenBy(seeds []region.Seed, more int) (grew bool) {
 	size := len(s.region.Nodes())
-	room := s.widest() - size
-	if (s.isMostOfGraph(size+more) || more > room) && s.takeAll() {
-		return true
-	}
 	s.reshape(func() {
-		s.region.Widen(s.base.known(mostLightest), seeds, min(more, room))
-		if grew = len(s.region.Nodes()) > size; grew || s.region.Floors == nil {
+		// One node beyond a limit shows that it binds.
+		limit := min(s.widest(), s.mostOfGraph())
+		if !s.mayTakeAll() {
+			limit = s.widest() - 1
+		}
+		s.region.Widen(s.base.known(mostLightest), seeds, min(more, limit+1-size))
+		grew = len(s.region.Nodes()) > size
+		if (len(s.region.Nodes()) > limit || s.base.whole && s.hasMostArcs()) && s.takeAll() {
+			grew = true
+		} else if grew || s.region.Floors == nil {
 			s.gather()
 		}
 	})
@@ -161,51 +187,70 @@ func (s *solver) admit() {
 	})
 }
 
-// outgrows reports whether a dual ran over the edge of the region, which it then widens,
-// having released the lease of the old one's graph.
-// With a sketch, the dual may well run over more edges that the sketch lacks. Then it is
-// of little worth wherever it runs, and the next pass will say where to go.
-func (s *solver) outgrows(r *record, graphLease *mem.Lease) bool {
+// An overrun is how a dual lies over the edge of a partial region.
+type overrun struct {
+	seeds []region.Seed // the nodes that are deeper than their exits are long
+	// As shares of the dual's value: by how much they are; and by how much other nodes
+	// are deeper than their floors, which no widening would mend.
+	atExits, unseen float64
+}
+
+// overrunOf returns that of a record, which may be nil, and sets its value.
+func (s *solver) overrunOf(r *record) (o overrun) {
+	const margin = 0.1 // of the moats' span; it saves retries when the next dual moves a little
 	if r == nil || !s.region.Partial() {
-		return false
+		return o
 	}
 	lease := s.manager.Lease(routine.Sketch)
 	defer lease.Release()
-	depth, value, tolerable := r.Potentials.Total, r.value, 0.002
+	depth := r.Potentials.Total
 	if r.Growth != nil {
 		d := dual.New(s.problem.Nodes, s.problem.Demand.Terminals, r.Growth, lease)
-		depth, value, tolerable = d.Depth, d.Value, 0
+		depth, r.value = d.Depth, d.Value
 	}
-	var seeds []uint32
-	var atExits, inAll float64
-	for _, e := range s.region.Exits {
-		if over := depth(e.U) - e.Cost; over > 0 {
-			seeds, atExits = mem.Append(lease, seeds, e.U), atExits+over
+	exits := s.region.Exits
+	for v, floor := range s.region.Floors {
+		over, isExit := max(0, depth(uint32(v))-floor), len(exits) > 0 && int(exits[0].U) == v
+		switch {
+		case over == 0:
+		case isExit:
+			o.atExits += over / r.value
+			o.seeds = append(o.seeds, region.Seed{Node: uint32(v), Reach: float32(depth(uint32(v)) + margin*s.terrain.span)})
+		default:
+			o.unseen += over / r.value
+		}
+		if isExit {
+			exits = exits[1:]
 		}
 	}
-	for v, floor := range s.region.Floors {
-		inAll += max(0, depth(uint32(v))-floor)
-	}
-	if !s.base.whole {
-		tolerable = 0.02
-	}
-	if r.value = value; value > 0 {
-		r.unseen = (inAll - atExits) / value
-	}
-	// Short of memory the moats come first, since the guarantee rests on them.
-	cramped := !s.mayTakeAll() && (s.problem.Nodes >= s.widest() || r.Growth == nil && !s.certified())
-	if atExits <= tolerable*value || 2*atExits <= inAll || cramped {
+	return o
+}
+
+// outgrows reports whether an overrun calls for a wider region, which it then makes,
+// having released the lease of the old one's graph. With a sketch, the next pass mends a
+// slight one. From the third retry on it widens by a share, so that there are few.
+func (s *solver) outgrows(o overrun, retries int, graphLease *mem.Lease) bool {
+	const slight, gross, exactRetries = 0.02, 0.5, 3
+	if len(o.seeds) == 0 || !s.base.whole && o.atExits <= slight || !s.mayTakeAll() && s.problem.Nodes >= s.widest() {
 		return false
 	}
 	graphLease.Release()
-	s.widen(seeds)
+	if o.atExits > gross && 2*s.problem.Nodes > s.mostOfGraph() && !s.options.Narrow && s.takeAll() {
+		return true
+	}
+	if retries >= exactRetries || !s.widenBy(o.seeds, 3*s.problem.Nodes) {
+		for i, seed := range o.seeds {
+			o.seeds[i] = region.Unbounded(seed.Node)
+		}
+		s.widen(o.seeds)
+	}
 	return true
 }
 
 // connect makes the sketch feasible, or finds that the graph is not. A terminal that the
 // lightest edges keep within a small cluster takes a pass to get out.
 func (s *solver) connect(ctx context.Context) error {
-	const mostEscapes = 2
+	const mostEscapes = 3
 	for escapes := 0; s.region.Partial(); {
 		lease := s.manager.Lease(routine.MST)
 		var met, grew bool
@@ -215,7 +260,7 @@ func (s *solver) connect(ctx context.Context) error {
 				return nil
 			}
 			// The passes that are left must do for bridging and for pricing.
-			if grew = s.widen(stranded); !grew && !s.base.whole && s.manager.PassesLeft() > 2 && s.problem.Nodes < s.plan.largestRegion() && (escapes < mostEscapes || !s.mayTakeAll()) {
+			if grew = s.widen(seedsOf(stranded)); !grew && !s.base.whole && s.manager.PassesLeft() > 2 && s.problem.Nodes < s.plan.largestRegion() && (escapes < mostEscapes || !s.mayTakeAll()) {
 				escapes++
 				grew, err = s.escape(ctx, parts, stranded, lease)
 			}

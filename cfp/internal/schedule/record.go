@@ -35,8 +35,7 @@ func (y yield) keeps(share float64) bool { return y.bound >= share*y.value }
 type record struct {
 	Proof
 	yield
-	unseen  float64 // in a partial region: by how much it lies above the floors, as a share of its value
-	full    bool    // the ascent ran out of room for potentials
+	full    bool // the ascent ran out of room for potentials
 	lease   *mem.Lease
 	holders int
 }

@@ -66,6 +66,9 @@ func (s *solver) refineOrFail(ctx context.Context) error {
 	if err := s.tightenCheaply(ctx); err != nil {
 		return err
 	}
+	if err := s.regrow(ctx); err != nil {
+		return err
+	}
 	if err := s.improve(ctx, s.usualSearches); err != nil {
 		return err
 	}

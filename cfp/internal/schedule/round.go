@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
@@ -23,13 +24,20 @@ type round struct {
 	mayYield, mayExplore bool
 }
 
-// explores reports whether the round's pass only collects the edges around the forest.
-//
-// With like costs a node's lightest edges are a random few, and the first duals overload
-// most others. Pricing those is slow, and tells less than the terminals' own edges do.
-func (r round) explores(moats *record) bool {
-	const worthless = 0.2
-	return r.mayExplore && moats.unseen > worthless
+// A proposal is a sketch and duals on it, either of which may be nil.
+type proposal struct {
+	graph             *graph.Graph
+	moats, potentials *record
+	// With like costs a node's lightest edges are a random few, and the first duals overload
+	// most others. Pricing those is slow, and tells less than the terminals' own edges do.
+	// So that round explores: its pass only collects the edges around the forest.
+	explores bool
+	yields   bool // the moats leave the pass to the potentials
+}
+
+func (p *proposal) release() {
+	hold(&p.moats, nil)
+	hold(&p.potentials, nil)
 }
 
 // repair runs a round, and refills the overlay. A yield is zero for what did not run,
@@ -39,19 +47,19 @@ func (s *solver) repair(ctx context.Context, r round) (ofMoats, ofPotentials yie
 	defer lease.Release()
 	defer graphLease.Release()
 	hold(&s.guide, nil)
-	g, moats, potentials, err := s.propose(ctx, r, graphLease)
+	proposed, err := s.propose(ctx, r, graphLease)
+	g, moats, potentials, exploring := proposed.graph, proposed.moats, proposed.potentials, proposed.explores
 	if moats == nil && potentials == nil {
 		return yield{}, yield{}, err
 	}
 	defer func() { moats.release(); potentials.release() }()
-	room := s.sketchPlan().sketchSize(r.doublings) - len(s.region.Edges)
+	room := s.sketchPlan().overlayRoom(r.doublings, len(s.region.Edges))
 	if room < min(s.problem.Nodes, s.base.Nodes) {
 		return yield{}, yield{}, s.plan.tooLittle(s.base.streamed, false)
 	}
 	room = min(room, 2*int(s.base.streamed))
 
-	exploring := r.explores(moats)
-	if exploring || r.mayYield && moats != nil && potentials != nil && s.region.Partial() {
+	if exploring || proposed.yields {
 		if err := s.price(moats, nil, s.withoutPass(ctx), nil); err != nil {
 			return yield{}, yield{}, err
 		}
@@ -89,35 +97,48 @@ func (s *solver) repair(ctx context.Context, r round) (ofMoats, ofPotentials yie
 	return ofMoats, ofPotentials, err
 }
 
-// propose returns the sketch, in lease, and a round's duals on it, in a region that is
-// wide enough for them. Either may be nil.
-func (s *solver) propose(ctx context.Context, r round, lease *mem.Lease) (g *graph.Graph, moats, potentials *record, err error) {
-	try := func() (fits bool, err error) {
-		defer mem.Catch(&err)
-		if g = s.sketchGraph(lease); r.grow {
-			if moats, err = s.grow(ctx, memory.On(g)); err != nil || s.outgrows(moats, lease) {
-				return false, err
-			}
-			// Moats that promise a tight bound spare a partial region the ascent's far reach.
-			if r.explores(moats) || !s.terrain.cheap || moats.value >= converged*s.best.Cost {
-				return true, nil
-			}
+// propose returns a round's proposal, in a region that is wide enough for it. The graph is in lease.
+func (s *solver) propose(ctx context.Context, r round, lease *mem.Lease) (proposal, error) {
+	for retries := 0; ; retries++ {
+		var p proposal
+		var again bool
+		err := mem.Guard(func() error {
+			o, err := s.tryToPropose(ctx, r, &p, lease)
+			again = err == nil && s.outgrows(o, retries, lease)
+			return cmp.Or(err, ctx.Err())
+		})
+		if err == nil && !again {
+			return p, nil
 		}
-		if r.ascent != nil {
-			potentials = r.ascent(g)
-		}
-		return !s.outgrows(potentials, lease), ctx.Err()
-	}
-	for {
-		fits, err := try()
-		if fits && err == nil {
-			return g, moats, potentials, nil
-		}
-		hold(&moats, nil)
-		if hold(&potentials, nil); err != nil {
-			return nil, nil, nil, err
+		if p.release(); err != nil {
+			return proposal{}, err
 		}
 	}
+}
+
+// tryToPropose fills in a proposal, and returns the overrun of a dual that is to be priced.
+func (s *solver) tryToPropose(ctx context.Context, r round, p *proposal, lease *mem.Lease) (o overrun, err error) {
+	const worthless = 0.2
+	if p.graph = s.sketchGraph(lease); r.grow {
+		if p.moats, err = s.grow(ctx, memory.On(p.graph)); err != nil {
+			return o, err
+		}
+		o = s.overrunOf(p.moats)
+		p.explores = r.mayExplore && o.unseen > worthless && s.best.hasLikeCosts()
+		// Moats that promise a tight bound spare a partial region the ascent's far reach.
+		if p.explores || r.ascent == nil || !s.terrain.cheap || p.moats.value >= converged*s.best.Cost {
+			return o, nil
+		}
+	}
+	if r.ascent != nil {
+		p.potentials = r.ascent(p.graph)
+	}
+	p.yields = r.mayYield && p.moats != nil && p.potentials != nil && s.region.Partial()
+	// Short of memory the moats come first, since the guarantee rests on them.
+	if other := s.overrunOf(p.potentials); (s.mayTakeAll() || s.certified()) && (p.yields || other.atExits > o.atExits) {
+		return other, nil
+	}
+	return o, nil
 }
 
 // reined returns the ascent of a round of repair.

@@ -236,13 +236,13 @@ func (s *solver) solveWhole(ctx context.Context) error {
 	}
 	lease := s.manager.Lease(routine.Sketch)
 	defer lease.Release()
-	_, r, _, err := s.propose(ctx, round{grow: true}, lease)
+	p, err := s.propose(ctx, round{grow: true}, lease)
 	if err != nil {
 		return err
 	}
-	defer r.release()
+	defer p.release()
 	lease.Release()
-	return s.price(r, nil, s.withoutPass(ctx), nil)
+	return s.price(p.moats, nil, s.withoutPass(ctx), nil)
 }
 
 // solveInPhases is the paper's schedule, and then one pass of pricing.

@@ -114,12 +114,12 @@ func TestOpeningsArePricedAgainstPotentialsToo(t *testing.T) {
 
 // This ascent takes no heed of the edges that the sketch lacks.
 func TestWithoutAPassTheFloorsArePriced(t *testing.T) {
-	base, number := scanned(t, band(100, 30), Options{Sketch: 3})
-	s := mem.Must(newSolver(base, connecting(100, number, []int{0, 50, 99}), Options{}, mem.NewLease(nil)))
+	base, number := scanned(t, band(300, 30), Options{Sketch: 3})
+	s := mem.Must(newSolver(base, connecting(300, number, []int{0, 150, 299}), Options{}, mem.NewLease(nil)))
 	s.enterRegion()
 	err := s.connect(t.Context())
 	y, errAscent := s.ascendInMemory(t.Context(), func(g *graph.Graph) *record { return s.ascendOnce(t.Context(), g, attempt{steps: 1e6}) })
-	if optimum := 4.0; cmp.Or(err, errAscent) != nil || y.value <= optimum || y.bound > optimum {
+	if optimum := 10.0; cmp.Or(err, errAscent) != nil || y.value <= optimum || y.bound > optimum {
 		t.Errorf("%+v: %v, %v", y, err, errAscent)
 	}
 }

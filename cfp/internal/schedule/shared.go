@@ -62,7 +62,7 @@ func (s *solver) solveShared(ctx context.Context) error {
 	ascending := s.options.Improve && s.problem.Demand.Single
 	moatsMayWin, potentialsDone, moatsValue := true, false, 0.0
 	for number, stalled, doublings := 1, 0, 0; ; number++ {
-		before := s.best.ratio()
+		before, partial := s.best.ratio(), s.region.Partial()
 		spare := s.manager.PassesLeft() > 2
 		r := round{grow: moatsMayWin, doublings: doublings, mayYield: spare && !potentialsDone && number <= ascentRounds, mayExplore: spare && number == 1}
 		if ascending && s.manager.PassesLeft() > 0 {
@@ -85,6 +85,9 @@ func (s *solver) solveShared(ctx context.Context) error {
 		}
 		if r.mayExplore && s.overlay.explored && !moats.ran() && !potentials.ran() {
 			continue
+		}
+		if partial && !s.region.Partial() {
+			number = 1 // no pass has seen to the nodes that have just joined
 		}
 		gained := s.best.ratio() < before*(1-littleGain)
 		potentialsDone = s.guide == nil || potentials.keeps(converged) || number > 1 && !potentials.keeps(unsettled) || number >= ascentRounds

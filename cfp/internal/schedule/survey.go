@@ -31,6 +31,7 @@ type survey struct {
 	coarse     *dual.Coarse
 	ties       *ties
 	overloaded *sketch.Shortlist // by the moats: the worst few of each node
+	leaving    *sketch.Top       // and the worst of those that leave a partial region
 
 	// By the potentials: the worst two of each node that has any, and the worst of all.
 	// With like costs these crowd at the terminals, and the first alone would stall.
@@ -70,6 +71,7 @@ func (s *solver) newSurvey(p pricing, near []uint8, ties *ties, room int, lease 
 	if p.moats != nil {
 		v.coarse = p.moats.Coarse(lease)
 		v.overloaded = mem.Must(sketch.NewShortlist(nodes, min(max(2, room/nodes/4), 8), workers, cmp.Compare[uint32], lease))
+		v.leaving = mem.Must(sketch.NewTop(room/2, lease))
 	}
 	if p.potentials != nil {
 		v.worstOfEach = mem.Must(sketch.NewShortlist(len(p.potentials.Holders()), 2, workers, cmp.Compare[uint32], lease))
@@ -152,7 +154,7 @@ func (v *survey) findings(nodes, threads int, lease *mem.Lease) (found findings)
 		jobs = append(jobs, func() { found.nearby = canonical(nil, v.nearby.Edges()) })
 	}
 	if v.moats != nil {
-		jobs = append(jobs, func() { found.overloaded = canonical(mem.Must(v.overloaded.Edges(lease)), nil) })
+		jobs = append(jobs, func() { found.overloaded = canonical(mem.Must(v.overloaded.Edges(lease)), v.leaving.Edges()) })
 	}
 	if v.potentials != nil {
 		jobs = append(jobs, func() {
@@ -183,6 +185,7 @@ func (v *survey) Merge(other *survey) error {
 	}
 	if v.moats != nil {
 		v.overloaded.Merge(other.overloaded)
+		v.leaving.Merge(other.leaving)
 		v.ties.merge(other.ties)
 	}
 	if v.potentials != nil {
@@ -261,17 +264,22 @@ func (v *survey) addTight(worker int, edges []stream.Edge, slacks []float64) {
 	var ranks [dual.Stride]sketch.Rank
 	n := 0
 	v.ties.count(edges, slacks)
+	var leaving []stream.Edge
+	var eases []float64
 	for i, slack := range slacks {
-		if e := &edges[i]; slack < 0 || v.ties.earliness != nil {
-			ranks[n] = sketch.RankOf(slack, v.ties.breaker(e.U, e.V))
-			if e.U >= v.outside {
-				e.U, e.V = e.V, e.U
+		switch e := &edges[i]; {
+		case max(e.U, e.V) >= v.outside:
+			if slack < 0 {
+				leaving, eases = append(leaving, *e), append(eases, ease(*e, e.Cost-slack))
 			}
-			edges[n] = *e
+		case slack < 0 || v.ties.earliness != nil:
+			edges[n], ranks[n] = *e, sketch.RankOf(slack, v.ties.breaker(e.U, e.V))
 			n++
 		}
 	}
-	v.overloaded.Offer(worker, edges[:n], ranks[:n])
+	if v.overloaded.Offer(worker, edges[:n], ranks[:n]); leaving != nil {
+		v.leaving.Add(leaving, eases)
+	}
 }
 
 // ease returns an arc's cost over its load. Up to 3% of noise lets a limit fall among equals.

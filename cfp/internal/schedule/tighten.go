@@ -38,17 +38,17 @@ func (s *solver) tighten(ctx context.Context, how func(*graph.Graph) attempt, do
 }
 
 // ascendInMemory prices an ascent against the edges in memory, and for the others
-// against the floors. It becomes the guide if there is none.
+// against the floors. On a whole graph it becomes the guide.
 func (s *solver) ascendInMemory(ctx context.Context, ascend func(*graph.Graph) *record) (yield, error) {
 	lease := s.manager.Lease(routine.Sketch)
 	defer lease.Release()
-	_, _, r, err := s.propose(ctx, round{ascent: ascend}, lease)
+	p, err := s.propose(ctx, round{ascent: ascend}, lease)
 	if err != nil {
 		return yield{}, err
 	}
+	r := p.potentials
 	defer r.release()
-	lease.Release()
-	if s.guide == nil {
+	if lease.Release(); s.base.whole {
 		hold(&s.guide, r)
 	}
 	if r == nil || r.value <= s.best.Bound {
