@@ -71,16 +71,16 @@ func TestNearbyTerminalsTakeACornerOfAWholeGraph(t *testing.T) {
 // The lightest edges never leave a clique, and the cliques hang on a much larger graph.
 func TestATerminalInACliqueGetsOutWithoutTheWholeGraph(t *testing.T) {
 	const n = 30_000
-	edges, terminals := social(n), []string{"25000"}
+	edges, terminals := dense(n, 6, func(int, int) float64 { return 1 }), []string{"25000"}
 	for first := n; first < n+30; first += 10 {
 		for _, e := range dense(10, 10, scattered) {
 			edges = append(edges, stream.NamedEdge{U: name(first) + "." + e.U, V: name(first) + "." + e.V, Cost: 0.01})
 		}
-		edges = append(edges, stream.NamedEdge{U: name(first) + ".9", V: name(first - 100), Cost: 0.02})
+		edges = append(edges, stream.NamedEdge{U: name(first) + ".9", V: name(first - 5006), Cost: 0.02})
 		terminals = append(terminals, name(first)+".0")
 	}
 	r := solve(t, edges, cfp.SteinerTree(terminals...), cfp.Options{Sketch: 5})
-	if escaped := r.Ledger.Passes[1].Routine == "MST"; !escaped || r.PeakSketchEdges > n || r.Cost > 10.1 {
+	if escaped := r.Ledger.Passes[1].Routine == "MST"; !escaped || r.PeakSketchEdges > n || r.Cost > 5.1 {
 		t.Errorf("cost %v, %d edges, passes %+v", r.Cost, r.PeakSketchEdges, r.Ledger.Passes)
 	}
 

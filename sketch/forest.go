@@ -2,11 +2,11 @@ package sketch
 
 import (
 	"cmp"
+	"math"
 	"runtime"
 	"slices"
 	"sync"
 
-	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -26,13 +26,15 @@ type Forest struct {
 	mu     sync.RWMutex
 	hashes []uint32
 	unions []union // Kruskal's sets, never compressed, so they keep its history
-	// The sets as they were at a key that nine in ten of the forest's are below.
-	// One look at them turns most edges away.
-	early    []int32
-	earlyKey Link
-	links    []Link // the forest, in order
-	buffer   []Link
+	// Most nodes end up in one set. Each node has the stage of Kruskal's run by which it
+	// was in there, so that two bytes and a link of stages turn most edges away.
+	stageOf []uint8
+	stages  [neverJoined + 1]Link // the last link of each
+	links   []Link                // the forest, in order
+	buffer  []Link
 }
+
+const neverJoined = math.MaxUint8
 
 // A Link is an edge with the key by which it is ordered.
 //
@@ -55,7 +57,9 @@ type union struct {
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewForest(names Nodes, parts []uint32, lease *stream.Lease) *Forest {
-	return &Forest{names: names, parts: parts, lease: lease}
+	f := &Forest{names: names, parts: parts, lease: lease}
+	f.stages[neverJoined].Key = math.Inf(1)
+	return f
 }
 
 // Add is the [stream.Fold] that takes edges with their cost as key.
@@ -125,11 +129,11 @@ func (f *Forest) cover(n int) (err error) {
 	more := n - len(f.unions)
 	f.hashes, _ = stream.Grow(f.lease, f.hashes, more)
 	f.unions, _ = stream.Grow(f.lease, f.unions, more)
-	f.early, _ = stream.Grow(f.lease, f.early, more)
+	f.stageOf, _ = stream.Grow(f.lease, f.stageOf, more)
 	err = f.lease.Err()
 	for v := len(f.unions); v < n && err == nil; v++ {
 		f.hashes = append(f.hashes, f.names.Hash(uint32(v)))
-		f.unions, f.early = append(f.unions, union{parent: -1}), append(f.early, int32(v))
+		f.unions, f.stageOf = append(f.unions, union{parent: -1}), append(f.stageOf, neverJoined)
 	}
 	return err
 }
@@ -143,21 +147,26 @@ func (f *Forest) ends(l Link) (a, b int32) {
 
 // useful drops the links whose ends are joined by strictly lighter ones.
 func (f *Forest) useful(links []Link) []Link {
-	// The plain loops start cache misses early, many at a time.
+	// None of these loops branches on what it loads, so many cache misses overlap.
+	n := 0
+	for i := range links {
+		l := &links[i]
+		links[n] = *l
+		n += oneIf(l.Key <= f.stage(l).Key)
+	}
+	links, n = links[:n], 0
+	for i := range links {
+		l := &links[i]
+		l.tie = Tie(f.hashes[l.U], f.hashes[l.V])
+		stage := f.stage(l)
+		keep := oneIf(l.Key < stage.Key) | oneIf(l.tie <= stage.tie) | oneIf(stage == &f.stages[neverJoined])
+		links[n] = *l
+		n += keep
+	}
+	links = links[:n]
 	var warm int32
 	for i := range links {
 		a, b := f.ends(links[i])
-		warm += f.early[a] + f.early[b]
-	}
-	links = slices.DeleteFunc(links, func(l Link) bool {
-		a, b := f.ends(l)
-		late := l.Key > f.earlyKey.Key || l.Key == f.earlyKey.Key && Tie(f.hashes[l.U], f.hashes[l.V]) > f.earlyKey.tie
-		return late && f.early[a] == f.early[b]
-	})
-	for i := range links {
-		l := &links[i]
-		a, b := f.ends(*l)
-		l.tie = Tie(f.hashes[l.U], f.hashes[l.V])
 		warm += f.unions[a].parent + f.unions[b].parent
 	}
 	runtime.KeepAlive(warm)
@@ -165,6 +174,12 @@ func (f *Forest) useful(links []Link) []Link {
 		a, b := f.ends(l)
 		return f.setBefore(a, l) == f.setBefore(b, l)
 	})
+}
+
+// stage returns a link by which the ends of l were joined.
+func (f *Forest) stage(l *Link) *Link {
+	a, b := f.ends(*l)
+	return &f.stages[max(f.stageOf[a], f.stageOf[b])]
 }
 
 // setBefore returns the set that held x when Kruskal came to l.
@@ -196,44 +211,6 @@ func (f *Forest) oriented(l Link) Link {
 		l.U, l.V = l.V, l.U
 	}
 	return l
-}
-
-// compact runs Kruskal's algorithm on the forest and the buffer.
-func (f *Forest) compact() error {
-	old, fresh := f.links, f.buffer
-	kept := stream.Make[Link](f.lease, min(len(f.unions), len(old)+len(fresh)))[:0]
-	now := graph.Sets(stream.Make[int32](f.lease, len(f.unions)))
-	defer stream.Free(f.lease, now)
-	if err := f.lease.Err(); err != nil {
-		return err
-	}
-	slices.SortFunc(fresh, f.compare)
-	for i := range f.unions {
-		f.unions[i] = union{parent: -1}
-	}
-	for most := len(old) * 9 / 10; len(old)+len(fresh) > 0; {
-		var l Link
-		if len(fresh) == 0 || len(old) > 0 && f.compare(old[0], fresh[0]) <= 0 {
-			l, old = old[0], old[1:]
-		} else {
-			l, fresh = fresh[0], fresh[1:]
-		}
-		a, b := f.ends(l)
-		root, gone := now.Union(uint32(a), uint32(b))
-		if root == gone {
-			continue
-		}
-		f.unions[gone] = union{l.Key, l.tie, int32(root)}
-		if kept = append(kept, l); len(kept) == most {
-			for x := range f.early {
-				f.early[x] = int32(now.Find(uint32(x)))
-			}
-			f.earlyKey = l
-		}
-	}
-	stream.Free(f.lease, f.links)
-	f.links, f.buffer = kept, f.buffer[:0]
-	return nil
 }
 
 // Links returns the forest by rising key, once the workers are done. The ends

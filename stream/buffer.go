@@ -3,7 +3,6 @@ package stream
 import (
 	"math"
 	"runtime"
-	"sync/atomic"
 	"unsafe"
 )
 
@@ -129,10 +128,9 @@ func (b *buffer) findHashed(t *table, batch []Edge) bool {
 	if key(t.largest.Load()) < key(len(t.direct)) || len(t.slots) == 0 {
 		return false
 	}
-	const stride = 128
 	long, seen := longNames{b.text, b.lengths}, uint32(0)
-	for from := 0; from < len(batch); from += stride {
-		part := b.pending[from:min(from+stride, len(batch))]
+	for from := 0; from < len(batch); from += hashStride {
+		part := b.pending[from:min(from+hashStride, len(batch))]
 		t.warm(part, len(b.lengths) > 0)
 		for i, e := range part {
 			out := &batch[from+i]
@@ -144,19 +142,32 @@ func (b *buffer) findHashed(t *table, batch []Edge) bool {
 	return seen>>31 == 0
 }
 
-// warm touches what find will read. These loops do not branch on what they
-// load, so the processor overlaps their cache misses; those of find it cannot.
+const hashStride = 128
+
+// warm touches what find will read. The loops that miss the cache do not branch on what
+// they load, so the processor overlaps their misses; those of find it cannot.
 func (t *table) warm(edges []IntEdge, text bool) {
 	var sum uint32
+	mask := len(t.slots) - 1
 	for _, e := range edges {
-		sum += atomic.LoadUint32(&t.slots[t.home(key(e.U))].entry) + atomic.LoadUint32(&t.slots[t.home(key(e.V))].entry)
+		u, v := t.home(key(e.U)), t.home(key(e.V))
+		sum += t.slots[u].load() + t.slots[(u+1)&mask].load() + t.slots[v].load() + t.slots[(v+1)&mask].load()
 	}
+	var places [2 * hashStride]uint32
+	n := 0
 	for i := 0; i < len(edges) && text; i++ {
 		for _, k := range [...]key{key(edges[i].U), key(edges[i].V)} {
-			if s := &t.slots[t.home(k)]; atomic.LoadUint32(&s.entry) != 0 && s.key >= longKey {
-				sum += uint32(t.text.from(s.place)[0])
+			for at := t.home(k); k >= longKey && t.slots[at].load() != 0; at = (at + 1) & mask {
+				if s := &t.slots[at]; s.key == k {
+					places[n] = s.place
+					n++
+					break
+				}
 			}
 		}
+	}
+	for _, place := range places[:n] {
+		sum += uint32(t.text.from(place)[0])
 	}
 	runtime.KeepAlive(sum)
 }

@@ -1,11 +1,8 @@
 package stream
 
 import (
-	"bytes"
-	"cmp"
 	"math"
 	"math/bits"
-	"slices"
 	"sync"
 	"unsafe"
 )
@@ -102,40 +99,6 @@ func (n *Names) Hash(node uint32) uint32 {
 	return uint32(mix(h + 1))
 }
 
-// Compare orders two nodes by name: whole numbers by value, then other text.
-func (n *Names) Compare(u, v uint32) int {
-	n.mu.RLock()
-	defer n.mu.RUnlock()
-	return n.compare(n.key(u), n.key(v))
-}
-
-// Sorted returns the nodes in the order of Compare. It precedes Renumber.
-func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
-	n.adding.Lock()
-	defer n.adding.Unlock()
-	t := &n.table
-	nodes, rest := Make[uint32](lease, t.keys.len())[:0], Make[slot](lease, t.hashed)[:0]
-	defer Free(lease, rest)
-	if err := lease.Err(); err != nil {
-		return nil, err
-	}
-	for k := range t.direct {
-		if entry := t.direct[k].Load(); entry != 0 {
-			nodes = append(nodes, entry-1)
-		}
-	}
-	for _, s := range t.slots {
-		if s.entry != 0 {
-			rest = append(rest, slot{key: t.keys.at(s.entry - 1), entry: s.entry})
-		}
-	}
-	slices.SortFunc(rest, func(a, b slot) int { return n.compare(a.key, b.key) })
-	for _, s := range rest {
-		nodes = append(nodes, s.entry-1)
-	}
-	return nodes, nil
-}
-
 // Renumber gives node order[i] the number i, and applies that to the given
 // edges. It is called once, after the first reading; no name is added later.
 func (n *Names) Renumber(order []uint32, lists ...[]Edge) error {
@@ -188,14 +151,6 @@ func (n *Names) spell(k key, buf []byte) []byte {
 	return unsafe.Slice(unsafe.StringData(text), len(text))
 }
 
-func (n *Names) compare(a, b key) int {
-	if max(a, b) < longKey || min(a, b) < shortKey {
-		return cmp.Compare(a, b)
-	}
-	var bufA, bufB [maxShort]byte
-	return bytes.Compare(n.spell(a, bufA[:0]), n.spell(b, bufB[:0]))
-}
-
 // Checksum returns a sum over edges that depends neither on their order nor on
 // Renumber, so that the sums of a pass's batches add up to a fingerprint.
 func (n *Names) Checksum(edges []Edge) (sum uint64) {
@@ -207,16 +162,4 @@ func (n *Names) Checksum(edges []Edge) (sum uint64) {
 		sum += mix(mix(ends+1) ^ math.Float64bits(e.Cost))
 	}
 	return sum
-}
-
-// Sort orders edges by the names of U and then of V, as Compare does.
-func (n *Names) Sort(edges []Edge) {
-	n.mu.RLock()
-	defer n.mu.RUnlock()
-	slices.SortFunc(edges, func(a, b Edge) int {
-		if a.U != b.U {
-			return n.compare(n.key(a.U), n.key(b.U))
-		}
-		return n.compare(n.key(a.V), n.key(b.V))
-	})
 }

@@ -46,6 +46,32 @@ func TestNamesComeBackAsWrittenAndSort(t *testing.T) {
 	}
 }
 
+func TestNamesAndEdgesSortAsCompareSays(t *testing.T) {
+	rng, names := rand.New(rand.NewPCG(4, 4)), NewNames(NewLease(nil))
+	var edges []Edge
+	for range 3000 {
+		name := strings.Repeat("prefix.", rng.IntN(4))
+		for range 1 + rng.IntN(12) {
+			name += string("\x0019a\xff"[rng.IntN(5)])
+		}
+		v, err := names.Add(name)
+		must(t, err)
+		edges = append(edges, Edge{U: rng.Uint32N(v + 1), V: v})
+	}
+	sorted, err := names.Sorted(NewLease(nil))
+	if must(t, err); len(sorted) != names.Len() || !slices.IsSortedFunc(sorted, names.Compare) {
+		t.Error("the nodes are out of order")
+	}
+	slices.Reverse(sorted)
+	must(t, names.Renumber(sorted, edges))
+	for _, edges := range [][]Edge{edges[:100], edges} {
+		want := slices.SortedFunc(slices.Values(edges), func(a, b Edge) int { return cmp.Or(names.Compare(a.U, b.U), names.Compare(a.V, b.V)) })
+		if names.Sort(edges); !slices.Equal(edges, want) {
+			t.Errorf("%d edges are out of order", len(edges))
+		}
+	}
+}
+
 func TestMemoryFollowsTheNodesNotTheLargestID(t *testing.T) {
 	var held int64
 	names := NewNames(NewLease(func(bytes int64) error { held += bytes; return nil }))

@@ -34,6 +34,8 @@ type slot struct {
 	place uint32 // of a long name in text
 }
 
+func (s *slot) load() uint32 { return atomic.LoadUint32(&s.entry) }
+
 const (
 	directFloor   = 1 << 20 // entries that direct may always have
 	directPerNode = 8
@@ -51,7 +53,7 @@ func (t *table) find(k key, name string) uint32 {
 	}
 	for i := t.home(k); ; i = (i + 1) & (len(t.slots) - 1) {
 		s := &t.slots[i]
-		if entry := atomic.LoadUint32(&s.entry); entry == 0 || s.key == k && (k < longKey || t.text.at(s.place) == name) {
+		if entry := s.load(); entry == 0 || s.key == k && (k < longKey || t.text.at(s.place) == name) {
 			return entry
 		}
 	}

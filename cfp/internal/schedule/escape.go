@@ -15,7 +15,13 @@ import (
 // escape spends a pass on the lightest edges that leave the components of stranded nodes,
 // and widens the region from where they lead. It reports whether that got any further.
 func (s *solver) escape(ctx context.Context, parts graph.Sets, stranded []uint32, lease *mem.Lease) (bool, error) {
-	fold := newEscapes(parts, stranded, s.manager.Workers(), lease)
+	// Where few are stranded each keeps several edges, which soon takes in their cluster.
+	// All escapes together stay below an edge a node, which leaves room for bridges.
+	room := min(s.plan.overlayRoom(0, len(s.region.Edges)), s.base.Nodes) - len(s.overlay.edges)
+	if room < len(stranded) {
+		return false, nil
+	}
+	fold := newEscapes(parts, stranded, min(1+room/len(stranded)/4, 32), s.manager.Workers(), lease)
 	weights := mem.Make[uint8](lease, len(parts))
 	for _, v := range stranded {
 		weights[v] = region.Heavy
@@ -36,8 +42,7 @@ func (s *solver) escape(ctx context.Context, parts graph.Sets, stranded []uint32
 	return true, nil
 }
 
-// escapes is the fold that keeps for each stranded node its lightest edges to other
-// components. Where few are stranded each keeps several, which soon takes in their cluster.
+// escapes is the fold that keeps for each stranded node its k lightest edges to other components.
 type escapes struct {
 	stranded []uint32
 	nodes    []escapee // and one for all outside
@@ -46,10 +51,10 @@ type escapes struct {
 
 type escapee struct{ part, place uint32 } // place is in stranded, plus 1
 
-func newEscapes(parts graph.Sets, stranded []uint32, workers int, lease *mem.Lease) *escapes {
+func newEscapes(parts graph.Sets, stranded []uint32, k, workers int, lease *mem.Lease) *escapes {
 	e := &escapes{
 		stranded, mem.Make[escapee](lease, len(parts)+1),
-		mem.Must(sketch.NewShortlist(len(stranded), min(1+1<<16/len(stranded), 32), workers, cmp.Compare[uint32], lease)),
+		mem.Must(sketch.NewShortlist(len(stranded), k, workers, cmp.Compare[uint32], lease)),
 	}
 	for v := range parts {
 		e.nodes[v].part = parts.Find(uint32(v))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -104,3 +105,24 @@ func (s *solver) offerShell(forest []stream.Edge) {
 func (s *solver) blame(components graph.Sets, lease *mem.Lease) error {
 	return cmp.Or(s.problem.Blame(s.restored(components, lease)), errors.New("internal error: a feasible problem was taken for infeasible"))
 }
+
+// restored returns components of a region that is the whole graph in the graph's own numbers.
+func (s *solver) restored(parts graph.Sets, lease *mem.Lease) graph.Sets {
+	if !s.region.Renumbers() {
+		return parts
+	}
+	nodes, own := s.region.Nodes(), graph.NewSets(s.given.Nodes, lease)
+	for v, node := range nodes {
+		own.Union(node, nodes[parts.Find(uint32(v))])
+	}
+	return own
+}
+
+// withoutOpenings returns the edges of a forest that are the graph's own, canonical.
+func (s *solver) withoutOpenings(forest []stream.Edge, lease *mem.Lease) []stream.Edge {
+	edges := slices.DeleteFunc(mem.Clone(lease, forest), s.isOpening)
+	defer mem.Free(lease, edges)
+	return graph.Canonical(s.problem.Nodes, lease, edges)
+}
+
+func (s *solver) isOpening(e stream.Edge) bool { return e.U == s.virtual || e.V == s.virtual }

@@ -113,7 +113,7 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 			floors := make([]float64, n)
 			return fmt.Sprint(mem.Must(l.finish().Finish(3, floors, lease)), floors)
 		})
-		obeysTheLaw(t, rng, edges, func() *escapes { return newEscapes(graph.NewSets(n, lease), []uint32{1, 4, 6}, lawWorkers, lease) },
+		obeysTheLaw(t, rng, edges, func() *escapes { return newEscapes(graph.NewSets(n, lease), []uint32{1, 4, 6}, 2, lawWorkers, lease) },
 			func(e *escapes) string { return fmt.Sprint(e.edges(lease)) })
 		obeysTheLaw(t, rng, edges, func() *sketch.Forest { return sketch.NewForest(names, nil, lease) },
 			func(f *sketch.Forest) string { return fmt.Sprint(edgesOf(f, lease)) })

@@ -1,9 +1,10 @@
 // Package schedule decides what is kept in memory and when the edges are read.
 //
 // [Scan] makes the first pass, and keeps what the memory plan allows (plan.go).
-// [Solve] then grows moats until their priced bound proves the guarantee:
+// [Solve] then cuts out the region that the terminals reach (reach.go), and grows
+// moats there until their priced bound proves the guarantee:
 //
-//   - on the whole graph, if that was kept;
+//   - on all its edges, if the graph was kept whole;
 //   - otherwise on a sketch, which rounds of pricing repair (shared.go);
 //   - and if there is no room for one, or repair stalls, in passes for each phase.
 //

@@ -13,7 +13,7 @@ import (
 // Here all phases run in memory on a sketch, and passes only check the outcome:
 //
 //  1. The scan keeps each node's lightest edges.
-//  2. If those do not connect what must be connected, one pass finds the
+//  2. If those do not connect what must be connected, passes find the
 //     lightest edges between their components.
 //  3. Each round grows moats on the sketch, and for a tree also ascends on it. One
 //     pass prices all edges against both. That gives bounds for the whole graph, and
