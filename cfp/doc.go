@@ -15,7 +15,7 @@
 // the edges come and on any number of threads; [Options.MaxPasses] has the one
 // exception.
 //
-// [Scan] reads a graph once for many problems, and [Verify] checks an answer
+// [Scan] reads a graph once for many problems, each with [SolveOptions] of its own, and [Verify] checks an answer
 // without trusting it. Package formats supplies sources for files and readers,
 // and package stream for slices and functions.
 package cfp

@@ -115,6 +115,27 @@ func ExampleScan() {
 	// spanning-forest 51
 }
 
+func ExampleGraph_SolveWith() {
+	ctx := context.Background()
+	graph, err := cfp.Scan(ctx, formats.Files(formats.Options{}, "../testdata/towns.csv"), cfp.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, options := range []cfp.SolveOptions{{Effort: cfp.EffortNone}, {Gap: new(0.0)}} {
+		result, err := graph.SolveWith(ctx, cfp.SteinerTree("Alder", "Birch", "Cedar", "Dale", "Elm"), options)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(result.Cost, result.Optimal)
+	}
+	if err := graph.Close(); err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// 50 false
+	// 46 true
+}
+
 // In a T-join, each component holds an even number of the nodes of T.
 func ExampleCustom() {
 	odd := map[string]bool{"Alder": true, "Birch": true, "Dale": true, "Elm": true}
