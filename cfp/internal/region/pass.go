@@ -23,39 +23,28 @@ const (
 func Apply[F passes.Fold[F]](ctx context.Context, m *passes.Manager, r *Region, weights Weights, fold F) error {
 	lease := m.Lease(routine.Pricing)
 	defer lease.Release()
-	return passes.Apply(ctx, m, 0, local[F]{fold, r, weights, lease})
+	return m.Pass(ctx, 0, r.Sieve(passes.SieveOf(fold), weights, lease), fold.Add)
 }
 
-// local is a fold with a sieve that renumbers the edges for it.
-type local[F passes.Fold[F]] struct {
-	inner   F
-	region  *Region
-	weights Weights
-	lease   *mem.Lease
-}
-
-func (l local[F]) Add(worker int, batch []stream.Edge) error { return l.inner.Add(worker, batch) }
-func (l local[F]) Merge(other local[F]) error                { return l.inner.Merge(other.inner) }
-
-func (l local[F]) Sieve() stream.Sieve {
-	r, sieve := l.region, passes.SieveOf(l.inner)
+// Sieve returns one that renumbers the edges for another, which goes by the region's numbers.
+func (r *Region) Sieve(sieve stream.Sieve, weights Weights, lease *mem.Lease) stream.Sieve {
 	if !r.Renumbers() {
 		return sieve
 	}
 	sieve.Number = r.local
 	if code := sieve.Code; code != nil {
 		// Taken in the region's order, the codes read their arrays from end to end.
-		codes := mem.Make[uint32](l.lease, len(r.nodes)+1)
+		codes := mem.Make[uint32](lease, len(r.nodes)+1)
 		codes[0] = code(uint32(len(r.nodes)))
 		for v := range uint32(len(r.nodes)) {
 			codes[v+1] = code(v)
 		}
 		sieve.Code = func(node uint32) uint32 { return codes[r.index[node]] }
 	}
-	if l.weights != nil {
+	if weights != nil {
 		sieve.Weight = func(node uint32) uint8 {
 			if number := r.index[node]; number != 0 {
-				return l.weights[number-1]
+				return weights[number-1]
 			}
 			return 0
 		}
