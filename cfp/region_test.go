@@ -135,15 +135,22 @@ func TestEachProblemOnAGraphHasOptionsOfItsOwn(t *testing.T) {
 	}
 }
 
-// A crowd is a ring whose nodes each have so many edges to later ones.
-type crowd struct{ nodes, reach uint64 }
+// A crowd is a graph just beyond what the scan keeps whole, with six edges a node. They go
+// to the next nodes on a ring at cost 1, or if scattered anywhere at any cost.
+type crowd struct{ scattered bool }
 
 func (crowd) Replayable() bool { return false }
 
 func (c crowd) Edges(_ context.Context, sink *stream.Sink) error {
 	w, err := sink.NewWriter()
-	for i := uint64(0); i < c.nodes*c.reach && err == nil; i++ {
-		err = w.AddInts([]stream.IntEdge{{U: i / c.reach, V: (i/c.reach + 1 + i%c.reach) % c.nodes, Cost: 1}})
+	const nodes, reach = 360_000, 6
+	rng := rand.New(rand.NewPCG(1, 1))
+	for i := uint64(0); i < nodes*reach && err == nil; i++ {
+		e := stream.IntEdge{U: i / reach, V: (i/reach + 1 + i%reach) % nodes, Cost: 1}
+		if c.scattered {
+			e.V, e.Cost = rng.Uint64N(nodes), float64(1+rng.IntN(9999))
+		}
+		err = w.AddInts([]stream.IntEdge{e})
 	}
 	return err
 }
@@ -153,9 +160,18 @@ func TestWithoutPassesAGraphOfASketchsSizeIsKeptWhole(t *testing.T) {
 	for way, options := range map[string]cfp.Options{
 		"default": {}, "no spool": {NoSpool: true}, "one pass": {MaxPasses: 1}, "nowhere to spool": {SpoolDir: filepath.Join(t.TempDir(), "missing")},
 	} {
-		r, err := cfp.Solve(t.Context(), crowd{360_000, 6}, cfp.SteinerTree("0", "20"), options)
+		r, err := cfp.Solve(t.Context(), crowd{}, cfp.SteinerTree("0", "20"), options)
 		if err != nil || r.Cost != 4 || !r.Certified || (r.Ledger.SpoolBytes > 0) != (way == "default") {
 			t.Errorf("%s: %+v, %v", way, r, err)
 		}
 	}
+}
+
+func TestSuchAGraphIsReadWholeAfterAllIfItsPotentialsDoNotSettle(t *testing.T) {
+	problem := cfp.SteinerTree(every(20_000, 360_000)...)
+	r, err := cfp.Solve(t.Context(), crowd{scattered: true}, problem, cfp.Options{Certificate: true})
+	if err != nil || r.Cost > 1.1*r.LowerBound || r.PeakSketchEdges < 2_000_000 {
+		t.Fatalf("%+v: %v", r, err)
+	}
+	verified(t, crowd{scattered: true}, problem, r)
 }

@@ -11,6 +11,8 @@
 package region
 
 import (
+	"math"
+
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
@@ -102,6 +104,16 @@ func (r *Region) Gather(known Known, threads int, done func()) {
 	r.Edges = graph.CanonicalOn(threads, len(r.nodes), r.lease, within...)
 }
 
+// TakeEdges gives a region of all nodes all the graph's edges.
+func (r *Region) TakeEdges(edges []stream.Edge, threads int) {
+	mem.Free(r.lease, r.Edges)
+	r.Edges = nil
+	r.Edges = graph.CanonicalOn(threads, len(r.nodes), r.lease, edges)
+	for v := range r.Floors {
+		r.Floors[v] = math.Inf(1)
+	}
+}
+
 func (r *Region) gather(known Known, from, to int, lease *mem.Lease) (within, exits []stream.Edge) {
 	within = mem.Make[stream.Edge](lease, 4*(to-from))[:0]
 	var edges []stream.Edge
@@ -126,7 +138,8 @@ func (r *Region) gather(known Known, from, to int, lease *mem.Lease) (within, ex
 	return within, exits
 }
 
-// local returns the number that one of the graph's nodes goes by, inside or outside.
+// local returns the number that one of the graph's nodes goes by, inside or outside: its
+// entry in the index less 1, or if that is 0 the region's size plus its own. It has no branch.
 func (r *Region) local(node uint32) uint32 {
 	number := r.index[node] - 1
 	return number + (uint32(len(r.nodes))+node+1)&uint32(int32(number)>>31)

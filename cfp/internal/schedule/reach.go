@@ -43,7 +43,15 @@ func (s *solver) enterRegion() {
 	if s.virtual != graph.None {
 		s.virtual = s.region.Add(s.virtual)
 	}
-	s.widenBy(s.seedsFrom(0), more)
+	s.problem.Nodes = len(s.region.Nodes())
+	s.replan()
+	// Few passes go further on all nodes.
+	const fewPasses = 8
+	if b.whole || s.manager.PassesLeft() >= fewPasses || s.options.Narrow || !s.mayTakeAll() {
+		s.widenBy(s.seedsFrom(0), more)
+	} else {
+		s.takeAll()
+	}
 }
 
 // leaveRegion goes back to the graph's own numbers.

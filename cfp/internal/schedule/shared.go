@@ -30,6 +30,8 @@ const (
 	littleGain    = 0.005
 	// stallRounds in a row without such a gain call for a way out.
 	stallRounds = 4
+	// A partial region gets so many rounds to prove the guarantee.
+	partialRounds = 5
 
 	// Potentials get one round to find their edges. If they then keep less than the
 	// share unsettled of D, they get no further pass of their own, and below the share
@@ -59,57 +61,91 @@ func (s *solver) solveShared(ctx context.Context) error {
 	if err := s.manager.Run(routine.MST, func() error { return s.connect(ctx) }); err != nil {
 		return err
 	}
-	ascending := s.options.Improve && s.problem.Demand.Single
-	moatsMayWin, potentialsDone, moatsValue := true, false, 0.0
-	for number, stalled, doublings := 1, 0, 0; ; number++ {
-		before, partial := s.best.ratio(), s.region.Partial()
-		spare := s.manager.PassesLeft() > 2
-		r := round{grow: moatsMayWin, doublings: doublings, mayYield: spare && !potentialsDone && number <= ascentRounds, mayExplore: spare && number == 1}
-		if ascending && s.manager.PassesLeft() > 0 {
-			if r.ascent = s.reined(ctx, s.glance); number > 1 {
-				r.ascent, r.leastShare = s.reined(ctx, s.cheap), hopeless
-			}
-		}
+	c := course{solver: s, ascending: s.options.Improve && s.problem.Demand.Single, moatsMayWin: true}
+	for {
+		r, before, partial := c.nextRound(ctx), s.best.ratio(), s.region.Partial()
 		var moats, potentials yield
 		err := mem.Guard(func() (err error) { moats, potentials, err = s.repair(ctx, r); return err })
-		if isShortage(err) && r.ascent != nil {
+		switch {
+		case isShortage(err) && r.ascent != nil:
 			// The moats alone may fit, and save the passes of the phase schedule.
-			ascending, s.outcome.Limit = false, limitMemory
-			if s.certified() {
+			if c.ascending, s.outcome.Limit = false, limitMemory; s.certified() {
 				return nil
 			}
 			continue
-		}
-		if err != nil {
+		case err != nil:
 			return err
-		}
-		if r.mayExplore && s.overlay.explored && !moats.ran() && !potentials.ran() {
+		case r.mayExplore && s.overlay.explored && !moats.ran() && !potentials.ran():
 			continue
-		}
-		if partial && !s.region.Partial() {
-			number = 1 // no pass has seen to the nodes that have just joined
+		case partial && !s.region.Partial():
+			c.rounds = 1 // no earlier pass has seen to the nodes that have just joined
 		}
 		gained := s.best.ratio() < before*(1-littleGain)
-		potentialsDone = s.guide == nil || potentials.keeps(converged) || number > 1 && !potentials.keeps(unsettled) || number >= ascentRounds
-		moatsValue = cmp.Or(moats.value, moatsValue)
-		moatsMayWin = !s.certified() || s.best.Bound < moatsValue && (potentialsDone || !potentials.keeps(promising))
-		moatsDone := !moatsMayWin || s.best.Bound >= converged*moatsValue || !gained && len(s.manager.Ledger().Passes) >= patientPasses
-		if s.certified() && (moatsDone && potentialsDone || s.isEnough(s.best.Cost)) {
+		if c.leavesPartial(potentials) {
+			continue
+		}
+		if c.isOver(moats, potentials, gained) || !c.findsWayOn(gained) {
 			return nil
 		}
-		ascending = ascending && number <= ascentRounds && (s.guide != nil || !potentials.ran())
+	}
+}
 
-		if stalled++; gained {
-			stalled = 0
-		}
-		if stalled == stallRounds || s.options.impatient {
-			switch stalled = 0; {
-			case s.region.Partial() && s.takeAll():
-			case s.plan.sketchSize(doublings+1) > s.plan.sketchSize(doublings):
-				doublings++
-			default:
-				return nil
-			}
+// A course is what the rounds so far say about the next.
+type course struct {
+	*solver
+	rounds, stalled, doublings int
+
+	ascending, potentialsDone bool
+	moatsMayWin               bool
+	moatsValue                float64 // when they last grew
+}
+
+func (c *course) nextRound(ctx context.Context) round {
+	c.rounds++
+	spare := c.manager.PassesLeft() > 2
+	r := round{
+		grow: c.moatsMayWin, doublings: c.doublings,
+		mayYield: spare && !c.potentialsDone && c.rounds <= ascentRounds, mayExplore: spare && c.rounds == 1,
+	}
+	if c.ascending && c.manager.PassesLeft() > 0 {
+		if r.ascent = c.reined(ctx, c.glance); c.rounds > 1 {
+			r.ascent, r.leastShare = c.reined(ctx, c.cheap), hopeless
 		}
 	}
+	return r
+}
+
+// leavesPartial starts afresh on all nodes, if a partial region does not settle. There an
+// outside node joins with one edge and needs another pass for the rest. With like costs
+// all nodes would do no better for the potentials.
+func (c *course) leavesPartial(potentials yield) bool {
+	lost := c.rounds > 1 && potentials.ran() && !potentials.keeps(hopeless) && !c.best.hasLikeCosts()
+	if !c.region.Partial() || !lost && (c.rounds < partialRounds || c.certified()) || !c.takeAll() {
+		return false
+	}
+	c.rounds, c.stalled, c.moatsMayWin, c.potentialsDone = 0, 0, true, false
+	return true
+}
+
+// isOver takes a round's yields, and reports whether repair has done its job.
+func (c *course) isOver(moats, potentials yield, gained bool) bool {
+	c.potentialsDone = c.guide == nil || potentials.keeps(converged) || c.rounds > 1 && !potentials.keeps(unsettled) || c.rounds >= ascentRounds
+	c.ascending = c.ascending && c.rounds <= ascentRounds && (c.guide != nil || !potentials.ran())
+
+	c.moatsValue = cmp.Or(moats.value, c.moatsValue)
+	c.moatsMayWin = !c.certified() || c.best.Bound < c.moatsValue && (c.potentialsDone || !potentials.keeps(promising))
+	moatsDone := !c.moatsMayWin || c.best.Bound >= converged*c.moatsValue || !gained && len(c.manager.Ledger().Passes) >= patientPasses
+	return c.certified() && (moatsDone && c.potentialsDone || c.isEnough(c.best.Cost))
+}
+
+// findsWayOn enlarges the sketch when rounds have stalled, and reports false if it cannot.
+func (c *course) findsWayOn(gained bool) bool {
+	if c.stalled++; gained {
+		c.stalled = 0
+	}
+	if c.stalled < stallRounds && !c.options.impatient {
+		return true
+	}
+	c.stalled, c.doublings = 0, c.doublings+1
+	return c.plan.sketchSize(c.doublings) > c.plan.sketchSize(c.doublings-1)
 }
