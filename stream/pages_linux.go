@@ -2,6 +2,7 @@ package stream
 
 import (
 	"cmp"
+	"os"
 	"runtime"
 	"slices"
 	"unsafe"
@@ -21,9 +22,9 @@ func preferHugePages(b []byte) {
 	}
 }
 
-// dropPages returns the whole huge pages inside the arrays to the system, those that
-// adjacent arrays share included. Giving back a part of one would split it, and slow
-// down whatever lives there next.
+// dropPages returns the pages inside the arrays to the system, those that adjacent
+// arrays share included. Giving back a part of a huge page splits it, and slows down
+// whatever lives there next, so that is done only at the ends of a long run.
 func dropPages(arrays [][]byte) {
 	startOf := func(b []byte) uintptr { return uintptr(unsafe.Pointer(&b[0])) }
 	slices.SortFunc(arrays, func(a, b []byte) int { return cmp.Compare(startOf(a), startOf(b)) })
@@ -33,7 +34,11 @@ func dropPages(arrays [][]byte) {
 		for ; i < len(arrays) && startOf(arrays[i]) == end; i++ {
 			end += uintptr(len(arrays[i]))
 		}
-		advise((start+hugePage-1)&^(hugePage-1), end&^(hugePage-1), unix.MADV_DONTNEED)
+		page := uintptr(hugePage)
+		if end-start >= 4*hugePage {
+			page = uintptr(os.Getpagesize())
+		}
+		advise((start+page-1)&^(page-1), end&^(page-1), unix.MADV_DONTNEED)
 	}
 	runtime.KeepAlive(arrays)
 }
