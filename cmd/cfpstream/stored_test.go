@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"os"
 	"path/filepath"
@@ -19,10 +20,17 @@ var version1Problems = map[string]string{
 	"spanning-forest":    "--spanning",
 }
 
+// The second release wrote testdata/v2 and v3, whose certificates have those versions.
+// It added these problems.
+var prizeProblems = map[string]string{
+	"prize-collecting-tree":   "--prizes prizes.csv",
+	"prize-collecting-forest": "--prizes prizes.csv --tree-cost 10",
+}
+
 // onTowns runs a command on one of the problems, and returns what it prints.
 func onTowns(t *testing.T, command, problem string, more ...string) string {
 	t.Helper()
-	cmd := program(t, append(strings.Fields(command+" -q towns.csv "+version1Problems[problem]), more...)...)
+	cmd := program(t, append(strings.Fields(command+" -q towns.csv "+cmp.Or(version1Problems[problem], prizeProblems[problem])), more...)...)
 	var messages strings.Builder
 	cmd.Dir, cmd.Stderr = "../../testdata", &messages
 	out, err := cmd.Output()
@@ -47,6 +55,22 @@ func TestVersion1ForestsAndCertificatesGiveTheirFigures(t *testing.T) {
 			if want := readVersion1(t, problem+".figures"); got != want {
 				t.Errorf("%s.%s gives\n%swant\n%s", problem, format, got, want)
 			}
+		}
+	}
+}
+
+func TestVersion2And3CertificatesGiveTheirFigures(t *testing.T) {
+	for _, stored := range []string{
+		"v2/steiner-tree", "v2/facility-placement", "v2/prize-collecting-tree", "v2/prize-collecting-forest",
+		"v3/prize-collecting-tree", "v3/prize-collecting-forest",
+	} {
+		version, problem, _ := strings.Cut(stored[1:], "/")
+		if !strings.HasPrefix(read(t, "../../testdata/"+stored+".certificate"), "cfpstream-certificate "+version+"\n") {
+			t.Errorf("%s has another version", stored)
+		}
+		got := onTowns(t, "verify", problem, "--forest", stored+".tsv", "--certificate", stored+".certificate")
+		if want := read(t, "../../testdata/"+stored+".figures"); got != want {
+			t.Errorf("%s gives\n%swant\n%s", stored, got, want)
 		}
 	}
 }
