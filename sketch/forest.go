@@ -28,8 +28,9 @@ type Forest struct {
 	mu     sync.RWMutex
 	hashes []uint32
 	unions []union // Kruskal's sets, never compressed, so they keep its history
-	// Most nodes end up in one set. Each node has the stage of Kruskal's run by which it
-	// was in there, so that two bytes and a link of stages turn most edges away.
+	// Kruskal's run is divided into stages, and most nodes end up in its largest set. StageOf has
+	// the stage by which each node had joined that set. Most edges come after the later stage of
+	// their two ends, and so are rejected without a walk through unions.
 	stageOf []uint8
 	stages  [neverJoined + 1]Link // the last link of each
 	links   []Link                // the forest, in order
@@ -183,7 +184,7 @@ func (f *Forest) useful(links []Link) []Link {
 	})
 }
 
-// stage returns a link by which the ends of l were joined.
+// stage returns a link at or before which Kruskal's run had joined the ends of l.
 func (f *Forest) stage(l *Link) *Link {
 	a, b := f.ends(*l)
 	return &f.stages[max(f.stageOf[a], f.stageOf[b])]

@@ -16,7 +16,7 @@ func (f *Forest) compact() error {
 	defer scratch.Release()
 	old, fresh := f.links, f.buffer
 	kept := stream.Make[Link](f.lease, min(len(f.unions), len(old)+len(fresh)))[:0]
-	now, gones := graph.Sets(stream.Make[int32](scratch, len(f.unions))), stream.Make[uint32](scratch, cap(kept))[:0]
+	now, absorbed := graph.Sets(stream.Make[int32](scratch, len(f.unions))), stream.Make[uint32](scratch, cap(kept))[:0]
 	order := stream.Make[uint64](scratch, len(fresh))
 	if err := f.lease.Err(); err != nil {
 		return err
@@ -47,18 +47,19 @@ func (f *Forest) compact() error {
 			a, b := f.ends(l)
 			if root, gone := now.Union(uint32(a), uint32(b)); root != gone {
 				f.unions[gone] = union{l.Key, l.tie, int32(root)}
-				kept, gones = append(kept, l), append(gones, gone)
+				kept, absorbed = append(kept, l), append(absorbed, gone)
 			}
 		}
 	}
 	stream.Free(f.lease, f.links)
 	f.links, f.buffer = kept, f.buffer[:0]
-	f.setStages(now, gones)
+	f.setStages(now, absorbed)
 	return nil
 }
 
-// sort sets the lower halves of order to the places of the links, by compare. It sorts
-// plain words, whose upper halves tell most links apart, and then mends the rest.
+// sort puts the indices of the links in the lower halves of order, sorted by compare. For speed
+// it sorts plain words, whose upper halves tell most links apart, and calls compare only among
+// those that tie.
 func (f *Forest) sort(links []Link, order []uint64) {
 	least, most, digits := uint64(math.MaxUint64), uint64(0), uint64(0)
 	for _, l := range links {
@@ -94,9 +95,10 @@ func sortable(key float64) uint64 {
 	return word ^ (uint64(int64(word)>>63) | 1<<63)
 }
 
-// setStages takes the sets after Kruskal's run, and the root that each of its links did away with.
-func (f *Forest) setStages(now graph.Sets, gones []uint32) {
-	if len(gones) == 0 {
+// setStages divides Kruskal's run into stages, given its final sets and, for each link, the root
+// of the set that the link merged into another.
+func (f *Forest) setStages(now graph.Sets, absorbed []uint32) {
+	if len(absorbed) == 0 {
 		return
 	}
 	largest := slices.Index(now, slices.Min(now))
@@ -104,11 +106,11 @@ func (f *Forest) setStages(now graph.Sets, gones []uint32) {
 		f.stageOf[v] = neverJoined
 	}
 	// The stages get shorter towards the end, where the keys lie far apart.
-	stage, start := neverJoined, len(gones)
-	for i, gone := range slices.Backward(gones) {
+	stage, start := neverJoined, len(absorbed)
+	for i, gone := range slices.Backward(absorbed) {
 		if i < start && stage > 0 {
 			stage--
-			f.stages[stage], start = f.links[i], i-(len(gones)-i)/14
+			f.stages[stage], start = f.links[i], i-(len(absorbed)-i)/14
 		}
 		if parent := f.unions[gone].parent; int(parent) == largest {
 			f.stageOf[gone] = uint8(stage)

@@ -21,7 +21,7 @@ type Lightest struct {
 	lists *Shortlist
 
 	covering sync.Mutex
-	covered  atomic.Int64 // nodes that have a list, and their hash on the board
+	covered  atomic.Int64 // nodes that have a list, and their hash in the filter
 	wide     atomic.Bool  // the lists keep their costs apart
 }
 
@@ -34,33 +34,33 @@ func NewLightest(names Nodes, k, workers int, lease *stream.Lease) (*Lightest, e
 
 // Add is the [stream.Fold] that fills the summary.
 func (l *Lightest) Add(worker int, batch []stream.Edge) error {
-	if err := l.cover(l.names.Len(), l.wide.Load() || !gradesAreExact(batch)); err != nil {
+	if err := l.cover(l.names.Len(), l.wide.Load() || !roundingIsExact(batch)); err != nil {
 		return err
 	}
 	s := l.lists
 	s.layout.RLock()
 	w := s.workers[worker]
 
-	board := s.board
+	filter := s.filter
 	var room [stream.BatchSize]uint16
-	candidates := board.sift(batch, &room)
+	candidates := filter.candidates(batch, &room)
 	// This loop does nothing but miss the cache, so that many misses overlap.
 	words := w.words[:len(candidates)]
 	for i, at := range candidates {
-		words[i][0], words[i][1] = board.words[batch[at].U], board.words[batch[at].V]
+		words[i][0], words[i][1] = filter.words[batch[at].U], filter.words[batch[at].V]
 	}
-	// And this one does not branch on which ends an edge gets past the bar of.
+	// This one lists the ends whose thresholds an edge reaches, without a branch.
 	var passing [2 * stream.BatchSize]uint16 // the candidate's index, and then a bit for the end
 	n := uint(0)
 	for i, at := range candidates {
 		u, v := words[i][0], words[i][1]
-		merit := gradeOf(batch[at].Cost).merit(Tie(u>>16, v>>16))
-		level := board.level(merit)
+		priority := roundCost(batch[at].Cost).priority(Tie(u>>16, v>>16))
+		level := filter.level(priority)
 		passing[n%uint(len(passing))] = uint16(2 * i)
 		n += uint(oneIf(level >= uint16(u)))
 		passing[n%uint(len(passing))] = uint16(2*i + 1)
 		n += uint(oneIf(level >= uint16(v)))
-		words[i][0] = merit
+		words[i][0] = priority
 	}
 	for _, p := range passing[:n] {
 		e := &batch[candidates[p/2]]
@@ -73,14 +73,14 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	return nil
 }
 
-func gradesAreExact(edges []stream.Edge) bool {
+func roundingIsExact(edges []stream.Edge) bool {
 	// The least positive cost and the greatest tell whether all are in range. 0 wraps around.
 	digits, least, greatest := uint64(0), uint64(math.MaxUint64), uint64(0)
 	for i := range edges {
 		bits := math.Float64bits(edges[i].Cost)
 		digits, least, greatest = digits|bits, min(least, bits-1), max(greatest, bits)
 	}
-	return digits%(1<<gradeShift) == 0 && least>>gradeShift > gradeZero && greatest>>gradeShift <= gradeZero+topGrade
+	return digits%(1<<roundedShift) == 0 && least>>roundedShift > roundedZero && greatest>>roundedShift <= roundedZero+maxRounded
 }
 
 // Pool writes the lists, or adds those of another summary.
@@ -98,7 +98,7 @@ func (l *Lightest) cover(n int, wide bool) error {
 	l.covering.Lock()
 	defer l.covering.Unlock()
 	s := l.lists
-	if n > len(s.bars) || wide && s.costs == nil {
+	if n > len(s.thresholds) || wide && s.costs == nil {
 		s.layout.Lock()
 		if wide {
 			s.keepCosts()
@@ -115,7 +115,7 @@ func (l *Lightest) cover(n int, wide bool) error {
 	s.layout.RLock()
 	defer s.layout.RUnlock()
 	for v := l.covered.Load(); v < int64(n); v++ {
-		s.board.words[v] = l.names.Hash(uint32(v)) << 16
+		s.filter.words[v] = l.names.Hash(uint32(v)) << 16
 	}
 	l.covered.Store(max(l.covered.Load(), int64(n)))
 	l.wide.Store(s.costs != nil)
@@ -131,11 +131,11 @@ func (l *Lightest) Seal() error {
 	if err := l.cover(l.names.Len(), false); err != nil {
 		return err
 	}
-	s.fileAll()
-	stream.Free(s.lease, s.bars)
-	stream.Free(s.lease, s.board.words)
-	stream.Free(s.lease, s.board.lax)
-	s.bars, s.board, s.workers = nil, board{}, nil
+	s.flushAll()
+	stream.Free(s.lease, s.thresholds)
+	stream.Free(s.lease, s.filter.words)
+	stream.Free(s.lease, s.filter.lowBits)
+	s.thresholds, s.filter, s.workers = nil, filter{}, nil
 	return nil
 }
 
@@ -165,7 +165,7 @@ func (l *Lightest) Of(nodes []uint32, k int, floors []float64, edges []stream.Ed
 			edges = append(edges, stream.Edge{U: uint32(place), V: e.other(), Cost: lists.cost(v, i)})
 		}
 		if len(list) == k {
-			floors[place] = gradeOfMerit(list[k-1].merit()).least()
+			floors[place] = roundedCostOf(list[k-1].priority()).least()
 		}
 	}
 	return edges
@@ -175,7 +175,7 @@ func (l *Lightest) Of(nodes []uint32, k int, floors []float64, edges []stream.Ed
 // Some come twice. It sets each node's floor to a cost that every edge to any
 // other neighbour reaches or exceeds.
 func (l *Lightest) Finish(k int, floors []float64, lease *stream.Lease) ([]stream.Edge, error) {
-	l.lists.fileAll()
+	l.lists.flushAll()
 	var scratch []stream.Edge
 	for v := range floors {
 		scratch = l.Of([]uint32{uint32(v)}, k, floors[v:], scratch[:0])

@@ -10,26 +10,27 @@ import (
 // growing takes no copy.
 type lists struct {
 	k       int
-	compare func(u, v uint32) int // decides between equal merits
+	compare func(u, v uint32) int // decides between equal priorities
 	lease   *stream.Lease
 
 	pages [][]entry
-	// costs has a page for each of pages. It is nil for as long as each entry's merit
-	// is a [grade] that spells out its cost.
+	// costs has a page for each of pages. It is nil for as long as every cost is exactly the
+	// [roundedCost] in its entry's priority.
 	costs [][]float64
 }
 
-// An entry is a merit, which is an inverted rank, and then a neighbour. 0 is no entry.
+// An entry is an edge in a node's list: its priority in the upper half, and the neighbour in the
+// lower. A priority is an inverted [Rank], so higher is better. 0 is no entry.
 type entry uint64
 
-func entryOf(merit, other uint32) entry { return entry(merit)<<32 | entry(other) }
+func entryOf(priority, other uint32) entry { return entry(priority)<<32 | entry(other) }
 
-func (e entry) merit() uint32 { return uint32(e >> 32) }
-func (e entry) other() uint32 { return uint32(e) }
+func (e entry) priority() uint32 { return uint32(e >> 32) }
+func (e entry) other() uint32    { return uint32(e) }
 
 const pageNodes = 1 << 16
 
-// addPage leaves a refusal to the lease's error.
+// addPage adds lists for so many nodes. The caller checks the lease for an error.
 func (l *lists) addPage(nodes int) {
 	l.pages = append(l.pages, stream.Make[entry](l.lease, l.k*nodes))
 	if l.costs != nil {
@@ -37,7 +38,7 @@ func (l *lists) addPage(nodes int) {
 	}
 }
 
-// keepCosts gives the costs room of their own. It leaves a refusal to the lease's error.
+// keepCosts starts to store the costs separately. The caller checks the lease for an error.
 func (l *lists) keepCosts() {
 	if l.costs != nil {
 		return
@@ -47,7 +48,7 @@ func (l *lists) keepCosts() {
 		l.costs[p] = stream.Make[float64](l.lease, len(page))
 		for i := range l.costs[p] {
 			if page[i] != 0 {
-				l.costs[p][i] = gradeOfMerit(page[i].merit()).least()
+				l.costs[p][i] = roundedCostOf(page[i].priority()).least()
 			}
 		}
 	}
@@ -75,20 +76,20 @@ func (l *lists) cost(node uint32, i int) float64 {
 	if l.costs != nil {
 		return l.costsOf(node)[i]
 	}
-	return gradeOfMerit(l.list(node)[i].merit()).least()
+	return roundedCostOf(l.list(node)[i].priority()).least()
 }
 
-// insert puts e in its place, if it has one, and returns the list's new bar.
+// insert puts e in its place, if it has one, and returns the list's new threshold.
 func (l *lists) insert(node uint32, e entry, cost float64) uint32 {
 	list, clash := l.list(node), 0
 	for _, have := range list {
-		clash |= oneIf(have.merit() == e.merit()) | oneIf(have.other() == e.other())
+		clash |= oneIf(have.priority() == e.priority()) | oneIf(have.other() == e.other())
 	}
 	switch {
 	case clash != 0:
 		l.insertAmongEquals(node, e, cost)
 	case l.costs == nil:
-		// Without a branch, which would go either way.
+		// No branch here, as the processor could not predict it.
 		carried := e
 		for i, have := range list {
 			swap := (have ^ carried) & -entry(oneIf(have < e))
@@ -103,15 +104,15 @@ func (l *lists) insert(node uint32, e entry, cost float64) uint32 {
 			list[at], costs[at] = e, cost
 		}
 	}
-	return list[len(list)-1].merit()
+	return list[len(list)-1].priority()
 }
 
-// insertAmongEquals is insert where the list may have e's merit or its neighbour already.
+// insertAmongEquals is insert where the list may have e's priority or its neighbour already.
 func (l *lists) insertAmongEquals(node uint32, e entry, cost float64) {
 	list := l.list(node)
 	precedes := func(i int) bool {
 		switch have := list[i]; {
-		case e.merit() != have.merit():
+		case e.priority() != have.priority():
 			return e > have
 		case e.other() != have.other():
 			return l.compare(e.other(), have.other()) < 0
@@ -160,26 +161,26 @@ func (l *lists) edges(k int, lease *stream.Lease) ([]stream.Edge, error) {
 	return edges, nil
 }
 
-// A grade is a cost rounded down to 15 significant bits, within about the range of a
-// float32. With a tie-breaker it fills a merit. It is exact for the whole numbers up to
-// 32,768, so that most graphs need no other word for their costs.
-type grade uint32
+// A roundedCost is a cost rounded down to 15 significant bits, within about the range of a
+// float32. Together with a tie-breaker it makes up a priority. It is exact for the whole numbers
+// up to 32,768, so most graphs need not store their costs separately.
+type roundedCost uint32
 
 const (
-	gradeShift = 52 - 14
-	gradeZero  = (1023 - 128) << 14  // the upper bits of the float64 that grade 0 begins at
-	topGrade   = 1<<(32-tieBits) - 2 // so that no merit is 0
+	roundedShift = 52 - 14
+	roundedZero  = (1023 - 128) << 14  // the upper bits of the float64 at which rounded cost 0 begins
+	maxRounded   = 1<<(32-tieBits) - 2 // so that no priority is 0
 )
 
-func gradeOf(cost float64) grade {
-	return grade(min(max(int64(math.Float64bits(cost)>>gradeShift)-gradeZero, 0), topGrade))
+func roundCost(cost float64) roundedCost {
+	return roundedCost(min(max(int64(math.Float64bits(cost)>>roundedShift)-roundedZero, 0), maxRounded))
 }
 
-func gradeOfMerit(merit uint32) grade { return grade(^merit >> tieBits) }
+func roundedCostOf(priority uint32) roundedCost { return roundedCost(^priority >> tieBits) }
 
-func (g grade) merit(tie uint32) uint32 { return ^(uint32(g)<<tieBits | tie>>(32-tieBits)) }
+func (r roundedCost) priority(tie uint32) uint32 { return ^(uint32(r)<<tieBits | tie>>(32-tieBits)) }
 
-// least returns the least cost of a grade.
-func (g grade) least() float64 {
-	return math.Float64frombits((uint64(g) + gradeZero) << gradeShift & -uint64(oneIf(g != 0)))
+// least returns the least cost that rounds to r.
+func (r roundedCost) least() float64 {
+	return math.Float64frombits((uint64(r) + roundedZero) << roundedShift & -uint64(oneIf(r != 0)))
 }

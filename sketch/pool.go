@@ -11,10 +11,10 @@ type bundle struct {
 
 // Pool writes the lists, or adds the entries of others as long. They have at most 255 each.
 func (s *Shortlist) Pool(c *wire.Codec) {
-	s.fileAll()
+	s.flushAll()
 	var b bundle
 	b.entries, b.costs = make([]entry, s.k*len(b.lengths)), make([]float64, s.k*len(b.lengths))
-	nodes, withCosts := wire.Told(c, len(s.bars)), wire.Told(c, s.costs != nil)
+	nodes, withCosts := wire.Told(c, len(s.thresholds)), wire.Told(c, s.costs != nil)
 	for first := 0; first < nodes; first += len(b.lengths) {
 		count := 0
 		if !c.Reads() {
@@ -28,7 +28,7 @@ func (s *Shortlist) Pool(c *wire.Codec) {
 			wire.Raw(c, b.costs[:count])
 		}
 		for i := 0; i < count && !withCosts; i++ {
-			b.costs[i] = gradeOfMerit(b.entries[i].merit()).least()
+			b.costs[i] = roundedCostOf(b.entries[i].priority()).least()
 		}
 		if c.Reads() {
 			s.unpack(&b, first, count, &c.Host)
@@ -38,7 +38,7 @@ func (s *Shortlist) Pool(c *wire.Codec) {
 
 func (s *Shortlist) pack(b *bundle, first int) (count int) {
 	clear(b.lengths[:])
-	for v := first; v < min(first+len(b.lengths), len(s.bars)); v++ {
+	for v := first; v < min(first+len(b.lengths), len(s.thresholds)); v++ {
 		list := s.filled(uint32(v), s.k)
 		if b.lengths[v-first] = uint8(copy(b.entries[count:], list)); s.costs != nil {
 			copy(b.costs[count:], s.costsOf(uint32(v)))
@@ -51,18 +51,18 @@ func (s *Shortlist) pack(b *bundle, first int) (count int) {
 // unpack does its cache misses in loops of their own, where they overlap.
 func (s *Shortlist) unpack(b *bundle, first, count int, host *wire.Host) {
 	for i, e := range b.entries[:count] {
-		b.entries[i] = entryOf(e.merit(), host.Node(e.other()))
+		b.entries[i] = entryOf(e.priority(), host.Node(e.other()))
 	}
-	var nodes, bars [len(b.lengths)]uint32
+	var nodes, thresholds [len(b.lengths)]uint32
 	for i, length := range b.lengths {
 		if length > 0 {
 			nodes[i] = host.Node(uint32(first + i))
-			bars[i] = s.bars[nodes[i]]
+			thresholds[i] = s.thresholds[nodes[i]]
 		}
 	}
 	start := 0
 	for i, length := range b.lengths {
-		for at := start; at < start+int(length) && b.entries[at].merit() >= bars[i]; at++ {
+		for at := start; at < start+int(length) && b.entries[at].priority() >= thresholds[i]; at++ {
 			s.queue(s.workers[0], nodes[i], b.entries[at], b.costs[at])
 		}
 		start += int(length)

@@ -13,26 +13,27 @@ import (
 // A Shortlist keeps for each node the k best edges that were offered to it, to
 // k different neighbours. Repair collects its candidates in one.
 //
-// A heap and a lock for each node would cost every edge two cache misses. Here
-// a compact array of bars turns most offers away. The rest wait in the worker's
-// own trays, and each tray is filed under one lock, its misses overlapping.
-// Workers read a copy of the bars that lags a little, so that filing does not
-// keep taking its cache lines from them.
+// A heap and a lock for each node would cost every edge two cache misses. Instead each node has
+// a threshold, the priority of its k-th [entry], and offers below that are rejected. The rest
+// wait in the worker's own buffers, one for each stripe of nodes that share a lock. A buffer is
+// flushed into the lists all at once, so that its cache misses overlap. Workers read a slightly
+// stale copy of the thresholds, the [filter], so that flushing does not keep invalidating their
+// cache lines.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Shortlist struct {
 	lists
-	layout  sync.RWMutex // held for writing to extend or to publish
-	board   board        // the copy of bars that workers read
-	filed   atomic.Int64 // offers since it was made, less the number that renews it
-	bars    []uint32     // the merit of each node's k-th entry
-	stripes []sync.Mutex // each guards the nodes of one tray
-	workers []*worker
+	layout     sync.RWMutex // held for writing to extend or to publish
+	filter     filter       // the copy of thresholds that workers read
+	flushed    atomic.Int64 // counts flushed offers up from below 0; at 0 the filter is due for an update
+	thresholds []uint32     // the priority of each node's k-th entry
+	stripes    []sync.Mutex // each guards the nodes of one buffer
+	workers    []*worker
 }
 
 type worker struct {
-	trays [][]offer                   // by stripe
-	words [stream.BatchSize][2]uint32 // from the board
+	buffers [][]offer                   // by stripe
+	words   [stream.BatchSize][2]uint32 // from the filter
 }
 
 type offer struct {
@@ -41,15 +42,16 @@ type offer struct {
 	node  uint32
 }
 
-// A tray is filed from traySize on if its lock is free, and waits for that only when full.
-const traySize, trayRoom = 256, 384
+// A buffer is flushed once it has flushSize offers and its lock is free. Only a full one waits
+// for the lock.
+const flushSize, bufferSize = 256, 384
 
 // NewShortlist returns empty lists for n nodes.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewShortlist(n, k, workers int, compare func(u, v uint32) int, lease *stream.Lease) (*Shortlist, error) {
 	s := newShortlist(k, workers, compare, lease)
-	s.bars, s.board.words = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
+	s.thresholds, s.filter.words = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
 	for from := 0; from < n; from += pageNodes {
 		s.addPage(min(pageNodes, n-from))
 	}
@@ -61,9 +63,9 @@ func newShortlist(k, workers int, compare func(u, v uint32) int, lease *stream.L
 	s := &Shortlist{lists: lists{k: k, compare: compare, lease: lease}}
 	s.stripes = make([]sync.Mutex, min(32, 2<<bits.Len(uint(workers))))
 	for range workers {
-		w := &worker{trays: make([][]offer, len(s.stripes))}
-		for i := range w.trays {
-			w.trays[i] = stream.Make[offer](lease, trayRoom)[:0]
+		w := &worker{buffers: make([][]offer, len(s.stripes))}
+		for i := range w.buffers {
+			w.buffers[i] = stream.Make[offer](lease, bufferSize)[:0]
 		}
 		s.workers = append(s.workers, w)
 	}
@@ -76,17 +78,17 @@ func (s *Shortlist) extend(n int) error {
 		s.addPage(pageNodes)
 	}
 	n = len(s.pages) * pageNodes
-	bars, _ := stream.Grow(s.lease, s.bars, n-len(s.bars))
-	words, _ := stream.Grow(s.lease, s.board.words, n-len(s.bars))
-	lax, _ := stream.Grow(s.lease, s.board.lax, n/8-len(s.board.lax))
-	s.bars, s.board.words, s.board.lax = bars, words, lax
+	thresholds, _ := stream.Grow(s.lease, s.thresholds, n-len(s.thresholds))
+	words, _ := stream.Grow(s.lease, s.filter.words, n-len(s.thresholds))
+	lowBits, _ := stream.Grow(s.lease, s.filter.lowBits, n/8-len(s.filter.lowBits))
+	s.thresholds, s.filter.words, s.filter.lowBits = thresholds, words, lowBits
 	if err := s.lease.Err(); err != nil {
 		return err
 	}
-	for len(s.board.lax) < n/8 {
-		s.board.lax = append(s.board.lax, math.MaxUint8)
+	for len(s.filter.lowBits) < n/8 {
+		s.filter.lowBits = append(s.filter.lowBits, math.MaxUint8)
 	}
-	s.bars, s.board.words = bars[:n], words[:n]
+	s.thresholds, s.filter.words = thresholds[:n], words[:n]
 	return nil
 }
 
@@ -96,42 +98,42 @@ func (s *Shortlist) Offer(worker int, edges []stream.Edge, ranks []Rank) {
 	w := s.workers[worker]
 	words := w.words[:len(edges)]
 	for i := range edges {
-		words[i][0] = s.board.words[edges[i].U]
+		words[i][0] = s.filter.words[edges[i].U]
 	}
 	for i := range edges {
-		if e, merit := &edges[i], ^uint32(ranks[i]); s.board.level(merit) >= uint16(words[i][0]) {
-			s.queue(w, e.U, entryOf(merit, e.V), e.Cost)
+		if e, priority := &edges[i], ^uint32(ranks[i]); s.filter.level(priority) >= uint16(words[i][0]) {
+			s.queue(w, e.U, entryOf(priority, e.V), e.Cost)
 		}
 	}
 	s.layout.RUnlock()
 	s.publish()
 }
 
-// publish renews the workers' copy of the bars, if it has fallen behind.
+// publish updates the filter, if it has fallen behind the thresholds.
 func (s *Shortlist) publish() {
-	if s.filed.Load() < 0 {
+	if s.flushed.Load() < 0 {
 		return
 	}
 	s.layout.Lock()
 	defer s.layout.Unlock()
-	if s.filed.Load() >= 0 {
-		s.board.post(s.bars, len(s.workers))
-		s.filed.Store(-int64(len(s.bars) + traySize))
+	if s.flushed.Load() >= 0 {
+		s.filter.update(s.thresholds, len(s.workers))
+		s.flushed.Store(-int64(len(s.thresholds) + flushSize))
 	}
 }
 
 func (s *Shortlist) queue(w *worker, node uint32, e entry, cost float64) {
-	stripe := int(node>>4) & (len(s.stripes) - 1) // the bars of a cache line share a stripe
-	tray := &w.trays[stripe]
-	*tray = (*tray)[:len(*tray)+1]
-	o := &(*tray)[len(*tray)-1]
+	stripe := int(node>>4) & (len(s.stripes) - 1) // the thresholds of a cache line share a stripe
+	buffer := &w.buffers[stripe]
+	*buffer = (*buffer)[:len(*buffer)+1]
+	o := &(*buffer)[len(*buffer)-1]
 	o.entry, o.cost, o.node = e, cost, node
-	if len(*tray) >= traySize {
-		s.file(stripe, tray, len(*tray) == trayRoom)
+	if len(*buffer) >= flushSize {
+		s.flush(stripe, buffer, len(*buffer) == bufferSize)
 	}
 }
 
-func (s *Shortlist) file(stripe int, tray *[]offer, wait bool) {
+func (s *Shortlist) flush(stripe int, buffer *[]offer, wait bool) {
 	lock := &s.stripes[stripe]
 	if wait {
 		lock.Lock()
@@ -139,9 +141,9 @@ func (s *Shortlist) file(stripe int, tray *[]offer, wait bool) {
 		return
 	}
 	defer lock.Unlock()
-	offers, warm := *tray, entry(0)
+	offers, warm := *buffer, entry(0)
 	for i := range offers {
-		warm += s.list(offers[i].node)[s.k-1] + entry(s.bars[offers[i].node])
+		warm += s.list(offers[i].node)[s.k-1] + entry(s.thresholds[offers[i].node])
 	}
 	for i := 0; i < len(offers) && s.costs != nil; i++ {
 		warm += entry(s.costsOf(offers[i].node)[s.k-1])
@@ -149,23 +151,23 @@ func (s *Shortlist) file(stripe int, tray *[]offer, wait bool) {
 	runtime.KeepAlive(warm)
 	for i := range offers {
 		o := &offers[i]
-		s.bars[o.node] = s.insert(o.node, o.entry, o.cost)
+		s.thresholds[o.node] = s.insert(o.node, o.entry, o.cost)
 	}
-	s.filed.Add(int64(len(offers)))
-	*tray = offers[:0]
+	s.flushed.Add(int64(len(offers)))
+	*buffer = offers[:0]
 }
 
 // Edges returns the listed edges, once the workers are done. An edge that both
 // its ends list comes twice.
 func (s *Shortlist) Edges(lease *stream.Lease) ([]stream.Edge, error) {
-	s.fileAll()
+	s.flushAll()
 	return s.edges(s.k, lease)
 }
 
-func (s *Shortlist) fileAll() {
+func (s *Shortlist) flushAll() {
 	for _, w := range s.workers {
-		for stripe := range w.trays {
-			s.file(stripe, &w.trays[stripe], true)
+		for stripe := range w.buffers {
+			s.flush(stripe, &w.buffers[stripe], true)
 		}
 	}
 }

@@ -1,15 +1,16 @@
-// Package sketch has nothing that a program needs. Its names keep working, but serve
-// only package cfp.
+// Package sketch summarises a stream of edges in O(n) space: [Lightest] and [Shortlist] keep the
+// best few edges of each node, [Top] the best edges overall, and [Forest] a minimum spanning
+// forest. Each summary is filled by many workers at once, can be merged with another of its
+// kind, and depends only on the set of edges offered, not on their order.
 //
-// It holds the folds that know nothing of problems: summaries of an edge stream in
-// O(n) space for a fixed number of edges a node. Each is filled by many workers at
-// once, can be pooled with another, and depends only on the set of edges offered.
+// Programs do not need this package. Its names are deprecated: they keep working, but serve only
+// package cfp.
 package sketch
 
 import "math"
 
-// Nodes gives a summary a repeatable way to break ties, which node numbers are
-// not while the scan runs. The names of package stream are one.
+// Nodes lets a summary break ties by the nodes' names, since their numbers vary from run to run
+// while the scan is under way. [stream.Names] implements it.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Nodes interface {

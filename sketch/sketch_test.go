@@ -62,7 +62,7 @@ func TestLightestIsThePlainSelectionInAnyOrder(t *testing.T) {
 	for seed := range uint64(12) {
 		n, edges := randomEdges(seed)
 		k, floors := 1+int(seed%4), make([]float64, n)
-		// A few costs need more than their grades, or lie beyond all.
+		// A few costs have more digits than a roundedCost, or are out of its range.
 		for i := 0; i < len(edges) && seed >= 6; i += 9000 {
 			edges[i].Cost = []float64{0.1, 1e-300, 1e300}[seed%3]
 		}
@@ -92,7 +92,7 @@ func TestLightestIsThePlainSelectionInAnyOrder(t *testing.T) {
 		}
 		kept := make([]int, n)
 		for _, e := range runs[0] {
-			if cost, ok := cheapest[e.U][e.V]; !ok || cost != e.Cost || cost > floors[e.U] && gradeOf(cost) != gradeOf(floors[e.U]) {
+			if cost, ok := cheapest[e.U][e.V]; !ok || cost != e.Cost || cost > floors[e.U] && roundCost(cost) != roundCost(floors[e.U]) {
 				t.Fatalf("seed %d: %v is not among the lightest", seed, e)
 			}
 			delete(cheapest[e.U], e.V)

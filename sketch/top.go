@@ -10,14 +10,14 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// Top keeps the edges of lowest score in a whole stream, up to a capacity. Scores
-// are not negative. Edges whose scores a [Rank] cannot tell apart go together.
+// Top keeps the edges of lowest score in a whole stream, up to a capacity. Scores are not
+// negative. Edges whose scores a [Rank] cannot tell apart are all kept or all dropped.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Top struct {
-	capacity int
-	lease    *stream.Lease
-	bar      atomic.Uint32 // only ranks below it can still be kept
+	capacity  int
+	lease     *stream.Lease
+	threshold atomic.Uint32 // only ranks below it can still be kept
 
 	mu    sync.Mutex
 	edges []stream.Edge
@@ -31,12 +31,12 @@ type Top struct {
 func NewTop(capacity int, lease *stream.Lease) (*Top, error) {
 	t := &Top{capacity: capacity, lease: lease}
 	t.grow()
-	t.bar.Store(uint32(RankOf(math.Inf(1), 0)))
+	t.threshold.Store(uint32(RankOf(math.Inf(1), 0)))
 	return t, lease.Err()
 }
 
-// Bar returns a score from which on edges need not be added.
-func (t *Top) Bar() float64 { return Rank(t.bar.Load()).floor() }
+// Bar returns the current threshold: edges with this score or a higher one need not be added.
+func (t *Top) Bar() float64 { return Rank(t.threshold.Load()).floor() }
 
 // Add offers edges, each at its score.
 func (t *Top) Add(edges []stream.Edge, scores []float64) {
@@ -51,15 +51,16 @@ func (t *Top) add(e stream.Edge, rank Rank) {
 	if len(t.ranks) == t.room() {
 		t.trim()
 	}
-	if rank < Rank(t.bar.Load()) && (len(t.ranks) < cap(t.ranks) || t.grow()) {
+	if rank < Rank(t.threshold.Load()) && (len(t.ranks) < cap(t.ranks) || t.grow()) {
 		t.edges, t.ranks = append(t.edges, e), append(t.ranks, rank)
 	}
 }
 
-// room returns how many edges wait for a trim at most.
+// room returns the most edges that are held before they are trimmed to the capacity.
 func (t *Top) room() int { return t.capacity + t.capacity/2 + 1 }
 
-// grow moves the edges to four times the space, in such steps that the last is the room.
+// grow moves the edges to about four times the space. The sizes are chosen so that the last is
+// exactly the room.
 func (t *Top) grow() bool {
 	size := t.room()
 	for size/4 > max(cap(t.ranks), stream.BatchSize) {
@@ -90,8 +91,8 @@ func (t *Top) Pool(c *wire.Codec) {
 		mem.Check(t.lease.Err())
 		t.Edges()
 	}
-	wire.Merge(c, t.bar.Load(), func(bar uint32) {
-		t.bar.Store(min(t.bar.Load(), bar))
+	wire.Merge(c, t.threshold.Load(), func(threshold uint32) {
+		t.threshold.Store(min(t.threshold.Load(), threshold))
 		edges, ranks := t.edges, t.ranks
 		t.edges, t.ranks = edges[:0], ranks[:0]
 		for i, rank := range ranks {
@@ -118,23 +119,23 @@ func (t *Top) Edges() []stream.Edge {
 }
 
 func (t *Top) trim() {
-	var bar Rank
-	t.edges, bar = KeepBest(t.edges, t.ranks, t.capacity)
+	var threshold Rank
+	t.edges, threshold = KeepBest(t.edges, t.ranks, t.capacity)
 	t.ranks = t.ranks[:len(t.edges)]
-	t.bar.Store(uint32(bar))
+	t.threshold.Store(uint32(threshold))
 }
 
 // KeepBest keeps, in place, at most count of more than count edges and their
 // ranks. It returns them and the best rank that did not fit.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
-func KeepBest(edges []stream.Edge, ranks []Rank, count int) (kept []stream.Edge, bar Rank) {
-	bar, n := nth(ranks, count), 0
+func KeepBest(edges []stream.Edge, ranks []Rank, count int) (kept []stream.Edge, threshold Rank) {
+	threshold, n := nth(ranks, count), 0
 	for i, rank := range ranks {
 		edges[n], ranks[n] = edges[i], rank
-		n += oneIf(rank < bar)
+		n += oneIf(rank < threshold)
 	}
-	return edges[:n], bar
+	return edges[:n], threshold
 }
 
 // nth returns what would be ranks[n] if they were sorted, 11 bits at a time.
