@@ -93,8 +93,8 @@ type Progress struct {
 	Traffic        // of that pass, at its end
 }
 
-// books is the state behind a manager's lock.
-type books struct {
+// accounting is the ledger and the progress so far. The manager's lock guards it.
+type accounting struct {
 	ledger   Ledger
 	progress Progress
 	start    time.Time
@@ -104,61 +104,61 @@ type books struct {
 	interval time.Duration // of the memory history
 }
 
-func newBooks() books {
-	return books{start: time.Now(), interval: 50 * time.Microsecond, progress: Progress{Cost: math.Inf(1)}}
+func newAccounting() accounting {
+	return accounting{start: time.Now(), interval: 50 * time.Microsecond, progress: Progress{Cost: math.Inf(1)}}
 }
 
-func (b *books) now() time.Duration { return time.Since(b.start) }
+func (a *accounting) now() time.Duration { return time.Since(a.start) }
 
-func (b *books) indexOf(name string) int {
-	i := slices.IndexFunc(b.ledger.Routines, func(r Routine) bool { return r.Name == name })
+func (a *accounting) indexOf(name string) int {
+	i := slices.IndexFunc(a.ledger.Routines, func(r Routine) bool { return r.Name == name })
 	if i < 0 {
-		i = len(b.ledger.Routines)
-		b.ledger.Routines = append(b.ledger.Routines, Routine{Name: name})
+		i = len(a.ledger.Routines)
+		a.ledger.Routines = append(a.ledger.Routines, Routine{Name: name})
 	}
-	if i == len(b.held) {
-		b.held = append(b.held, 0)
+	if i == len(a.held) {
+		a.held = append(a.held, 0)
 	}
 	return i
 }
 
-func (b *books) routine(name string) *Routine { return &b.ledger.Routines[b.indexOf(name)] }
+func (a *accounting) routine(name string) *Routine { return &a.ledger.Routines[a.indexOf(name)] }
 
 // enter books a call, and reports whether it is the routine's first.
-func (b *books) enter(name string) bool {
-	b.bookTime()
-	b.running, b.progress.Routine = append(b.running, name), name
-	r := b.routine(name)
+func (a *accounting) enter(name string) bool {
+	a.bookTime()
+	a.running, a.progress.Routine = append(a.running, name), name
+	r := a.routine(name)
 	r.Calls++
 	return r.Calls == 1
 }
 
-func (b *books) leave(name string) {
-	b.bookTime()
-	for i, running := range slices.Backward(b.running) {
+func (a *accounting) leave(name string) {
+	a.bookTime()
+	for i, running := range slices.Backward(a.running) {
 		if running == name {
-			b.running = slices.Delete(b.running, i, i+1)
+			a.running = slices.Delete(a.running, i, i+1)
 			break
 		}
 	}
-	if n := len(b.running); n > 0 {
-		b.progress.Routine = b.running[n-1]
+	if n := len(a.running); n > 0 {
+		a.progress.Routine = a.running[n-1]
 	}
 }
 
 // bookTime gives the time since the last booking to the innermost routine.
-func (b *books) bookTime() {
-	start := b.since
-	if b.since = b.now(); len(b.running) == 0 {
+func (a *accounting) bookTime() {
+	start := a.since
+	if a.since = a.now(); len(a.running) == 0 {
 		return
 	}
-	s := Span{b.running[len(b.running)-1], start, b.since - start}
-	b.routine(s.Routine).Duration += s.Duration
-	timeline := b.ledger.Timeline
+	s := Span{a.running[len(a.running)-1], start, a.since - start}
+	a.routine(s.Routine).Duration += s.Duration
+	timeline := a.ledger.Timeline
 	if n := len(timeline); n > 0 && timeline[n-1].Routine == s.Routine {
 		timeline[n-1].Duration = s.Start + s.Duration - timeline[n-1].Start
 	} else if s.Duration > s.Start/5000 {
-		b.ledger.Timeline = append(b.ledger.Timeline, s)
+		a.ledger.Timeline = append(a.ledger.Timeline, s)
 	}
 }
 
@@ -213,7 +213,7 @@ func (m *Manager) SetStanding(cost, bound float64) {
 	m.report(false)
 }
 
-// report calls Progress, but unless it must, at most 20 times a second.
+// report calls Progress: always if must is set, and otherwise at most 20 times a second.
 func (m *Manager) report(must bool) {
 	if m.config.Progress == nil {
 		return

@@ -1,11 +1,13 @@
-// Package passes tells a program what a run of package cfp is doing, and what it
-// took: [Progress] while it runs, and its [Ledger] afterwards. A run that meets a
-// limit fails with [*MemoryError] or [ErrPassLimit].
+// Package passes runs the passes over a graph's edges, and accounts for the time and memory of a
+// run. A program sees that account as [Progress] during a run of package cfp, and as a [Ledger]
+// afterwards. A run that meets a limit fails with [*MemoryError] or [ErrPassLimit].
 //
-// The names that are marked deprecated keep working, but serve only package cfp.
-// Its manager runs every pass, and leases memory to named routines. Nothing else
-// reads a [stream.Source], and whatever grows with the graph is leased before it is
-// allocated, so the ledger is counted and not estimated.
+// A [Manager] runs every pass, and leases memory to named routines. Nothing else reads a
+// [stream.Source], and whatever grows with the graph is leased before it is allocated, so the
+// ledger is counted and not estimated.
+//
+// The names that are marked deprecated, the manager among them, keep working, but serve only
+// package cfp.
 package passes
 
 import (
@@ -63,10 +65,10 @@ type Manager struct {
 	belowLease *stream.Lease
 
 	preparing  sync.Once
-	unprepared error
+	prepareErr error
 
 	mu sync.Mutex
-	books
+	accounting
 
 	reporting  sync.Mutex // held while Progress runs
 	lastReport time.Time
@@ -77,7 +79,7 @@ type Manager struct {
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func New(source stream.Source, config Config) *Manager {
-	m := &Manager{source: source, config: config, books: newBooks()}
+	m := &Manager{source: source, config: config, accounting: newAccounting()}
 	m.names = stream.NewNames(m.lastingLease(routine.Names))
 	return m
 }
@@ -105,8 +107,8 @@ func (m *Manager) Names() *stream.Names { return m.names }
 // Workers returns how many goroutines a fold must expect.
 func (m *Manager) Workers() int { return m.config.Workers }
 
-// Run books the call and the time of work to a routine. The time of a Run within
-// work goes to that one's routine alone.
+// Run calls work, and books the call and its time to a routine. The time of a nested Run is
+// booked only to the inner routine.
 func (m *Manager) Run(routine string, work func() error) error {
 	m.mu.Lock()
 	first := m.enter(routine)
@@ -137,7 +139,8 @@ func (m *Manager) checkPassesLeft() error {
 	return nil
 }
 
-// An onRead is told of edges that a pass has got through, and of what part of it is done, or 0.
+// An onRead is called as a pass goes on, with the number of edges just read, and the fraction of
+// the pass that is done, or 0 if that is unknown.
 type onRead func(edges int, fraction float64)
 
 func (m *Manager) replay(ctx context.Context, sieve stream.Sieve, fold stream.Fold, read onRead) error {
@@ -147,8 +150,8 @@ func (m *Manager) replay(ctx context.Context, sieve stream.Sieve, fold stream.Fo
 	return m.reread(ctx, sieve, fold, read)
 }
 
-// Book books a pass that the routine which is running makes by other means. It tells read
-// how many edges it gets through.
+// Book records in the ledger a pass that the running routine makes without the manager. The
+// function pass makes it, and calls read with the number of edges as it reads them.
 func (m *Manager) Book(pass func(read func(edges int)) error) error {
 	return m.pass(0, func(read onRead) error { return pass(func(edges int) { read(edges, 0) }) })
 }

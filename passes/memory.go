@@ -51,9 +51,9 @@ func (m *Manager) charge(name string, bytes int64) error {
 	return nil
 }
 
-// makeRoom collects garbage before a charge that would cross the limit together with what
-// has been given back. The collector would get to it only after the allocation, or later
-// still on a busy machine.
+// makeRoom forces a garbage collection if the leased memory, plus what has been given back but
+// perhaps not collected, would cross the limit. Left alone, the collector would run only after
+// the allocation, or later still on a busy machine.
 func (m *Manager) makeRoom(bytes, held int64) {
 	const negligible = 2 << 20
 	switch limit := m.config.Memory; {
@@ -65,8 +65,9 @@ func (m *Manager) makeRoom(bytes, held int64) {
 	}
 }
 
-// isMostOfTheProgram reports whether the program has given the runtime a limit that is
-// little more than the run's. Any other must not be made to collect a heap of its own.
+// isMostOfTheProgram reports whether the runtime's memory limit is little more than the run's.
+// If not, the program may have a large heap of its own, which a run must not force it to
+// collect.
 func isMostOfTheProgram(limit int64) bool {
 	const usualRest = 64 << 20
 	return (debug.SetMemoryLimit(-1)-usualRest)/2 <= limit
@@ -82,15 +83,15 @@ type MemorySample struct {
 
 // sample keeps the highest and the last value of each interval, and doubles the
 // intervals as the run goes on, so that the history stays small.
-func (b *books) sample(s MemorySample) {
+func (a *accounting) sample(s MemorySample) {
 	const most = 1024
-	b.ledger.Memory = appendThinned(b.ledger.Memory, s, b.interval)
-	for len(b.ledger.Memory) > most {
-		b.interval *= 2
-		all := b.ledger.Memory
-		b.ledger.Memory = nil
+	a.ledger.Memory = appendThinned(a.ledger.Memory, s, a.interval)
+	for len(a.ledger.Memory) > most {
+		a.interval *= 2
+		all := a.ledger.Memory
+		a.ledger.Memory = nil
 		for _, s := range all {
-			b.ledger.Memory = appendThinned(b.ledger.Memory, s, b.interval)
+			a.ledger.Memory = appendThinned(a.ledger.Memory, s, a.interval)
 		}
 	}
 }

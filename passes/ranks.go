@@ -39,8 +39,9 @@ const (
 	scanningOnce
 )
 
-// join takes the group of the first pass. Its memory is leased rather than taken off the
-// limit, so that a run plans as one process would.
+// join attaches the manager to the context's cluster, if any, before the first pass. The
+// cluster's memory is leased rather than taken off the limit, so that a run plans as one process
+// would.
 func (m *Manager) join(ctx context.Context) error {
 	g := cluster.Of(ctx)
 	if g == nil {
@@ -57,7 +58,8 @@ func (m *Manager) join(ctx context.Context) error {
 
 func kindOf(fold Fold) string { return fmt.Sprintf("%T", fold) }
 
-// lead makes a pass as rank 0. Only after the scan can a run go on without its result.
+// lead makes a pass as rank 0. A failed scan ends the run. After a later pass fails the run may
+// go on, so the other ranks are halted and kept in step.
 func (m *Manager) lead(ctx context.Context, phase int, how reading, fold Fold) error {
 	_, rank := m.names.Renumbering()
 	o := order{how, rank != nil && m.below != nil}
@@ -94,16 +96,16 @@ func (m *Manager) lead(ctx context.Context, phase int, how reading, fold Fold) e
 
 var errHalted = errors.New("a rank has not finished the pass")
 
-// Serve makes the passes that rank 0 asks for, until it fails or is dismissed. Blanks returns
-// a zero value of each kind of fold.
-func (m *Manager) Serve(ctx context.Context, blanks func() []Fold) (err error) {
+// Serve makes the passes that rank 0 asks for, until it fails or is dismissed. ZeroFolds returns
+// a zero value of each kind of fold, into which rank 0's fold can be copied.
+func (m *Manager) Serve(ctx context.Context, zeroFolds func() []Fold) (err error) {
 	for err = m.join(ctx); err == nil; {
-		err = m.follow(ctx, blanks())
+		err = m.follow(ctx, zeroFolds())
 	}
 	return err
 }
 
-func (m *Manager) follow(ctx context.Context, blanks []Fold) error {
+func (m *Manager) follow(ctx context.Context, zeroFolds []Fold) error {
 	lease := m.Lease(routine.Pricing)
 	defer lease.Release()
 	var o order
@@ -111,11 +113,11 @@ func (m *Manager) follow(ctx context.Context, blanks []Fold) error {
 	if err := m.group.Announce(func(c *wire.Codec) {
 		wire.Value(c, &o)
 		kind := wire.Text(c, "", new([]byte))
-		i := slices.IndexFunc(blanks, func(blank Fold) bool { return kindOf(blank) == kind })
+		i := slices.IndexFunc(zeroFolds, func(zero Fold) bool { return kindOf(zero) == kind })
 		if i < 0 {
 			mem.Check(fmt.Errorf("%w: no pass is called %s", wire.ErrMismatch, kind))
 		}
-		fold, c.Host = blanks[i], wire.Host{Lease: lease, Workers: m.config.Workers, Names: m.names}
+		fold, c.Host = zeroFolds[i], wire.Host{Lease: lease, Workers: m.config.Workers, Names: m.names}
 		fold.Copy(c)
 	}); err != nil {
 		return err
@@ -162,7 +164,8 @@ func (m *Manager) readShare(ctx context.Context, o order, fold Fold, read onRead
 	return report, err
 }
 
-// poolChildren takes in their results. After a fault it only reads past them, and returns the first.
+// poolChildren merges the results of this rank's children into fold. After an error it still
+// receives their messages, but discards them. It returns the first error.
 func (m *Manager) poolChildren(o order, fold Fold, fault error) error {
 	children := m.group.Children()
 	if o.reading != replaying {
@@ -185,7 +188,8 @@ func (m *Manager) poolChildren(o order, fold Fold, fault error) error {
 	return fault
 }
 
-// pool writes a rank's result, or merges a child's, whose nodes have such numbers here.
+// pool writes this rank's result, or merges a child's. Numbers maps the child's node numbers to
+// this rank's, and is nil once all ranks use the same.
 func (m *Manager) pool(c *wire.Codec, o order, fold Fold, numbers *[]uint32) {
 	if o.reading != replaying {
 		wire.Merge(c, m.costs, m.costs.merge)

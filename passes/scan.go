@@ -58,10 +58,10 @@ func (m *Manager) scan(ctx context.Context, fold stream.Fold, read onRead) error
 	return err
 }
 
-// Scan is the first pass of several. It holds the edges in lease for as long
-// as fits approves of their number. If that is to the end, it returns them with
-// whole set, and has neither called fold nor written a spool. Otherwise every
-// edge has gone to fold, and Pass can replay them.
+// Scan is the first pass of several. It holds the edges in lease for as long as fits returns
+// true for their number. If it does so to the end, Scan returns them with whole set, and has
+// neither called fold nor written a spool. Otherwise every edge has gone to fold, and Pass can
+// replay them.
 func (m *Manager) Scan(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, fold stream.Fold) (held [][]stream.Edge, whole bool, err error) {
 	b, spill := &backlog{lease: lease, fits: fits}, m.spooling(fold)
 	err = m.ScanOnce(ctx, func(worker int, batch []stream.Edge) error {
@@ -103,12 +103,12 @@ func (m *Manager) PrepareReplay() error {
 	m.preparing.Do(func() {
 		switch {
 		case !m.config.NoSpool:
-			m.spool, m.unprepared = stream.NewSpool(m.config.SpoolDir, m.config.Workers, m.lastingLease(routine.Spool))
+			m.spool, m.prepareErr = stream.NewSpool(m.config.SpoolDir, m.config.Workers, m.lastingLease(routine.Spool))
 		case !m.source.Replayable():
-			m.unprepared = ErrNotReplayable
+			m.prepareErr = ErrNotReplayable
 		}
 	})
-	return m.unprepared
+	return m.prepareErr
 }
 
 // backlog holds the edges of a scan while they may still be the whole graph.

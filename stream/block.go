@@ -84,7 +84,8 @@ func checkBlock(data []byte) error {
 	return nil
 }
 
-// A block is the body of one, with its header. To drop an edge it need not be decoded.
+// A block is a spooled batch that is still encoded. Its edges can be filtered without decoding
+// them.
 type block struct {
 	blockHeader
 	body []byte
@@ -97,19 +98,19 @@ func (b block) word(at int) uint64 { return binary.LittleEndian.Uint64(b.body[at
 // cheaperThan returns, in kept, the indices of the edges that cost less than a limit.
 func (b block) cheaperThan(limit float64, kept *[BatchSize]uint16) []uint16 {
 	// Costs sort as their bits do, and so do whole numbers.
-	bar, mask := math.Float64bits(limit), uint64(math.MaxUint64)>>(64-8*b.costBytes)
+	threshold, mask := math.Float64bits(limit), uint64(math.MaxUint64)>>(64-8*b.costBytes)
 	switch {
 	case b.costBytes == 0 && limit <= 1:
 		return nil
 	case b.costBytes == 0 || b.costBytes < 8 && limit > float64(mask):
 		return allIndices[:b.edges]
 	case b.costBytes < 8:
-		bar = uint64(math.Ceil(limit))
+		threshold = uint64(math.Ceil(limit))
 	}
 	n, at, step := 0, b.edges*b.pairBytes(), b.costBytes
 	for i := range b.edges {
 		kept[n%BatchSize] = uint16(i)
-		n += int((b.word(at)&mask - bar) >> 63)
+		n += int((b.word(at)&mask - threshold) >> 63)
 		at += step
 	}
 	return kept[:n]

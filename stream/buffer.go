@@ -77,16 +77,17 @@ func (b *buffer) number(batch []Edge) error {
 	if complete {
 		return nil
 	}
-	// These edges need a second look: those with a new end, and, to count them off, those with a long name.
-	var wanting [BatchSize]uint16
+	// Revisit the edges with a new end, and those with a long name, since long names are consumed in
+	// order.
+	var revisit [BatchSize]uint16
 	n, long := 0, longNames{b.text, b.lengths}
 	for i := range batch {
-		wanting[n%BatchSize] = uint16(i)
+		revisit[n%BatchSize] = uint16(i)
 		n += int((uint64(batch[i].U|batch[i].V)>>31 | (b.pending[i].U|b.pending[i].V)>>63) & 1)
 	}
 	names.adding.Lock()
 	defer names.adding.Unlock()
-	for _, i := range wanting[:n] {
+	for _, i := range revisit[:n] {
 		var err error
 		e := &b.pending[i]
 		u, v := long.next(e.U), long.next(e.V)
@@ -144,8 +145,8 @@ func (b *buffer) findHashed(t *table, batch []Edge) bool {
 
 const hashStride = 128
 
-// warm touches what find will read. The loops that miss the cache do not branch on what
-// they load, so the processor overlaps their misses; those of find it cannot.
+// warm prefetches what find will read. Its loops do not branch on what they load, so the
+// processor can overlap their cache misses, which it cannot do in find.
 func (t *table) warm(edges []IntEdge, text bool) {
 	var sum uint32
 	mask := len(t.slots) - 1

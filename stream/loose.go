@@ -24,8 +24,8 @@ func Loose(name string) string {
 	return strings.TrimSuffix(strings.TrimSuffix(name, ".0"), ".")
 }
 
-// Lookalikes returns two names that differ, though not loosely, or nil. It looks
-// at only so many nodes, as such slips are made in small files or in every line.
+// Lookalikes returns two different names that have the same [Loose] form, or nil. It looks only
+// at the first nodes, since such slips are made either in small files or in every line.
 func (n *Names) Lookalikes() []string {
 	if n.rank == nil {
 		return n.findLookalikes()

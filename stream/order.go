@@ -51,8 +51,8 @@ func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
 
 func compareKeys(a, b slot) int { return cmp.Compare(a.key, b.key) }
 
-// sortText sorts the slots of names that agree in their first bytes. Comparing the names
-// would miss the cache each time, so it goes by keys that hold their next seven.
+// sortText sorts the slots of names whose first agreed bytes are the same. Comparing the names
+// would miss the cache each time, so it sorts keys that hold their next seven bytes.
 func (n *Names) sortText(slots []slot, agreed int) {
 	const step = 7
 	for ; len(slots) > 1; agreed += step {

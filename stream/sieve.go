@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// A Sieve lets a replay drop edges before it looks up their nodes, which is most
-// of its cost. Below and Keep only save time: a fold must also cope with edges that
-// they drop. Weight and Number are binding.
+// A Sieve lets a replay drop edges before it looks up their nodes, which is most of its cost.
+// Below and Keep are hints that save time: a fold may still get edges that they would drop.
+// Weight and Number are always applied.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Sieve struct {
@@ -51,7 +51,7 @@ func All() Sieve { return Sieve{Below: math.Inf(1)} }
 // Deprecated: plumbing for package cfp, which no program needs.
 const SieveStride = 1024
 
-// workspace is one worker's, during a replay.
+// A workspace is one worker's scratch memory during a replay.
 type workspace struct {
 	batch   []Edge
 	indices [BatchSize]uint16
@@ -59,8 +59,9 @@ type workspace struct {
 	keep    [SieveStride]uint16
 }
 
-// A mesh is a sieve in tables, by the numbers that the spool holds.
-type mesh struct {
+// A compiledSieve is a sieve whose functions have been evaluated for all nodes. Its tables are
+// indexed by the numbers that the spool holds, which are those from before Renumber.
+type compiledSieve struct {
 	Sieve
 	names   *Names
 	weights []uint8 // two bits a node, which stay in the processor's cache where codes would not
@@ -68,18 +69,18 @@ type mesh struct {
 	numbers []uint32 // nil if the weights leave too few edges to pay for it
 }
 
-func newMesh(s Sieve, names *Names, lease *Lease) (*mesh, error) {
-	m, n := &mesh{Sieve: s, names: names}, names.Len()
+func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
+	c, n := &compiledSieve{Sieve: s, names: names}, names.Len()
 	if s.Weight != nil {
-		m.weights = Make[uint8](lease, n/4+1)
+		c.weights = Make[uint8](lease, n/4+1)
 	} else if s.Number != nil {
-		m.numbers = Make[uint32](lease, n)
+		c.numbers = Make[uint32](lease, n)
 	}
 	if s.Keep != nil {
-		m.codes = Make[uint32](lease, n)
+		c.codes = Make[uint32](lease, n)
 	}
-	if err := lease.Err(); err != nil || m.weights == nil && m.numbers == nil && m.codes == nil {
-		return m, err
+	if err := lease.Err(); err != nil || c.weights == nil && c.numbers == nil && c.codes == nil {
+		return c, err
 	}
 	for node := range uint32(n) {
 		v := node
@@ -88,47 +89,47 @@ func newMesh(s Sieve, names *Names, lease *Lease) (*mesh, error) {
 				continue
 			}
 		}
-		if m.weights != nil {
+		if c.weights != nil {
 			if weight := s.Weight(node); weight != 0 {
-				m.weights[v/4] |= weight << (v % 4 * 2)
+				c.weights[v/4] |= weight << (v % 4 * 2)
 			}
 		}
-		if m.numbers != nil {
-			m.numbers[v] = s.Number(node)
+		if c.numbers != nil {
+			c.numbers[v] = s.Number(node)
 		}
-		if m.codes != nil {
-			m.codes[v] = s.Code(node)
+		if c.codes != nil {
+			c.codes[v] = s.Code(node)
 		}
 	}
-	return m, nil
+	return c, nil
 }
 
 // apply returns the edges of a block that pass, as the fold numbers them.
-func (m *mesh) apply(b block, w *workspace) []Edge {
-	indices := b.cheaperThan(m.Below, &w.indices)
-	if m.weights != nil {
-		indices = b.heavy(indices, m.weights, &w.indices)
+func (c *compiledSieve) apply(b block, w *workspace) []Edge {
+	indices := b.cheaperThan(c.Below, &w.indices)
+	if c.weights != nil {
+		indices = b.heavy(indices, c.weights, &w.indices)
 	}
-	if m.Keep != nil {
-		indices = m.keep(b, indices, w)
+	if c.Keep != nil {
+		indices = c.keep(b, indices, w)
 	}
 	edges := b.decode(indices, w.batch)
-	if m.numbers != nil {
-		renumber(edges, m.numbers)
+	if c.numbers != nil {
+		renumber(edges, c.numbers)
 	} else {
-		m.names.translate(edges)
-		m.number(edges)
+		c.names.translate(edges)
+		c.number(edges)
 	}
 	return edges
 }
 
-func (m *mesh) keep(b block, indices []uint16, w *workspace) []uint16 {
+func (c *compiledSieve) keep(b block, indices []uint16, w *workspace) []uint16 {
 	kept := w.indices[:0]
 	for part := range slices.Chunk(indices, SieveStride) {
 		edges, ends := w.batch[:len(part)], w.ends[:len(part)]
 		b.costs(part, edges)
-		b.lookUp(part, m.codes, ends)
-		for _, i := range m.Keep(edges, ends, w.keep[:]) {
+		b.lookUp(part, c.codes, ends)
+		for _, i := range c.Keep(edges, ends, w.keep[:]) {
 			kept = append(kept, part[i])
 		}
 	}

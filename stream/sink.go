@@ -29,7 +29,7 @@ type Sink struct {
 
 	mu      sync.Mutex
 	buffers []*buffer // all of them
-	loss    error     // the first error that cost edges
+	loss    error     // the first error by which edges were lost
 
 	leftoverHook
 }
@@ -113,7 +113,7 @@ func (s *Sink) newBuffer() (*buffer, error) {
 	return b, nil
 }
 
-// noteLoss remembers an error that cost edges, in case the source ignores it.
+// noteLoss remembers an error by which edges were lost, in case the source ignores it.
 func (s *Sink) noteLoss(err error) error {
 	if err != nil {
 		s.mu.Lock()

@@ -93,7 +93,7 @@ func (s *Spool) Bytes() int64 { return s.bytes.Load() }
 func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold, read func(edges int)) error {
 	lease := NewLease(s.lease.Reserve)
 	defer lease.Release()
-	mesh, err := newMesh(sieve, names, lease)
+	compiled, err := compileSieve(sieve, names, lease)
 	if err != nil {
 		return err
 	}
@@ -120,7 +120,7 @@ func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold
 					i++
 					continue
 				}
-				if err := fold(worker, mesh.apply(block{head, body}, w)); err != nil {
+				if err := fold(worker, compiled.apply(block{head, body}, w)); err != nil {
 					return err
 				}
 				read(head.edges)
@@ -133,7 +133,7 @@ func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold
 
 // nextBlock reads the next block into buffer. The body is nil at the file's end.
 func (f *spoolFile) nextBlock(buffer []byte) (blockHeader, []byte, error) {
-	head, at, err := f.claim(buffer[:headerSize])
+	head, at, err := f.takeNext(buffer[:headerSize])
 	if err != nil || head.edges == 0 {
 		return head, nil, err
 	}
@@ -144,8 +144,8 @@ func (f *spoolFile) nextBlock(buffer []byte) (blockHeader, []byte, error) {
 	return head, buffer[headerSize:], checkBlock(data)
 }
 
-// claim takes the next block for the caller. Only its header is read under the lock.
-func (f *spoolFile) claim(header []byte) (head blockHeader, at int64, err error) {
+// takeNext reserves the next block for the caller. Only its header is read under the lock.
+func (f *spoolFile) takeNext(header []byte) (head blockHeader, at int64, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if at = f.next; at >= f.size.Load() {

@@ -26,7 +26,7 @@ func openZstd(src *bufio.Reader, lease *Lease) (io.Reader, error) {
 	return &zstdReader{d, frames}, reserveWindow(lease, 1<<20, 1)
 }
 
-// zstdReader lets the frames' verdict overrule the decoder's.
+// zstdReader reports an error of zstdFrames in preference to the decoder's.
 type zstdReader struct {
 	decoder *zstd.Decoder
 	frames  *zstdFrames
