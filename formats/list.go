@@ -46,7 +46,8 @@ func (l *List) Groups(has func(name string) bool) (groups [][]string, err error)
 	return groups, public(err)
 }
 
-// Form returns that of the groups which [List.Groups] last returned: whether each had its size.
+// Form returns the form of the groups that [List.Groups] last returned, which tells whether each
+// had its size.
 func (l *List) Form() cfp.Form {
 	if l.loaded.Sized {
 		return cfp.FormSizedGroups

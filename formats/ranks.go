@@ -19,33 +19,34 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// On a cluster, rank 0 deals out the files, or the pieces of a single one. Each rank reads its
-// own, and rank 0 gathers what they have found, to check the whole as one process would.
+// On a cluster, rank 0 assigns the files, or the pieces of a single one, to the ranks. Each
+// reads its own, and rank 0 gathers what they have found, to check the whole as one process
+// would.
 
-// A deal says who reads what.
-type deal struct {
+// A plan says who reads what.
+type plan struct {
 	Names   []string
 	Sizes   []int64 // as rank 0 sees them; −1 for what is no regular file
 	Readers []int   // the rank of each file; nil if all read a piece of the only one
 	Cuts    []int64 // of that file, if it is text
 }
 
-func (d deal) isDivided() bool { return len(d.Readers) < len(d.Names) }
+func (d plan) isDivided() bool { return len(d.Readers) < len(d.Names) }
 
-// A yield is what one rank has found.
-type yield struct {
+// A reply is what one rank has found in its share, and sends to rank 0.
+type reply struct {
 	Found []shard.Content // in its files, or its piece
-	Marks []string        // for a missing value, among its nodes
+	Marks []string        // those of [table.MissingMarks] that are among its nodes
 }
 
 // A share is a rank's part in reading an input.
 type share struct {
-	deal
+	plan
 	group *cluster.Group
 
 	// Only the first reading is gathered, as a later one may be cut short.
 	gathered bool
-	yields   []yield // on rank 0
+	replies  []reply // on rank 0
 }
 
 func (in *Input) readShare(ctx context.Context, group *cluster.Group, sink *stream.Sink) (err error) {
@@ -55,7 +56,7 @@ func (in *Input) readShare(ctx context.Context, group *cluster.Group, sink *stre
 		}
 	}
 	s, again := in.share, in.share.gathered
-	var own yield
+	var own reply
 	if s.isDivided() {
 		own.Found, err = in.readPiece(ctx, sink)
 	} else {
@@ -68,34 +69,34 @@ func (in *Input) readShare(ctx context.Context, group *cluster.Group, sink *stre
 	if err := s.gather(own); err != nil || group.Follows() {
 		return err
 	}
-	for _, y := range s.yields[1:] {
-		if s.isDivided() && y.Found[0].Account.Fault != nil {
-			return public(y.Found[0].Account.Fault)
+	for _, r := range s.replies[1:] {
+		if s.isDivided() && r.Found[0].Account.Fault != nil {
+			return public(r.Found[0].Account.Fault)
 		}
 	}
-	s.yields[0] = own
+	s.replies[0] = own
 	found := s.contents()
 	for i, c := range found {
 		in.watcher.matchHeaders(s.Names[i], c)
 	}
 	return in.conclude(found, func(mark string) bool {
-		return slices.ContainsFunc(s.yields, func(y yield) bool { return slices.Contains(y.Marks, mark) })
+		return slices.ContainsFunc(s.replies, func(r reply) bool { return slices.Contains(r.Marks, mark) })
 	})
 }
 
 func (in *Input) takeShare(ctx context.Context, group *cluster.Group, sink *stream.Sink) (err error) {
 	in.share = &share{group: group}
 	if !group.Follows() {
-		if in.share.deal, err = in.dealOut(ctx, group.Ranks(), sink.NewLease()); err != nil {
+		if in.share.plan, err = in.assign(ctx, group.Ranks(), sink.NewLease()); err != nil {
 			return err
 		}
 	}
-	if err := group.Announce(func(c *wire.Codec) { wire.Gob(c, &in.share.deal) }); err != nil || !group.Follows() {
+	if err := group.Announce(func(c *wire.Codec) { wire.Gob(c, &in.share.plan) }); err != nil || !group.Follows() {
 		return err
 	}
 	in.files = nil
 	for i, name := range in.share.Names {
-		f, d := file.File{Name: name}, in.share.deal
+		f, d := file.File{Name: name}, in.share.plan
 		if in.files = append(in.files, f); (d.isDivided() || d.Readers[i] == group.Rank()) && (!f.IsShared() || sizeOf(f) != d.Sizes[i]) {
 			return &Error{File: name, Message: fmt.Sprintf("rank %d does not find the file that rank 0 does; all need the edges at the same paths", group.Rank())}
 		}
@@ -111,8 +112,8 @@ func sizeOf(f file.File) int64 {
 	return -1
 }
 
-// dealOut gives the largest file that is left to the rank that has the least so far.
-func (in *Input) dealOut(ctx context.Context, ranks int, lease *stream.Lease) (d deal, err error) {
+// assign gives the largest file that is left to the rank that has the least so far.
+func (in *Input) assign(ctx context.Context, ranks int, lease *stream.Lease) (d plan, err error) {
 	const leastDivided = 4 << 20
 	order := make([]int, len(in.files))
 	for i, f := range in.files {
@@ -148,7 +149,7 @@ func (in *Input) divide(ctx context.Context, ranks int, lease *stream.Lease) (cu
 	var head int64
 	job := edges.Job{Options: in.options, Charge: lease.Reserve, Count: func(bytes int) { head += int64(bytes) }, Tell: func(string) {}}
 	c, _, fault := job.Look(ctx, in.files[0])
-	divided = fault == nil && c.Divisible // a fault is left to the reading, which has the better account of it
+	divided = fault == nil && c.Divisible // the full reading reports a fault better
 	if !divided || columnar.IsParquet(in.files[0]) {
 		return nil, divided, nil
 	}
@@ -156,7 +157,7 @@ func (in *Input) divide(ctx context.Context, ranks int, lease *stream.Lease) (cu
 	return cuts, cuts != nil, err
 }
 
-func (d deal) filesOf(rank int, files []file.File) (own []file.File) {
+func (d plan) filesOf(rank int, files []file.File) (own []file.File) {
 	for i, reader := range d.Readers {
 		if reader == rank {
 			own = append(own, files[i])
@@ -204,33 +205,33 @@ func (in *Input) readPiece(ctx context.Context, sink *stream.Sink) (found []shar
 	return []shard.Content{c}, cmp.Or(ctx.Err(), public(err))
 }
 
-func (s *share) gather(own yield) (err error) {
+func (s *share) gather(own reply) (err error) {
 	if !s.gathered {
 		s.gathered = true
-		s.yields, err = cluster.Gather(s.group, own)
+		s.replies, err = cluster.Gather(s.group, own)
 	}
 	return err
 }
 
-// accounts waits for those of the pieces after the first.
+// accounts waits for the other ranks, and returns the accounts of the pieces after the first.
 func (s *share) accounts() (accounts []shard.Account, err error) {
-	if err := s.gather(yield{}); err != nil {
+	if err := s.gather(reply{}); err != nil {
 		return nil, err
 	}
-	for _, y := range s.yields[1:] {
-		accounts = append(accounts, y.Found[0].Account)
+	for _, r := range s.replies[1:] {
+		accounts = append(accounts, r.Found[0].Account)
 	}
 	return accounts, nil
 }
 
-// contents returns those of all files, in their order.
+// contents returns what was found in each file, in the order of the files.
 func (s *share) contents() (found []shard.Content) {
 	if s.isDivided() {
-		return s.yields[0].Found
+		return s.replies[0].Found
 	}
-	taken := make([]int, len(s.yields))
+	taken := make([]int, len(s.replies))
 	for _, rank := range s.Readers {
-		found = append(found, s.yields[rank].Found[taken[rank]])
+		found = append(found, s.replies[rank].Found[taken[rank]])
 		taken[rank]++
 	}
 	return found

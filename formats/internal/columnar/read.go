@@ -85,7 +85,7 @@ func (r *reader) guard(work func() error) (err error) {
 			err = damage{fmt.Errorf("%v", cause)}
 		}
 		if d, ok := errors.AsType[damage](err); ok {
-			// The system's fault is one that a good offset could meet too.
+			// A system error is passed on, except EINVAL, which a damaged offset can cause.
 			if err = d.error; !errors.As(err, new(syscall.Errno)) || errors.Is(err, syscall.EINVAL) {
 				err = r.ErrorAt(0, "the Parquet data is damaged, or of a kind that cannot be read (%s)", text.Clip(d.Error()))
 			}

@@ -24,15 +24,15 @@ type format struct {
 	// read adds the shard's edges, and describes it.
 	read func(ctx context.Context, s *shard.Shard) error
 
-	obeys   obedience
+	accepts optionSet
 	refusal string // instead of name and read, for a format that is only recognised
 }
 
-// An obedience says which options a format takes, beyond those that map or drop its costs.
-type obedience int
+// An optionSet says which options a format accepts, beyond those that map or drop its costs.
+type optionSet int
 
 const (
-	noOptions obedience = iota
+	noOptions optionSet = iota
 	weightOption
 	columnOptions // --from, --to and --weight
 	tableOptions  // all
@@ -41,14 +41,14 @@ const (
 // formats are tried in this order, unless an option names one. A file that none
 // recognises is taken to be in the first.
 var formats = slices.Concat([]format{
-	{name: "edges", read: table.ReadEdges, obeys: tableOptions},
-	{name: "matrix", read: table.ReadEdges, obeys: tableOptions},
-	{name: "sif", read: table.ReadEdges, obeys: tableOptions},
-	{name: "adjlist", read: table.ReadEdges, obeys: tableOptions},
-	{name: "jsonl", recognise: isJSONLines, read: readJSONLines, obeys: columnOptions},
-	{name: "graphml", read: readGraphML, obeys: weightOption},
+	{name: "edges", read: table.ReadEdges, accepts: tableOptions},
+	{name: "matrix", read: table.ReadEdges, accepts: tableOptions},
+	{name: "sif", read: table.ReadEdges, accepts: tableOptions},
+	{name: "adjlist", read: table.ReadEdges, accepts: tableOptions},
+	{name: "jsonl", recognise: isJSONLines, read: readJSONLines, accepts: columnOptions},
+	{name: "graphml", read: readGraphML, accepts: weightOption},
 	{name: "ntriples", recognise: isNTriples, read: readNTriples},
-	{name: "tntp", recognise: isTNTP, read: readTNTP, obeys: tableOptions},
+	{name: "tntp", recognise: isTNTP, read: readTNTP, accepts: tableOptions},
 	{name: "stp", recognise: byContent(isSTP), read: readSTP},
 	{name: "dimacs", recognise: isDIMACS, read: readDIMACS},
 	{name: "mtx", recognise: byContent(isMatrixMarket), read: readMatrixMarket},
@@ -57,15 +57,16 @@ var formats = slices.Concat([]format{
 	parquet,
 }, refused)
 
-// parquet is no text, so [Job.Read] knows it before any other.
-var parquet = format{name: "parquet", obeys: columnOptions, read: func(_ context.Context, s *shard.Shard) error {
+// parquet is binary, so [Job.Read] recognises and reads it before trying any text format. This
+// read is reached only if --format names it for a file that is something else.
+var parquet = format{name: "parquet", accepts: columnOptions, read: func(_ context.Context, s *shard.Shard) error {
 	return s.ErrorAt(0, "this is not a Parquet file")
 }}
 
 // checkOptions fails for an option that the format cannot obey.
 func (f format) checkOptions(s *shard.Shard) error {
 	o := s.Options
-	switch f.obeys {
+	switch f.accepts {
 	case tableOptions:
 		return nil
 	case columnOptions:

@@ -12,12 +12,12 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// errEnough ends a reading that was only a look.
+// errEnough stops the reading once [Job.Look] has seen enough.
 var errEnough = errors.New("enough")
 
 // Look reads only the head of a file, and returns its first edges too. The job's writers are not used.
 func (j Job) Look(ctx context.Context, f file.File) (shard.Content, []stream.NamedEdge, error) {
-	first := &glance{}
+	first := &headWriter{}
 	j.Writers = []shard.Writer{first}
 	content, err := j.Read(ctx, f)
 	if errors.Is(err, errEnough) {
@@ -26,36 +26,37 @@ func (j Job) Look(ctx context.Context, f file.File) (shard.Content, []stream.Nam
 	return content, first.edges, err
 }
 
-// A glance keeps a few edges, and has had enough after as many as decide a layout.
-type glance struct {
+// A headWriter keeps the first few edges of a file. It stops the reading with errEnough once it
+// has seen as many as are sampled to find a layout.
+type headWriter struct {
 	edges       []stream.NamedEdge
 	seen, nodes int
 }
 
-func (g *glance) Add(u, v string, cost float64) error {
+func (h *headWriter) Add(u, v string, cost float64) error {
 	const kept = 5
-	if g.seen++; g.seen <= kept {
-		g.edges = append(g.edges, stream.NamedEdge{U: strings.Clone(u), V: strings.Clone(v), Cost: cost})
+	if h.seen++; h.seen <= kept {
+		h.edges = append(h.edges, stream.NamedEdge{U: strings.Clone(u), V: strings.Clone(v), Cost: cost})
 	}
-	if g.seen > text.SampleRows {
+	if h.seen > text.SampleRows {
 		return errEnough
 	}
 	return nil
 }
 
-func (g *glance) AddInts(edges []stream.IntEdge) (err error) {
+func (h *headWriter) AddInts(edges []stream.IntEdge) (err error) {
 	for i := 0; i < len(edges) && err == nil; i++ {
-		err = g.Add(strconv.FormatUint(edges[i].U, 10), strconv.FormatUint(edges[i].V, 10), edges[i].Cost)
+		err = h.Add(strconv.FormatUint(edges[i].U, 10), strconv.FormatUint(edges[i].V, 10), edges[i].Cost)
 	}
 	return err
 }
 
-func (g *glance) AddNode(string) error {
-	const patience = 100_000 // GraphML lists all nodes before its first edge
-	if g.nodes++; g.nodes > patience {
+func (h *headWriter) AddNode(string) error {
+	const mostNodes = 100_000 // GraphML lists all nodes before its first edge
+	if h.nodes++; h.nodes > mostNodes {
 		return errEnough
 	}
 	return nil
 }
 
-func (*glance) Flush() error { return nil }
+func (*headWriter) Flush() error { return nil }

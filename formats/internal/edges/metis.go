@@ -66,10 +66,10 @@ func isMETIS(s *shard.Shard, sample string) bool {
 		return false
 	}
 	var h metisHeader
-	unanswered, widths := map[[2]uint64]int{}, map[int]bool{}
-	node, answered, started := uint64(0), 0, false
-	const mostUnanswered = 1 << 17 // more than fit in a sample of the usual size
-	for sample != "" && len(unanswered) < mostUnanswered {
+	unmatched, widths := map[[2]uint64]int{}, map[int]bool{}
+	node, matched, started := uint64(0), 0, false
+	const mostUnmatched = 1 << 17 // more than fit in a sample of the usual size
+	for sample != "" && len(unmatched) < mostUnmatched {
 		var line string
 		line, sample = text.CutLine(sample)
 		count := text.CountWords(line)
@@ -85,13 +85,13 @@ func isMETIS(s *shard.Shard, sample string) bool {
 		node++
 		err := h.neighbours(line, count, func(v uint64, _ string) error {
 			if v > node {
-				if len(unanswered) < mostUnanswered {
-					unanswered[[2]uint64{node, v}]++
+				if len(unmatched) < mostUnmatched {
+					unmatched[[2]uint64{node, v}]++
 				}
-			} else if unanswered[[2]uint64{v, node}]--; unanswered[[2]uint64{v, node}] < 0 {
+			} else if unmatched[[2]uint64{v, node}]--; unmatched[[2]uint64{v, node}] < 0 {
 				return text.ErrStop
 			} else {
-				answered++
+				matched++
 			}
 			return nil
 		})
@@ -99,18 +99,18 @@ func isMETIS(s *shard.Shard, sample string) bool {
 			return false
 		}
 	}
-	for ends, open := range unanswered {
+	for ends, open := range unmatched {
 		if open > 0 && ends[1] <= node {
 			return false
 		}
 	}
 	if strings.Contains(s.Name, ".graph") || strings.Contains(s.Name, ".metis") {
-		return node > 0 && (answered > 0 || len(widths) > 1)
+		return node > 0 && (matched > 0 || len(widths) > 1)
 	}
-	if len(widths) == 1 && answered > 1 && (!s.Ended || node == h.nodes && uint64(answered) == h.edges) {
+	if len(widths) == 1 && matched > 1 && (!s.Ended || node == h.nodes && uint64(matched) == h.edges) {
 		s.Warn("this is taken as a table of edges, but is valid METIS too; say which with --format metis or --format edges")
 	}
-	return len(widths) > 1 && (answered > 0 || !s.Ended && len(widths) > 3)
+	return len(widths) > 1 && (matched > 0 || !s.Ended && len(widths) > 3)
 }
 
 func readMETIS(ctx context.Context, s *shard.Shard) error {

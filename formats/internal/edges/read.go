@@ -33,7 +33,7 @@ func (j Job) Read(ctx context.Context, f file.File) (shard.Content, error) {
 		binary.read = func(ctx context.Context, s *shard.Shard) error { return columnar.Read(ctx, s, j.Count) }
 		err = binary.readAndDescribe(ctx, s)
 	} else {
-		f.Vouch = func(t *text.Reader) bool { return isGraphML(t.Buffered()) }
+		f.Accept = func(t *text.Reader) bool { return isGraphML(t.Buffered()) }
 		err = f.Read(ctx, lease, j.Count, func(t *text.Reader, abort func()) error {
 			s.Reader, s.Abort = t, abort
 			if j.Options.Format == "" && isGraphML(t.Buffered()) {
@@ -74,7 +74,7 @@ func (f format) readAndDescribe(ctx context.Context, s *shard.Shard) error {
 	switch {
 	case s.Description == "" || s.Description == shard.NoEdges:
 		return err
-	case !s.Weighted && f.obeys == noOptions: // the others say so among their columns
+	case !s.Weighted && f.accepts == noOptions: // the others say so among their columns
 		s.Description += ", every cost 1"
 	case s.Weighted:
 		if scale := s.Options.WeightScale; scale != 0 {

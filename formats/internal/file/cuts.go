@@ -7,9 +7,10 @@ import (
 	"os"
 )
 
-// Cuts returns where each of count pieces of a regular file begins, and its size. They are about
-// as long as each other, begin after a line feed, and leave at least a head to the first.
-// With quoting, it returns nil if a cut may lie within a field, as a line soon after it has an odd quote.
+// Cuts returns the offsets at which count pieces of a regular file begin, followed by the file's
+// size. The pieces are about equally long and begin after a line feed, and the first has at
+// least head bytes. With quoting, it returns nil if a cut may lie within a quoted field, which
+// it suspects when a line soon after the cut has an odd number of quotes.
 func (f File) Cuts(count int, head int64, quoting bool) ([]int64, error) {
 	opened, err := os.Open(f.Name)
 	if err != nil {

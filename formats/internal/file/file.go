@@ -19,9 +19,9 @@ type File struct {
 	Reader io.Reader // nil for a path
 	Length int64     // if not 0, the path is read only so far
 
-	// Vouch, if not nil, reports whether what is buffered is text of ours, though
-	// it starts like one of the [ForeignKinds].
-	Vouch func(*text.Reader) bool
+	// Accept, if not nil, is asked about a file that starts like one of the [ForeignKinds]. If it
+	// returns true, the file is read all the same.
+	Accept func(*text.Reader) bool
 }
 
 // Size returns the length of a regular file, which alone can be read twice.
@@ -67,7 +67,7 @@ func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), us
 	if err != nil {
 		return err
 	}
-	if err := refuseForeign(t.Buffered()); err != nil && (f.Vouch == nil || !f.Vouch(t)) {
+	if err := refuseForeign(t.Buffered()); err != nil && (f.Accept == nil || !f.Accept(t)) {
 		return t.Blame(err)
 	}
 	return t.PreferDamage(use(t, func() { source.aborted.Store(true) }))

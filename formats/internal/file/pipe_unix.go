@@ -12,8 +12,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// patience is how long a wait for a pipe lasts before the context is looked at.
-const patience = 50 * time.Millisecond
+// pollInterval is how long a wait for a pipe lasts before the context is looked at.
+const pollInterval = 50 * time.Millisecond
 
 // openPipe waits for a named pipe's writer. If the context ends first, it ends
 // the wait by being that writer for a moment.
@@ -28,7 +28,7 @@ func openPipe(ctx context.Context, path string) (*os.File, error) {
 			select {
 			case <-opened:
 				return
-			case <-time.After(patience):
+			case <-time.After(pollInterval):
 			}
 		}
 	})
@@ -56,7 +56,7 @@ func readiness(r io.Reader) func() bool {
 	return func() bool {
 		ready := true
 		_ = conn.Control(func(fd uintptr) {
-			n, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, int(patience.Milliseconds()))
+			n, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, int(pollInterval.Milliseconds()))
 			ready = n > 0 || err != nil && !errors.Is(err, unix.EINTR)
 		})
 		return ready

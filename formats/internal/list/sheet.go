@@ -64,8 +64,9 @@ func (s Sheet) columns() *table.Columns {
 	return &table.Columns{Header: s.Heading.Fields, Width: len(s.Heading.Fields)}
 }
 
-// nodeColumn returns which of the columns not taken holds the nodes. Usual names
-// come before others, and an index last; among those alike, the graph decides.
+// nodeColumn returns which of the columns not taken holds the nodes. It prefers the usual names
+// for nodes, then other names, and an index last. Among equals it prefers a column whose values
+// are nodes of the graph.
 func (s Sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 	if s.Heading.Fields == nil {
 		return s.next(taken...), nil

@@ -40,8 +40,8 @@ type Worker struct {
 	record RecordParser
 	edges  uint64
 
-	line    int64      // within the block
-	noted   []sighting // in the block
+	line    int64         // within the block
+	noted   []occurrences // in the block
 	storage [512]stream.IntEdge
 }
 
@@ -69,10 +69,10 @@ func (w *Worker) AddNode(name string) error { return w.writer.AddNode(name) }
 
 // Note counts the current record, which starts with line, in a tally.
 func (w *Worker) Note(t *Tally, line string) {
-	if i := slices.IndexFunc(w.noted, func(s sighting) bool { return s.tally == t }); i >= 0 {
+	if i := slices.IndexFunc(w.noted, func(o occurrences) bool { return o.tally == t }); i >= 0 {
 		w.noted[i].count++
 	} else {
-		w.noted = append(w.noted, sighting{t, 1, w.line + 1, text.Quote(line)})
+		w.noted = append(w.noted, occurrences{t, 1, w.line + 1, text.Quote(line)})
 	}
 }
 

@@ -8,10 +8,10 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
-// Several ranks can read one file, if its format is [Content.Divisible]. Each reads the head, and
-// so finds the same layout. Then the first goes on, and each other leaves for its own piece of
-// the edges, of which it sends an account to the first. That one ends the file as if it had
-// read all: it checks the counts, and gives errors and warnings their true lines.
+// Several ranks can read one file, if its format is [Content.Divisible]. Each reads the head of
+// the file, and so finds the same layout. Rank 0 then reads on, while each other rank skips to
+// its own piece and sends rank 0 an [Account] of it. Rank 0 finishes as if it had read the whole
+// file: it checks the counts, and gives errors and warnings their true line numbers.
 
 // A Piece is one rank's part of a file. The zero value is all of it.
 type Piece struct {
@@ -79,13 +79,13 @@ func (s *Shard) addOthers() error {
 		if a.Fault != nil {
 			return s.ErrorAt(s.Line+a.Fault.Line, "%s", a.Fault.Message)
 		}
-		var noted []sighting
+		var noted []occurrences
 		for _, d := range a.Doubts {
 			tally := &Tally{Doubt: d.Doubt, Advice: d.Advice}
 			if i := slices.IndexFunc(s.tallies, func(t *Tally) bool { return t.Doubt == d.Doubt }); i >= 0 {
 				tally = s.tallies[i]
 			}
-			noted = append(noted, sighting{tally, d.Count, d.Line, d.Quoted})
+			noted = append(noted, occurrences{tally, d.Count, d.Line, d.Quoted})
 		}
 		s.settle(noted, s.Line)
 		if s.Line, s.Edges = s.Line+a.Lines, s.Edges+a.Edges; a.Legacy {

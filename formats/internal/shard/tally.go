@@ -13,21 +13,22 @@ type Tally struct {
 	Doubt  string // follows the line's text, as in "is skipped"
 	Advice string // may be empty
 
-	first  sighting // with the count of all
-	blocks int      // read since the first
+	first  occurrences // with the count of all
+	blocks int         // read since the first
 }
 
-// A sighting is the first of some lines that a tally counts.
-type sighting struct {
+// occurrences has the count of some lines of a tally's kind, and the number and text of the
+// first.
+type occurrences struct {
 	tally  *Tally
 	count  int64
 	line   int64
 	quoted string
 }
 
-// settle adds what was noted in the next block, which has so many lines above it. In a long
-// file, whoever watches is told without waiting for the count.
-func (s *Shard) settle(noted []sighting, above int64) {
+// settle adds to the tallies what was noted in the next block, which has so many lines above it.
+// In a long file it gives an early warning, without waiting for the final count.
+func (s *Shard) settle(noted []occurrences, above int64) {
 	for _, n := range noted {
 		if t := n.tally; !slices.Contains(s.tallies, t) {
 			n.line += above
@@ -36,9 +37,9 @@ func (s *Shard) settle(noted []sighting, above int64) {
 			t.first.count += n.count
 		}
 	}
-	const patience = 64
+	const blocksBeforeTelling = 64
 	for _, t := range s.tallies {
-		if t.blocks++; t.blocks == patience {
+		if t.blocks++; t.blocks == blocksBeforeTelling {
 			s.Tell(s.describe(t, " (more may follow)"))
 		}
 	}

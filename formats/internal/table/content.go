@@ -46,12 +46,13 @@ func (c content) isPadded() bool {
 	return c.isWhole() && slices.ContainsFunc(c.values, func(v string) bool { return len(v) > 1 && v[0] == '0' })
 }
 
-// isYears and isStamps know the times that people record.
+// isYears and isTimestamps report whether the values look like years, or like Unix times in
+// seconds or milliseconds.
 func (c content) isYears() bool {
 	return c.numbers > 0 && c.fraction == 0 && c.least >= 1850 && c.most <= 2100
 }
 
-func (c content) isStamps() bool {
+func (c content) isTimestamps() bool {
 	return c.numbers > 0 && (c.least > 6e8 && c.most < 2.2e9 || c.least > 6e11 && c.most < 2.2e12) // 1989 to 2039
 }
 
@@ -102,9 +103,10 @@ func (c content) linksTo(other content) bool {
 	return 20*c.shared(other) > min(len(c.distinct), len(other.distinct))
 }
 
-// endsByContent returns the ends among three columns in a row, and whether they are other
-// than the first two. It departs from those only where the content leaves no doubt. Once an
-// option has settled the cost, a third column of words no longer speaks for that.
+// endsByContent returns which two of three adjacent columns are the ends, and whether they are
+// other than the first two. It departs from those only where the content leaves no doubt. If an
+// option has settled the cost, words in the third column are not evidence enough that it is an
+// end.
 func (c *Columns) endsByContent(rows []Row, at [3]int, costSettled bool) (from, to int, moved bool) {
 	first, second, third := contentOf(rows, at[0]), contentOf(rows, at[1]), contentOf(rows, at[2])
 	names := first.isNames() && third.isNames()

@@ -10,13 +10,13 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
-// doubts returns a warning for each way in which the sample speaks against the roles. What
-// an option has chosen is not doubted.
+// doubts returns a warning for each sign in the sample that the columns were given the wrong
+// roles. What an option has chosen gets none.
 func (c *roles) doubts(o shard.Options, rows []Row) []string {
 	from, to := contentOf(rows, c.from), contentOf(rows, c.to)
-	doubts := []string{c.doubtLeft(rows)}
+	doubts := []string{c.doubtUnused(rows)}
 	if o.From == "" || o.To == "" {
-		doubts = append(doubts, c.doubtEnds(rows, from, to), c.doubtSpaces(from, to), c.doubtTriples(rows, from, to))
+		doubts = append(doubts, c.doubtEnds(rows, from, to), c.doubtIDSpaces(from, to), c.doubtTriples(rows, from, to))
 	}
 	for _, mark := range MissingMarks {
 		if from.distinct[mark] || to.distinct[mark] {
@@ -114,8 +114,9 @@ func isSorted(values []string) bool {
 	return slices.IsSortedFunc(values, func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) })
 }
 
-// doubtSpaces looks for ends that number different kinds of thing.
-func (c *roles) doubtSpaces(from, to content) string {
+// doubtIDSpaces warns if the two ends seem to number different kinds of thing, such as users and
+// items.
+func (c *roles) doubtIDSpaces(from, to content) string {
 	if c.Header == nil || from.shared(to) == 0 && (!from.isWhole() || !to.isWhole()) {
 		return ""
 	}
@@ -135,8 +136,9 @@ func (c *roles) doubtSpaces(from, to content) string {
 		c.Label(c.from), c.Label(c.to))
 }
 
-// doubtLeft looks among the columns that are left for one that would change the problem.
-func (c *roles) doubtLeft(rows []Row) string {
+// doubtUnused warns of an unused column that would change the problem, such as prizes or
+// directions.
+func (c *roles) doubtUnused(rows []Row) string {
 	var doubts []string
 	for i, name := range c.Header[:min(len(c.Header), text.UsualColumns)] {
 		switch {
@@ -175,7 +177,7 @@ func (c *roles) doubtCosts(rows []Row) string {
 		return label + " looks like a score, where more is better, but is taken as a cost; for STRING, give --weight-scale 0.001 --weight-map complement"
 	case HasPart(name, "score", "combinedscore", "confidence", "probability", "prob", "similarity", "correlation", "rating", "strength", "capacity"):
 		return label + " looks like a score, where more is better, but is taken as a cost; see --weight-map complement or inverse, or --weight none"
-	case values.isStamps() || HasPart(name, "timestamp", "date", "year", "epoch", "unixtime") || !usual && values.isYears() && len(values.values) > 1:
+	case values.isTimestamps() || HasPart(name, "timestamp", "date", "year", "epoch", "unixtime") || !usual && values.isYears() && len(values.values) > 1:
 		return label + " looks like a time, but is taken as a cost; see --weight none"
 	case !usual && (values.isPadded() || len(rows) >= 10 && CountsRows(rows, c.weight)):
 		return label + " looks like an id, but is taken as a cost; see --from, --to and --weight"

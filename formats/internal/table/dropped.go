@@ -9,7 +9,8 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
-// dropped is what a table's reader watches for: text that may be meant otherwise than it is read.
+// dropped holds the checks for lines that may be misread: rows that are skipped as comments or
+// swallowed by an open quote, and a first row that only counts the nodes and edges.
 type dropped struct {
 	comments, swallowed *shard.Tally // the first is nil if an option says what a comment is
 	markNodes           string       // the comment marks that are also nodes of the sample
@@ -67,7 +68,8 @@ func (in inspector) inspect(record string, lines int64) {
 	}
 }
 
-// hidesRow reports whether a comment could as well be a row. "# 1 2" is a comment by its blank.
+// hidesRow reports whether a comment could as well be a row. A blank after the mark, as in "# 1
+// 2", makes it a real comment, unless the mark is also a node.
 func (in inspector) hidesRow(line string) bool {
 	if line = text.Trim(line); len(line) < 2 || !in.comments(line) || in.dropped.numbered && !HasDigit(line) {
 		return false

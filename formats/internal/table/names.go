@@ -65,8 +65,8 @@ var endNames = [][2]string{
 }
 
 var (
-	endDressing = regexp.MustCompile(`^(node|vertex|id)|(node|vertex)?(id|name)?$`)
-	endOrdinal  = regexp.MustCompile(`^(.{2,}?|[vx])(1|a)$`)
+	endAffixes = regexp.MustCompile(`^(node|vertex|id)|(node|vertex)?(id|name)?$`)
+	endOrdinal = regexp.MustCompile(`^(.{2,}?|[vx])(1|a)$`)
 	// Neo4j's ends may name the space of their ids, as in ":START_ID(User)".
 	neo4jEnd  = regexp.MustCompile(`:(START|END)_ID(\(.*\))?$`)
 	camelHump = regexp.MustCompile(`([a-z])([A-Z])`)
@@ -79,7 +79,7 @@ var notNodes = []string{"time", "date", "at", "year", "x", "y", "z", "lat", "lon
 func FindEnds(header []string) (from, to int, ok bool) {
 	names := make([]string, len(header))
 	for i, field := range header {
-		names[i] = endDressing.ReplaceAllString(NameOf(field), "")
+		names[i] = endAffixes.ReplaceAllString(NameOf(field), "")
 		if m := neo4jEnd.FindStringSubmatch(text.Clip(field)); m != nil {
 			names[i] = strings.ToLower(m[1])
 		}

@@ -79,7 +79,8 @@ func (t *Reader) ParseBlocks(ctx context.Context, cut Cutter, parsers []BlockPar
 	return r.err
 }
 
-// next returns a block in what was the text's buffer, and gives that *spare for it.
+// next returns the next block, without a copy: the caller gets the text's buffer as its new
+// *spare, and the text goes on in the old one.
 func (r *blockReader) next(ctx context.Context, spare *[]byte) (number int, block string, err error) {
 	r.reading.Lock()
 	defer r.reading.Unlock()

@@ -22,8 +22,8 @@ func OpenedBy(marks string) Comments {
 	}
 }
 
-// UnlessNamed returns the usual comments, without the lines whose first field is a name
-// that has knows. A bare mark before a blank opens a comment whatever the names are.
+// UnlessNamed returns the usual comments, except for lines whose first field is a node's name
+// according to has. A mark followed by a blank opens a comment whatever the names are.
 func UnlessNamed(delimiter byte, has func(name string) bool) Comments {
 	return func(line string) bool {
 		if line = Trim(line); !IsComment(line) || has(line) {

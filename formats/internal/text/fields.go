@@ -195,7 +195,7 @@ func (s *Splitter) quoted(line string) (field string, end int, closed bool) {
 	if s.fieldEnd(after) != 0 {
 		return "", -1, true
 	}
-	if field = line[1:closing]; !TooLong(field[len(field)/2:]) { // else it is even with its quotes halved
+	if field = line[1:closing]; !TooLong(field[len(field)/2:]) { // else it is too long even once unescaped
 		field = strings.ReplaceAll(field, `""`, `"`)
 	}
 	return field, len(line) - len(after), true
