@@ -13,30 +13,32 @@ type activity interface {
 	active(set uint32) bool
 }
 
-// looseEnds is the activity of the built-in problems, by counting. A source counts
-// 1 and a target −1. Two nodes that must be connected count 1 each, until the merge
-// that brings them together. A set is active while its count is not 0.
-type looseEnds struct {
+// unmetCounts is the activity of the built-in problems, by counting. A source counts 1 and a
+// target −1. Two nodes that must be connected count 1 each, until the merge that brings them
+// together. A set is active while its count is not 0.
+type unmetCounts struct {
 	count []int64 // by set
-	tied  []int64 // by merge: the ends that it takes off
+	met   []int64 // by merge: what it takes off the count
 }
 
-func (l *looseEnds) merge(into, from, number uint32) { l.count[into] += l.count[from] - l.tied[number] }
-func (l *looseEnds) active(set uint32) bool          { return l.count[set] != 0 }
+func (c *unmetCounts) merge(into, from, number uint32) {
+	c.count[into] += c.count[from] - c.met[number]
+}
+func (c *unmetCounts) active(set uint32) bool { return c.count[set] != 0 }
 
 // add takes a node of the case, or graph.None for one that is in no moat.
-func (l *looseEnds) add(v uint32, count int64) {
+func (c *unmetCounts) add(v uint32, count int64) {
 	if v != graph.None {
-		l.count[v] += count
+		c.count[v] += count
 	}
 }
 
 // link takes two different nodes that must be connected.
-func (l *looseEnds) link(u, v uint32, moats *Moats) {
-	l.add(u, 1)
-	l.add(v, 1)
+func (c *unmetCounts) link(u, v uint32, moats *Moats) {
+	c.add(u, 1)
+	c.add(v, 1)
 	if merge, ok := moats.Meeting(u, v); ok && u != graph.None {
-		l.tied[merge] += 2
+		c.met[merge] += 2
 	}
 }
 
@@ -88,23 +90,23 @@ func (in *Inspection) activity(r *Requirement) activity {
 	if r.Custom != nil {
 		return r.Custom.sets(n, in.claimed, in.lease)
 	}
-	ends := &looseEnds{mem.Make[int64](in.lease, n), mem.Make[int64](in.lease, n)}
+	counts := &unmetCounts{mem.Make[int64](in.lease, n), mem.Make[int64](in.lease, n)}
 	for i, v := range r.Members {
 		if v != r.Leaders[i] {
-			ends.link(in.claimed(v), in.claimed(r.Leaders[i]), moats)
+			counts.link(in.claimed(v), in.claimed(r.Leaders[i]), moats)
 		}
 	}
 	for i := range r.Sources {
-		ends.add(in.claimed(r.Sources[i]), 1)
-		ends.add(in.claimed(r.Targets[i]), -1)
+		counts.add(in.claimed(r.Sources[i]), 1)
+		counts.add(in.claimed(r.Targets[i]), -1)
 	}
 	if r.Spanning {
 		// The forest's edges are real, so every answer must connect their ends.
 		for e := range in.edges {
-			ends.link(e[0], e[1], moats)
+			counts.link(e[0], e[1], moats)
 		}
 	}
-	return ends
+	return counts
 }
 
 // checkActive rejects a certificate that grows a moat which is not active.

@@ -44,8 +44,8 @@ type Opening struct {
 	Cost float64
 }
 
-// A Case is a claim as read. That is before the graph, so its nodes have numbers of
-// their own.
+// A Case is a claim that has been read into memory. That happens before the graph is read, so it
+// numbers its nodes in a table of its own.
 type Case struct {
 	claim Claim
 	names *stream.Names        // the forest's come first

@@ -91,7 +91,7 @@ func (in *Inspection) boundOfPotentials(r *Requirement, wholeCosts bool) (float6
 	}
 	value := in.potentials.value()
 	if r.Collecting != nil {
-		value = in.potentials.valueWithPrizes(in.stakes(r), in.lease)
+		value = in.potentials.valueWithPrizes(in.penalties(r), in.lease)
 	}
 	return in.potentials.bound(value, in.arcExcesses, wholeCosts), nil
 }
@@ -99,7 +99,7 @@ func (in *Inspection) boundOfPotentials(r *Requirement, wholeCosts bool) (float6
 func (in *Inspection) boundOfMoats(r *Requirement) (float64, error) {
 	value := in.proof.moats.Value()
 	if r.Collecting != nil {
-		value = in.proof.moats.leastPayment(in.stakes(r))
+		value = in.proof.moats.leastPayment(in.penalties(r))
 	} else if err := in.checkActive(r); err != nil {
 		return 0, err
 	}

@@ -82,23 +82,23 @@ func (r *Requirement) IncludeIn(costs *passes.Costs) {
 	}
 }
 
-// A stake is what leaving a node out costs.
-type stake struct {
+// A penalty is what leaving a node out costs.
+type penalty struct {
 	node  uint32 // of the case, or graph.None if the certificate does not name it
 	prize float64
 }
 
-// stakes returns those of the nodes with prizes, and of the members, which are +Inf.
-func (in *Inspection) stakes(r *Requirement) []stake {
+// penalties returns those of the nodes with prizes, and of the members, which are +Inf.
+func (in *Inspection) penalties(r *Requirement) []penalty {
 	c := r.Collecting
-	stakes := mem.Make[stake](in.lease, len(c.Nodes)+len(r.Members))[:0]
+	penalties := mem.Make[penalty](in.lease, len(c.Nodes)+len(r.Members))[:0]
 	for _, v := range r.Members {
-		stakes = append(stakes, stake{in.claimed(v), math.Inf(1)})
+		penalties = append(penalties, penalty{in.claimed(v), math.Inf(1)})
 	}
 	for i, v := range c.Nodes {
 		if _, required := slices.BinarySearch(r.Members, v); !required {
-			stakes = append(stakes, stake{in.claimed(v), c.Prizes[i]})
+			penalties = append(penalties, penalty{in.claimed(v), c.Prizes[i]})
 		}
 	}
-	return stakes
+	return penalties
 }

@@ -134,8 +134,8 @@ func (p *potentials) own(t int) float64 {
 	return 0
 }
 
-// margin returns a share of the bound's two terms that is above all their roundings:
-// one for each term of a load, and a few more. Small whole numbers have none.
+// margin returns a relative error that covers all rounding in the bound's two terms: one unit
+// for each term of a load, and a few more. It is 0 for small whole numbers, which are exact.
 func (p *potentials) margin(wholeCosts bool) float64 {
 	longest, highest := 0, p.value()
 	for v := range len(p.lists) - 1 {

@@ -11,7 +11,7 @@ import (
 
 // What a certificate proves with prizes. In both kinds only D changes: it is a lower bound on
 // a tree's loads plus the prizes that it forfeits. Scaling the loads down by α scales that by no
-// more than α, so pricing goes as before. Here a terminal is a node with a stake.
+// more than α, so pricing goes as before. Here a terminal is a node with a penalty.
 
 // A payment is the least that a tree pays within a moat, in prizes and in the y of moats
 // that it leaves, for each way in which the moat's terminals can lie.
@@ -33,7 +33,7 @@ func (p *payment) join(q payment) {
 
 // leastPayment returns D for moats: the least over all sets of terminals that a tree could hold.
 // It goes through the merges again, and so holds whether or not the moats were active.
-func (m *Moats) leastPayment(stakes []stake) float64 {
+func (m *Moats) leastPayment(penalties []penalty) float64 {
 	type moat struct {
 		payment
 		counted float64 // of its root's y
@@ -46,7 +46,7 @@ func (m *Moats) leastPayment(stakes []stake) float64 {
 			byMerge[n.joined] = uint32(v)
 		}
 	}
-	for _, s := range stakes {
+	for _, s := range penalties {
 		if alone := (payment{outside: s.prize}); uint(s.node) < uint(len(moats)) {
 			moats[s.node].payment = alone
 		} else {
@@ -67,7 +67,7 @@ func (m *Moats) leastPayment(stakes []stake) float64 {
 			whole.join(upTo(uint32(v), n.y))
 		}
 	}
-	return min(whole.inside, whole.outside) * (1 - 0x1p-52*float64(len(moats)+len(stakes))) // a rounding for each term
+	return min(whole.inside, whole.outside) * (1 - 0x1p-52*float64(len(moats)+len(penalties))) // a rounding for each term
 }
 
 // valueWithPrizes returns D for potentials. Direct a tree away from one of its terminals, r.
@@ -75,17 +75,17 @@ func (m *Moats) leastPayment(stakes []stake) float64 {
 // min(prize, πₜ(t)), less at most the total at r. Let r be the first that it holds, in the order
 // of the totals. For each terminal before r it pays all the prize, and so a surplus over that
 // minimum. The loss is the most by which a terminal's total exceeds the surpluses before it.
-func (p *potentials) valueWithPrizes(stakes []stake, lease *mem.Lease) float64 {
+func (p *potentials) valueWithPrizes(penalties []penalty, lease *mem.Lease) float64 {
 	paid := mem.Make[float64](lease, len(p.lists)) // by node
 	defer mem.Free(lease, paid)
 	for t, v := range p.terminals {
 		paid[v] = p.own(t)
 	}
 	type start struct{ total, surplus float64 }
-	starts, prizes := mem.Make[start](lease, len(stakes)), mem.Make[float64](lease, len(p.lists))
+	starts, prizes := mem.Make[start](lease, len(penalties)), mem.Make[float64](lease, len(p.lists))
 	defer mem.Free(lease, starts)
 	defer mem.Free(lease, prizes)
-	for i, s := range stakes {
+	for i, s := range penalties {
 		if starts[i].surplus = s.prize; s.node != graph.None {
 			prizes[s.node], starts[i] = s.prize, start{p.total(s.node), s.prize - min(s.prize, paid[s.node])}
 		}

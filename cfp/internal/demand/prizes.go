@@ -59,7 +59,7 @@ func (d *Demand) Held(tree []stream.Edge) []bool {
 
 // Cost returns that of a feasible forest: its edges, and the prizes that it leaves out.
 func (d *Demand) Cost(forest []stream.Edge) float64 {
-	// Not all prizes less those collected, which a huge one would leave no digits of.
+	// Subtracting the collected prizes from their total would lose all precision if one is huge.
 	var forfeited graph.Sum
 	if d.Prizes != nil {
 		for i, held := range d.Held(forest) {
@@ -81,8 +81,8 @@ func (d *Demand) bestSubtree(n int, forest []stream.Edge, lease *mem.Lease) []st
 	for i, v := range d.Terminals {
 		worth[v] = d.Prizes[i]
 	}
-	// Home is a root, so any other top leaves out the highest prize. Beside that, the
-	// rounding of the worths cannot matter.
+	// Home is never peeled, so a subtree with any other top leaves out the highest prize. Compared
+	// with that, the rounding of the worths cannot matter.
 	home := d.Home()
 	top := home
 	peel(n, forest, home, lease, func(leaf, parent, edge uint32) {

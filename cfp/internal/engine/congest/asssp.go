@@ -12,7 +12,7 @@ import (
 // two moats have met. Each such advance takes as many rounds as its paths have hops, and O(D).
 func (s *site) shortestPaths(ctx context.Context) {
 	for s.err == nil {
-		soonest := s.agree(ctx, step{share: s.foresee, flow: flow{total: earlier}})
+		soonest := s.agree(ctx, step{share: s.nextEvents, flow: flow{total: earlier}})
 		offer, contact := math.Float64frombits(soonest.Words[0]), math.Float64frombits(soonest.Words[1])
 		if contact <= s.now && offer > s.now {
 			break
@@ -47,8 +47,8 @@ func addBranch(n *node, port int) {
 	n.State.branches = network.Append(n, n.State.branches, int32(port))
 }
 
-// foresee returns when a node will be reached or woken, and when it will meet another moat.
-func (s *site) foresee(n *node) value {
+// nextEvents returns when a node will be reached or woken, and when it will meet another moat.
+func (s *site) nextEvents(n *node) value {
 	v := &n.State
 	v.refresh(s.now)
 	if v.grows() {

@@ -4,7 +4,7 @@
 // first its place in a BFS tree (setup.go), and then what the four routines tell it. Those are
 // sequences of steps (step.go). A step ends when the tree's root has heard that all nodes are
 // done, and has told them so; that message also carries one value on which they all agree.
-// The methods of [site] are the text that all nodes follow, and branch only on such values.
+// The methods of [site] are the program that all nodes follow, and branch only on such values.
 //
 // Each component of the graph is a network of its own, and they run side by side. The engine
 // here only watches: it gives the nodes their input, and copies their output to the record.
@@ -61,7 +61,8 @@ func (e *engine) each(sites []*site, steps func(*site)) error {
 	return nil
 }
 
-// ShortestPaths is aSSSP, and the first time also the election. A network whose phase ends later than another's waits with the rest of it.
+// ShortestPaths is aSSSP, and the first time also the election. A network whose phase ends later
+// than another's does not run the other three routines until its end is the earliest.
 func (e *engine) ShortestPaths(ctx context.Context) (end float64, err error) {
 	if len(e.Phases) == 0 {
 		if err := e.each(e.all, func(s *site) { s.setUp(ctx) }); err != nil {

@@ -15,8 +15,8 @@ import (
 // values are pipelined over the BFS tree. So are those of the virtual node's moat, which has no
 // tree of its own.
 //
-// Going by a moat's radius rather than its size spares finding the size, and a large moat of
-// small radius, as on an expander, the wait.
+// Deciding by a moat's radius rather than its size saves finding the size. It also lets a large
+// moat of small radius, as on an expander, finish early.
 
 // partwise is a node's state in one aggregation.
 type partwise struct {
@@ -36,7 +36,7 @@ type aggregation struct {
 // aggregate leaves each moat's result with its nodes. It returns the combination of all moats'
 // results, and of idle for each node that takes no part.
 func (s *site) aggregate(ctx context.Context, a aggregation, idle value) value {
-	patience := int64(math.Ceil(math.Sqrt(float64(s.size))))
+	roundLimit := int64(math.Ceil(math.Sqrt(float64(s.size))))
 	return s.agree(ctx, step{
 		start: func(n *node) {
 			v := &n.State
@@ -47,7 +47,7 @@ func (s *site) aggregate(ctx context.Context, a aggregation, idle value) value {
 					v.last ^= int(port)
 				}
 				if v.moat != s.virtual {
-					n.SetAlarm(2 * patience)
+					n.SetAlarm(2 * roundLimit)
 				}
 			}
 		},
@@ -63,12 +63,12 @@ func (s *site) aggregate(ctx context.Context, a aggregation, idle value) value {
 			case v.knows || v.moat == s.virtual:
 			case v.unheard == 0:
 				spread(n)
-			case v.unheard == 1 && v.told == noPort && n.Round() < patience:
+			case v.unheard == 1 && v.told == noPort && n.Round() < roundLimit:
 				v.told = v.last
 				n.Send(v.told, message{Tag: tagPartial, Value: v.result})
 				return false
 			default:
-				return n.Round() >= 2*patience
+				return n.Round() >= 2*roundLimit
 			}
 			return true
 		},

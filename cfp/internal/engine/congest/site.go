@@ -11,7 +11,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
-// A site is one network, with what all its nodes know.
+// A site is the network on one component of the graph, with the values that all its nodes know.
 type site struct {
 	*network.Network[vertex]
 	err error // the first; no step runs after it

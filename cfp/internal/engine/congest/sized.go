@@ -86,8 +86,8 @@ func (s *site) orient(ctx context.Context, wanted func(*vertex) bool) {
 // count adds up members, and keeps their group's size.
 func count(a, b value) value { return value{IDs: [3]uint32{a.IDs[0] + b.IDs[0], a.IDs[1]}} }
 
-// putResidues puts in 64 of a byte each, under four keys. A part of a group leaves each of them
-// at 0 with a probability of at most ½.
+// putResidues puts 64 random residues of a group, a byte each, into the pipe under four keys.
+// Summed over only a part of the group, each is 0 with a probability of at most ½.
 func putResidues(n *node, group membership) {
 	const keys = 4
 	for i := range uint64(keys) {

@@ -88,8 +88,9 @@ func (p *exchange) Act(n *node) {
 	}
 }
 
-// A diffusion finds when messages have stopped causing others, after Dijkstra and Scholten.
-// Each is acknowledged; the one that sets an idle node to work, only once all of that node's are.
+// A diffusion detects when no messages are left, by Dijkstra and Scholten's algorithm. Every
+// message is acknowledged at once, except the one that sets an idle node to work. That one is
+// acknowledged only after all the messages that the node has sent.
 type diffusion struct {
 	unacknowledged int
 	owed           int  // the port that waits for that, or noPort

@@ -57,7 +57,7 @@ func (s *engine) fire(e event) (met bool) {
 	}
 	for _, id := range [...]uint32{s.MoatOf(tight.U), s.MoatOf(tight.V)} {
 		if !s.Moat[id].Grows() {
-			s.swallow(id, tight)
+			s.wakeAndMerge(id, tight)
 			return true
 		}
 	}
@@ -142,8 +142,8 @@ func (s *engine) wait(moat, from, arc uint32) {
 	s.waiters[at-1], s.waiting[moat] = waiter{from, arc, s.waiting[moat]}, at
 }
 
-// swallow wakes a resting moat that a growing one has reached.
-func (s *engine) swallow(id uint32, tight shell.Event) {
+// wakeAndMerge wakes a resting moat that a growing one has reached.
+func (s *engine) wakeAndMerge(id uint32, tight shell.Event) {
 	s.Wake(id, tight.Time)
 	s.Merge(tight)
 	at := s.waiting[id]
@@ -154,8 +154,8 @@ func (s *engine) swallow(id uint32, tight shell.Event) {
 	}
 }
 
-// warm touches what firing the events will read. Each loop's loads are
-// independent, so their cache misses overlap; those of fire form a chain.
+// warm prefetches what firing the events will read. Each loop's loads are independent, so their
+// cache misses overlap, whereas each load in fire waits for the one before.
 func (s *engine) warm(events []event) {
 	g, sum := s.graph, uint32(0)
 	for _, e := range events {

@@ -22,7 +22,7 @@ type engine struct {
 	waiting []uint32 // by moat: the head of its list in waiters, plus 1
 	waiters []waiter
 	free    uint32  // the head of the unused waiters, plus 1
-	stamps  []uint8 // by arc: a hash of when it is due, which exposes its older events
+	stamps  []uint8 // by arc: a hash of when it is due, by which its stale events are recognised
 }
 
 // On returns the model in which the edges are those of g.

@@ -20,12 +20,12 @@ type budgets struct {
 
 	// due is a heap of the sets with a budget. A merge only ever delays that time, so
 	// keys are brought up to date, and merged sets dropped, when they reach the top.
-	due       *graph.Search
-	solvent   int // the sets in it
-	terminals int // and theirs
+	due        *graph.Search
+	withBudget int // how many sets have a budget left
+	terminals  int // how many terminals those sets have
 
-	// spared is a terminal of the moat that rests for having had most of those, or graph.None.
-	// Its budget drains all the same.
+	// spared is a terminal of the moat that rests because it has held most of those terminals (see
+	// [demand.Demand.WithLargestAtRest]), or graph.None. Its budget drains all the same.
 	spared uint32
 }
 
@@ -33,7 +33,7 @@ func newBudgets(m *State, leases shell.Leases) *budgets {
 	count := len(m.Terminal)
 	b := &budgets{
 		State: m, record: leases.Record, sets: graph.NewSets(count, leases.FFE), until: mem.Clone(leases.FFE, m.Demand.Prizes),
-		due: graph.NewSearch(count, leases.FFE), solvent: count, terminals: count, spared: graph.None,
+		due: graph.NewSearch(count, leases.FFE), withBudget: count, terminals: count, spared: graph.None,
 	}
 	for set, prize := range b.until {
 		b.due.Lower(uint32(set), prize, graph.None, 0)
@@ -61,7 +61,7 @@ func (b *budgets) Evaluate(merges []shell.Event, end float64) (growing int) {
 		b.rest(b.Terminal[set].Moat, end)
 		b.Stops = mem.Append(b.record, b.Stops, shell.Stop{Time: end, Node: b.Demand.Terminals[set], Merges: uint32(len(b.Merges))})
 	}
-	if b.solvent < 2 {
+	if b.withBudget < 2 {
 		return 0
 	}
 	return b.growing
@@ -85,7 +85,7 @@ func (b *budgets) pool(first, second uint32, time float64) uint32 {
 }
 
 func (b *budgets) count(set uint32, sign int) {
-	b.solvent, b.terminals = b.solvent+sign, b.terminals+sign*b.sets.Size(set)
+	b.withBudget, b.terminals = b.withBudget+sign, b.terminals+sign*b.sets.Size(set)
 }
 
 // next returns when the next budget is gone, and leaves that set at the top of the heap.

@@ -2,10 +2,13 @@ package pram
 
 import "github.com/cfpstream/cfpstream/cfp/internal/shell"
 
-// The agenda tells which nodes an advance must look at. The invariant: for each edge between
-// two moats, both ends are due no later than it becomes tight if no moat wakes; and for an edge
-// out of a moat, the end outside is. If a moat that rests would make that sooner by waking, the
-// same ends have that time as the one at which they may be due.
+// An advance is one bucket of aSSSP: it grows the moats to the end of a phase. The agenda gives
+// each node a due time, and an advance starts from the nodes that are due by its end.
+//
+// The invariant: for each edge between two moats, both ends are due no later than it becomes
+// tight if no moat wakes; and for an edge out of a moat, the end outside is. If a resting moat
+// could make the edge tight sooner by waking, the same ends have that earlier time in
+// [search.maybe].
 
 // blockSize is how many nodes share a time at which the first of them is due.
 const blockSize = 128
@@ -57,7 +60,7 @@ func (e *engine) schedule(v uint32, time float64) {
 
 // nextDue is a reduction over the blocks.
 func (e *engine) nextDue() float64 {
-	var first moment
+	var first timeCell
 	e.run(len(e.soonest), true, func(_, from, to int) int {
 		for i := from; i < to; i++ {
 			first.lower(e.soonest[i].load())
@@ -80,7 +83,7 @@ func (e *engine) takeDue() {
 		block, first := e.blocks.items[i], never
 		for v := block * blockSize; v < min((block+1)*blockSize, uint32(len(e.nodes))); v++ {
 			if due := e.nodes[v].due.time(); due <= e.end {
-				e.enlist(v, out)
+				e.addToFrontier(v, out)
 			} else if due < first {
 				first = due
 			}
@@ -90,8 +93,8 @@ func (e *engine) takeDue() {
 	})
 }
 
-// enlist adds a node to the next round's frontier, unless another has.
-func (e *engine) enlist(v uint32, out *part[uint32]) {
+// addToFrontier adds a node to the next round's frontier, unless another has.
+func (e *engine) addToFrontier(v uint32, out *part[uint32]) {
 	if seen := &e.nodes[v].seen; seen.Load() <= e.round && seen.Swap(e.round+1) <= e.round {
 		out.add(v)
 	}

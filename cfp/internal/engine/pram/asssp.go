@@ -16,9 +16,9 @@ import (
 // A search is the state of aSSSP.
 type search struct {
 	now, end          float64 // of the advance
-	round, firstRound uint32  // the last one, and the last before the advance
-	soonest           []moment
-	maybe             []moment // by node; nil if no moat rests before the end
+	round, firstRound uint32  // the latest round, and the last one before the advance
+	soonest           []timeCell
+	maybe             []timeCell // by node: when it is due if a moat wakes; nil if no moat rests before the end
 
 	blocks, frontier, next *list[uint32]
 	watched                []uint32 // all that have been in a frontier of the advance
@@ -41,12 +41,12 @@ type arrival struct {
 func (e *engine) newSearch() search {
 	m, lease := &e.machine, e.leases.ASSSP
 	s := search{
-		soonest: mem.Make[moment](lease, (e.Nodes+blockSize-1)/blockSize),
+		soonest: mem.Make[timeCell](lease, (e.Nodes+blockSize-1)/blockSize),
 		blocks:  newList[uint32](m, lease), frontier: newList[uint32](m, lease), next: newList[uint32](m, lease),
 		offers: newList[offer](m, lease), arrivals: newList[arrival](m, lease),
 	}
 	if !e.Demand.Single {
-		s.maybe = mem.Make[moment](lease, e.Nodes)
+		s.maybe = mem.Make[timeCell](lease, e.Nodes)
 	}
 	return s
 }
@@ -90,7 +90,7 @@ func (e *engine) advance(ctx context.Context) error {
 			return e.push(offers[i].node, out)
 		})
 		if woke {
-			e.recall(!anyWoke)
+			e.requeue(!anyWoke)
 			anyWoke = true
 		}
 	}
@@ -178,7 +178,7 @@ func (e *engine) push(u uint32, out *part[uint32]) (reads int) {
 			due = min(due, time)
 		}
 		if matters && time <= e.end && e.round > 0 {
-			e.enlist(v, out)
+			e.addToFrontier(v, out)
 		} else {
 			e.schedule(v, time)
 		}
@@ -187,18 +187,18 @@ func (e *engine) push(u uint32, out *part[uint32]) (reads int) {
 	return len(arcs)
 }
 
-// recall adds to the next frontier all that a moat may change by waking: those that are watched,
-// and the first time those that may be due.
-func (e *engine) recall(first bool) {
+// requeue adds to the next frontier all nodes that a waking moat may change: those that have
+// been in a frontier of this advance, and on the first call those whose time in maybe has come.
+func (e *engine) requeue(first bool) {
 	add := func(elements int, body func(i int, out *part[uint32]) int) {
 		e.blocks.fill(&e.machine, elements, body)
 		e.next.items = mem.Append(e.leases.ASSSP, e.next.items, e.blocks.items...)
 	}
-	add(len(e.watched), func(i int, out *part[uint32]) int { e.enlist(e.watched[i], out); return 0 })
+	add(len(e.watched), func(i int, out *part[uint32]) int { e.addToFrontier(e.watched[i], out); return 0 })
 	if e.watched = e.watched[:0]; first {
 		add(len(e.maybe), func(v int, out *part[uint32]) int {
 			if time := e.maybe[v].time(); time <= e.end {
-				e.enlist(uint32(v), out)
+				e.addToFrontier(uint32(v), out)
 			} else if time < never {
 				e.schedule(uint32(v), time)
 			}
@@ -209,7 +209,7 @@ func (e *engine) recall(first bool) {
 
 // conclude finds the contacts, and makes the times of the advance final.
 func (e *engine) conclude(anyWoke bool) {
-	e.frontier.fill(&e.machine, len(e.watched), func(i int, out *part[uint32]) int { e.enlist(e.watched[i], out); return 0 })
+	e.frontier.fill(&e.machine, len(e.watched), func(i int, out *part[uint32]) int { e.addToFrontier(e.watched[i], out); return 0 })
 	e.round++
 	watched := e.frontier.items
 	e.contacts.fill(&e.machine, len(watched), func(i int, out *part[contact]) int {

@@ -42,7 +42,7 @@ type node struct {
 	start float64
 	owner uint32        // the index of a terminal, plus 1; 0 until it is reached
 	round uint32        // in which it got those; 0 for a terminal
-	due   moment        // no edge of it becomes tight before, unless a moat wakes
+	due   timeCell      // no edge of it becomes tight before, unless a moat wakes
 	seen  atomic.Uint32 // the last round for which it was listed
 }
 
@@ -55,13 +55,13 @@ type treeNode struct {
 }
 
 type terminal struct {
-	delay float64 // for how long it has rested, but for now
+	delay float64 // for how long it has rested, not counting a current rest
 	moat  uint32
 }
 
 type moat struct {
 	resting   float64       // since when, or +Inf while it grows
-	wake      moment        // the best offer to a resting one, in this advance
+	wake      timeCell      // the best offer to a resting one, in this advance
 	low, high atomic.Uint64 // its charge
 }
 

@@ -15,8 +15,9 @@ import (
 //
 // A step has a processor for each of its elements, and for each arc that one reads. Its work is
 // the number of those. Its depth is 1, or the height of a binary tree over them where it shares
-// out arcs, packs an output or reduces. No step reads what it writes but to lower it or to claim
-// it, so its effect does not depend on the threads, though the order of its output may.
+// out arcs, packs an output or reduces. A step reads a cell that it also writes only to take a
+// minimum or to test and set a flag. So its effect does not depend on the threads, though the
+// order of its output may.
 type machine struct {
 	threads int
 	counts  passes.Counts
@@ -119,11 +120,13 @@ func (c *cell) lower(x uint64) bool {
 	return false
 }
 
-// A moment is a cell for times, which sort as their bits do. It is +Inf while empty.
-type moment struct{ cell }
+// A timeCell is a cell for times, which sort as their bits do. It is +Inf while empty.
+type timeCell struct{ cell }
 
-func (m *moment) time() float64 { return math.Float64frombits(min(m.load(), math.Float64bits(never))) }
+func (m *timeCell) time() float64 {
+	return math.Float64frombits(min(m.load(), math.Float64bits(never)))
+}
 
-func (m *moment) advance(time float64) bool { return m.lower(math.Float64bits(time)) }
+func (m *timeCell) advance(time float64) bool { return m.lower(math.Float64bits(time)) }
 
 var never = math.Inf(1)

@@ -38,12 +38,12 @@ func stretchAt(hops uint32) uint32 {
 
 // A selection is the state of RPS.
 type selection struct {
-	claimed []atomic.Uint32 // by node: the kinds of errand that it has had
-	errands *list[errand]
+	requested []atomic.Uint32 // by node: the kinds of request that it has had
+	requests  *list[request]
 }
 
-// An errand is to select the stretch of a node, or its whole path.
-type errand struct{ node, kind uint32 }
+// A request asks to select the stretch of a node, or its whole path to its owner.
+type request struct{ node, kind uint32 }
 
 const (
 	stretch = 1 << iota
@@ -51,18 +51,18 @@ const (
 )
 
 func (e *engine) newSelection() selection {
-	return selection{mem.Make[atomic.Uint32](e.leases.RPS, e.Nodes), newList[errand](&e.machine, e.leases.RPS)}
+	return selection{mem.Make[atomic.Uint32](e.leases.RPS, e.Nodes), newList[request](&e.machine, e.leases.RPS)}
 }
 
 // SelectPaths is RPS.
 func (e *engine) SelectPaths(ctx context.Context, merges []shell.Event) error {
 	defer e.book()
-	send := func(out *part[errand], v, kind uint32) {
-		if e.trees[v].hops > 0 && e.claimed[v].Or(kind)&kind == 0 {
-			out.add(errand{v, kind})
+	send := func(out *part[request], v, kind uint32) {
+		if e.trees[v].hops > 0 && e.requested[v].Or(kind)&kind == 0 {
+			out.add(request{v, kind})
 		}
 	}
-	e.errands.fill(&e.machine, len(merges), func(i int, out *part[errand]) int {
+	e.requests.fill(&e.machine, len(merges), func(i int, out *part[request]) int {
 		send(out, merges[i].U, wholePath)
 		send(out, merges[i].V, wholePath)
 		return 0
@@ -71,15 +71,15 @@ func (e *engine) SelectPaths(ctx context.Context, merges []shell.Event) error {
 	for _, merge := range merges {
 		e.Forest = mem.Append(e.leases.Record, e.Forest, merge.Edge)
 	}
-	for errands := e.errands.items; len(errands) > 0; errands = e.errands.items {
-		for _, x := range errands {
+	for requests := e.requests.items; len(requests) > 0; requests = e.requests.items {
+		for _, x := range requests {
 			if arc := &e.graph.Arcs[e.trees[x.node].arc]; x.kind == stretch {
 				e.Forest = mem.Append(e.leases.Record, e.Forest, stream.Edge{U: arc.To, V: x.node, Cost: arc.Cost()})
 			}
 		}
-		e.errands.fill(&e.machine, len(errands), func(i int, out *part[errand]) int {
-			v := errands[i].node
-			if parent, jump := e.trees[v].parent, e.trees[v].jump; errands[i].kind == wholePath {
+		e.requests.fill(&e.machine, len(requests), func(i int, out *part[request]) int {
+			v := requests[i].node
+			if parent, jump := e.trees[v].parent, e.trees[v].jump; requests[i].kind == wholePath {
 				send(out, v, stretch)
 				send(out, jump, wholePath)
 			} else if jump != parent {

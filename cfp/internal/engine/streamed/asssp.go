@@ -23,9 +23,10 @@ func (s *engine) forgetRoutes() {
 	}
 }
 
-// ShortestPaths is aSSSP, as Bellman and Ford's algorithm with one round to a pass.
-// The phase's end is not known beforehand. But a route is a real path, so each
-// meeting along routes bounds the first true one, and with it the end.
+// ShortestPaths is aSSSP, as Bellman and Ford's algorithm with one round to a pass. A route is
+// the best way found so far to reach a unit (see [View]). The phase's end is not known
+// beforehand. But routes are real paths, so the time at which two moats meet along routes is an
+// upper bound on the first true meeting, and so bounds the end.
 func (s *engine) ShortestPaths(ctx context.Context) (float64, error) {
 	s.phase++
 	end := s.Clock.EndOf(s.Deadline)
@@ -53,7 +54,7 @@ func (s *engine) isIdleUntil(end float64) bool {
 	return s.phase > 1 && (end < s.Clock.First || s.Clock.First == 0)
 }
 
-// commit makes the routes up to the phase's end come true, in order of time.
+// commit applies the routes up to the phase's end to the moats, in order of time.
 func (s *engine) commit(end float64) {
 	units := s.units[:0]
 	for unit, route := range s.routes {

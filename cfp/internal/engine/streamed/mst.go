@@ -51,7 +51,7 @@ type Contacts struct {
 	tree  *sketch.Forest
 }
 
-// NewContacts returns the fold for a phase whose routes have come true.
+// NewContacts returns the fold for a phase whose routes have been committed.
 func NewContacts(views []View, end float64, lease *mem.Lease) *Contacts {
 	parts := mem.Make[uint32](lease, len(views))
 	for v := range parts {

@@ -6,10 +6,10 @@ import (
 	"github.com/cfpstream/cfpstream/internal/graph"
 )
 
-// A View is what a pass needs to know of a node, if the routes come true.
+// A View is what a pass needs to know of a node, assuming that the current routes are committed.
 //
-// What can be reached is a unit: a lone node, or a resting moat as a whole, which
-// goes by the node of the terminal that it is known by.
+// A unit is what a growing moat can reach: a node in no moat, or a resting moat as a whole. A
+// resting moat is numbered as the node of the terminal that identifies it.
 type View struct {
 	Start float64 // +Inf if nothing reaches it
 	Depth float64 // while it waits to be reached

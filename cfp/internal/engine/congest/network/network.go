@@ -53,9 +53,9 @@ type Network[State any] struct {
 	lease  *mem.Lease
 	unpaid int
 
-	began          int64      // the round in which the program did
+	began          int64      // the round in which the program began
 	ending         int64      // and in which it ends, by the last node that has said so
-	ended          int        // nodes that have
+	ended          int        // nodes that have called EndAfter
 	sent, arriving []envelope // for the next round, and in this one
 	soon, due      []uint32   // the nodes to call, likewise
 	listed         []bool     // by node: whether it is in soon
@@ -217,7 +217,7 @@ func (n *Node[State]) Degree() int { return len(n.links) }
 // Cost returns that of the edge at a port.
 func (n *Node[State]) Cost(port int) float64 { return n.links[port].cost }
 
-// Round returns for how many the program has run.
+// Round returns for how many rounds the current program has run.
 func (n *Node[State]) Round() int64 { return n.network.Rounds - n.network.began }
 
 // Clock returns for how many rounds all programs have run.
