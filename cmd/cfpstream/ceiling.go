@@ -22,7 +22,7 @@ const highestCeiling = math.MaxInt64 / 4
 // A ceiling bounds the resident set.
 type ceiling struct {
 	bytes  int64
-	origin string // completes "that is"
+	origin string // where the limit comes from; a message puts "that is" before it
 }
 
 func parseCeiling(flag string) (int64, error) {

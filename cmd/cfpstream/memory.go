@@ -69,7 +69,7 @@ func (m *memory) explain(err error) error {
 	if !ok {
 		return err
 	}
-	// Rounded up by more than printing it can take off again.
+	// The extra 5% keeps the figure sufficient after it is rounded for printing.
 	needed := (tight.Needed + m.loaded + programBytes + runtimeBytes) * 32 / 31 * 21 / 20
 	whole := &passes.MemoryError{Limit: m.ceiling, Needed: needed, AtLeast: tight.AtLeast}
 	return fmt.Errorf("%w; %s", whole, m.advice)

@@ -90,7 +90,7 @@ func (f *problemFlags) load(ctx context.Context, input *formats.Input, lease *st
 	case len(f.lists) == 0:
 		return input.Problem(), nil
 	}
-	// A fault that is one whatever the graph holds need not wait for the scan.
+	// An error that occurs whether the graph has every node or none need not wait for the scan.
 	if _, err := state(func(string) bool { return false }); err != nil {
 		if _, again := state(func(string) bool { return true }); again != nil && again.Error() == err.Error() {
 			return cfp.Problem{}, err

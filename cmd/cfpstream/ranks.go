@@ -54,13 +54,15 @@ func (r *ranks) join(ctx context.Context, c *console) (_ context.Context, err er
 	return ctx, err
 }
 
-// A standing is what a rank says of itself at the start.
+// A standing describes a rank's build and machine. Each rank sends its own to rank 0 at the
+// start.
 type standing struct {
 	Build                string
 	OneCore, SpoolsInRAM bool
 }
 
-// compare fails on rank 0 unless all ranks run the same build, and returns what holds of any.
+// compare fails on rank 0 unless all ranks run the same build. In its result there, a flag is
+// set if it is set on any rank.
 func (r *ranks) compare(own standing) (standing, error) {
 	if r.group == nil {
 		return own, nil
@@ -88,10 +90,10 @@ func (r *ranks) leave() error {
 	return r.world.Finalize()
 }
 
-// abort ends all ranks after a failure of this one. If another follows rank 0, it has that one
-// say why, and do it. Only if nothing happens then does it speak for itself.
+// abort ends all ranks after this one has failed. A rank other than 0 first asks rank 0 to print
+// the error and abort. Only if that does not happen in time does it do both itself.
 func (r *ranks) abort(code int, err error, signals <-chan os.Signal) {
-	const patience = 3 * time.Second
+	const timeout = 3 * time.Second
 	if r.group == nil || r.left.Load() {
 		return
 	}
@@ -103,7 +105,7 @@ func (r *ranks) abort(code int, err error, signals <-chan os.Signal) {
 		select {
 		case <-signals:
 			return
-		case <-time.After(patience):
+		case <-time.After(timeout):
 			newConsole().fail(err)
 		}
 	}

@@ -51,7 +51,8 @@ const FrameSize = 1 << 20
 // ErrDismissed ends the work of a rank that follows, once rank 0 needs it no more.
 var ErrDismissed = errors.New("rank 0 has ended the run")
 
-// A Group is one rank's view of all. But for those of news.go, its methods are called one at a time.
+// A Group is one rank's view of the cluster. Its methods are called one at a time, except for
+// those in news.go.
 type Group struct {
 	exchange Exchange
 	ctx      context.Context // of the whole run: a pass that is cut short still ends in step

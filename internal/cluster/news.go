@@ -46,7 +46,7 @@ type Report struct {
 	NetworkBytes int64 // that it has received since its last report
 }
 
-// reception is what the news changes.
+// reception is the state that incoming news updates.
 type reception struct {
 	warn    func(string)
 	reports chan Report
@@ -57,7 +57,7 @@ type reception struct {
 	halted int64           // on the others: the last pass that rank 0 has cut short,
 	stop   func()          // and the means to do so
 
-	untold   int64 // edges
+	untold   int64 // edges read that rank 0 has not been told of
 	lastTold time.Time
 }
 

@@ -27,7 +27,7 @@ func Value[T any](c *Codec, v *T) {
 	Raw(c, unsafe.Slice(v, 1))
 }
 
-// Told returns the writer's value, at both ends.
+// Told sends a value: it returns the writer's v, both to the writer and to the reader.
 func Told[T any](c *Codec, v T) T {
 	Value(c, &v)
 	return v

@@ -46,8 +46,8 @@ func Run(ctx context.Context, ranks int, work func(ctx context.Context, rank int
 	return warnings, err
 }
 
-// A post has a box for each way that frames can go. Only news can wait there, so
-// that ranks which rely on a buffer come to a standstill.
+// A post has a channel for each sender, receiver and kind of frame. Only those for news are
+// buffered, so that code which relies on buffering deadlocks in tests.
 type post struct {
 	ranks int
 	mu    sync.Mutex
