@@ -13,7 +13,7 @@ import (
 // name too. A triple is an edge unless its object is a literal. Names keep their brackets.
 
 func isNTriples(s *shard.Shard, sample string) bool {
-	_, _, ok := parseTriple(firstStatement(sample))
+	_, _, ok := parseTriple(text.FirstStatement(sample))
 	return ok && !s.Options.DescribesTable()
 }
 

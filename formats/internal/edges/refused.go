@@ -27,17 +27,7 @@ var refused = []format{
 func startsLike(pattern, what string) format {
 	start := regexp.MustCompile(pattern)
 	return format{refusal: "this is " + what, recognise: byContent(func(sample string) bool {
-		line := firstStatement(sample)
+		line := text.FirstStatement(sample)
 		return start.MatchString(line[:min(len(line), 200)])
 	})}
-}
-
-// firstStatement returns the start of the first line that is neither empty nor a comment.
-func firstStatement(sample string) string {
-	for line := range text.Lines(sample) {
-		if text.Trim(line) != "" && !text.IsComment(line) {
-			return text.Clip(text.Trim(line))
-		}
-	}
-	return ""
 }

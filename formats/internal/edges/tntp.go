@@ -14,7 +14,7 @@ import (
 // Its columns are the two ends, capacity, length, free flow time, and more.
 
 func isTNTP(_ *shard.Shard, sample string) bool {
-	return strings.HasPrefix(firstStatement(sample), "<") && strings.Contains(sample, "<END OF METADATA>")
+	return strings.HasPrefix(text.FirstStatement(sample), "<") && strings.Contains(sample, "<END OF METADATA>")
 }
 
 func readTNTP(ctx context.Context, s *shard.Shard) error {

@@ -86,7 +86,7 @@ func Load(ctx context.Context, f file.File, lease *stream.Lease) (*List, error) 
 	var hinted bool
 	if err == nil {
 		sample, comments := text.View(content[:min(len(content), text.BlockSize)]), text.IsComment
-		if onlyComments(sample) { // then they can only be meant as rows
+		if text.FirstStatement(sample) == "" { // a file of only comments must mean them as rows
 			comments = text.UnlessNamed(text.Blanks, mayBeNode)
 		}
 		l.Delimiter, hinted, err = table.DetectDelimiter(sample, comments, l.Lease)
@@ -99,15 +99,6 @@ func Load(ctx context.Context, f file.File, lease *stream.Lease) (*List, error) 
 	}
 	l.Text = text.View(content)
 	return l, nil
-}
-
-func onlyComments(content string) bool {
-	for line := range text.Lines(content) {
-		if text.Trim(line) != "" && !text.IsComment(line) {
-			return false
-		}
-	}
-	return true
 }
 
 // ErrorAt blames a line, or the whole file if that is 0.

@@ -51,7 +51,7 @@ func (l *List) Nodes(has func(name string) bool) ([]string, error) {
 			}
 		}
 	}
-	if len(nodes) == 0 && onlyComments(l.Text) {
+	if len(nodes) == 0 && text.FirstStatement(l.Text) == "" {
 		return nil, l.ErrorAt(0, "the file lists nothing")
 	}
 	if len(nodes) == 0 {

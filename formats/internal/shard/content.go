@@ -18,8 +18,8 @@ type Content struct {
 	Heading string
 	Names   []string
 
-	// Divisible says that the file can be read in pieces, and Quoting that a record may yet have
-	// several lines. Account is that of a piece after the first.
+	// Divisible says that the file can be read in pieces, and Quoting that a quoted field may still
+	// span several lines. Account is set by the reader of a piece after the first, for rank 0.
 	Divisible, Quoting bool
 	Account            Account
 

@@ -30,7 +30,8 @@ func (p Piece) Of(parts int) (from, to int) {
 	return parts * p.Index / p.Count, parts * (p.Index + 1) / p.Count
 }
 
-// An Account is what came of a piece of text after the first. Lines count from its start.
+// An Account is what a rank found in a piece after the first. Lines count from the start of the
+// piece. For Parquet only Fault is set.
 type Account struct {
 	Lines  int64
 	Edges  uint64

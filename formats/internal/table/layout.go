@@ -22,7 +22,7 @@ type layout struct {
 	costs     shard.Costs
 	dropped   dropped
 	ragged    bool         // rows may have more fields than width
-	legacy    *atomic.Bool // the shard's
+	legacy    *atomic.Bool // points to [shard.Shard.Legacy], which name sets
 }
 
 // A reading is how to read a table's rows, once all above them is consumed.

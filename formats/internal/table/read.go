@@ -31,7 +31,7 @@ func ReadEdges(ctx context.Context, s *shard.Shard) error {
 	if err := read(ctx); err != nil {
 		return err
 	}
-	if t.legacy.Load() {
+	if s.Legacy.Load() {
 		s.Warn("some names are not UTF-8, and were read as Windows-1252")
 	}
 	if declared <= s.Edges || s.Description == shard.NoEdges {

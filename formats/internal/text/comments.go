@@ -33,3 +33,14 @@ func UnlessNamed(delimiter byte, has func(name string) bool) Comments {
 		return len(first) == 1 && delimiter == Blanks || !has(first)
 	}
 }
+
+// FirstStatement returns the first line that is neither empty nor a usual comment, trimmed and
+// clipped, or "" if there is none.
+func FirstStatement(content string) string {
+	for line := range Lines(content) {
+		if line = Trim(line); line != "" && !IsComment(line) {
+			return Clip(line)
+		}
+	}
+	return ""
+}
