@@ -14,10 +14,10 @@ import (
 // k different neighbours. Repair collects its candidates in one.
 //
 // A heap and a lock for each node would cost every edge two cache misses. Instead each node has
-// a threshold, the priority of its k-th [entry], and offers below that are rejected. The rest
+// a threshold, the priority of its k-th entry, and offers below that are rejected. The rest
 // wait in the worker's own buffers, one for each stripe of nodes that share a lock. A buffer is
 // flushed into the lists all at once, so that its cache misses overlap. Workers read a slightly
-// stale copy of the thresholds, the [filter], so that flushing does not keep invalidating their
+// stale copy of the thresholds, the filter, so that flushing does not keep invalidating their
 // cache lines.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
