@@ -3,9 +3,8 @@ package cfp
 import (
 	"iter"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
-	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/cfp/internal/proof"
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -59,66 +58,38 @@ const (
 	StepPotential StepKind = 'P'
 )
 
-// certificateOf returns the steps of a proof.
-func certificateOf(proof schedule.Proof, d *demand.Demand, names *stream.Names) iter.Seq2[Step, error] {
-	if proof.Growth == nil && proof.Potentials != nil {
-		return stepsOfPotentials(proof, names)
-	}
-	return stepsOfMoats(proof, d, names)
-}
-
-// stepsOfPotentials returns the root, and then the potentials node by node, which
-// tells the verifier the order of the solver's sums. The virtual node has none, as it
-// is the root wherever it exists.
-func stepsOfPotentials(proof schedule.Proof, names *stream.Names) iter.Seq2[Step, error] {
-	p, root := proof.Potentials, Step{Kind: StepOutsideRoot, Time: proof.Scale}
-	if node := proof.Node(p.Root); int(node) < names.Len() {
-		root.Kind, root.U = StepRoot, names.Name(node)
+// certificateOf returns the steps of a proof, which may be nil. Nodes has the graph's number for each
+// of the proof's, unless they are the same.
+func certificateOf(lines proof.Proof, nodes []uint32, names *stream.Names) iter.Seq2[Step, error] {
+	name := func(v uint32) (_ string, isVirtual bool) {
+		if v != graph.None && len(nodes) > 0 {
+			v = nodes[v]
+		}
+		if int(v) >= names.Len() {
+			return "", v != graph.None
+		}
+		return names.Name(v), false
 	}
 	return func(yield func(Step, error) bool) {
-		if !yield(root, nil) {
+		if lines == nil {
 			return
 		}
-		for _, v := range p.Holders() {
-			node := names.Name(proof.Node(v))
-			terminals, values := p.At(v)
-			for i, t := range terminals {
-				if !yield(Step{StepPotential, node, names.Name(proof.Node(t)), values[i]}, nil) {
-					return
-				}
+		for line := range lines {
+			u, virtualU := name(line.U)
+			v, virtualV := name(line.V)
+			step := Step{StepKind(line.Kind), u, v, line.Value}
+			switch {
+			case !virtualU && !virtualV:
+			case step.Kind == StepTerminal || step.Kind == StepGrow:
+				continue
+			case step.Kind == StepRoot:
+				step.Kind = StepOutsideRoot
+			case step.Kind == StepMerge || step.Kind == StepRest:
+				step.U, step.V = u+v, u+v // an opening is written as a loop at its facility
+			}
+			if !yield(step, nil) {
+				return
 			}
 		}
-	}
-}
-
-// stepsOfMoats returns the steps of a growth, or none if that is nil.
-func stepsOfMoats(proof schedule.Proof, d *demand.Demand, names *stream.Names) iter.Seq2[Step, error] {
-	growth, virtual := proof.Growth, uint32(names.Len())
-	return func(yield func(Step, error) bool) {
-		if growth == nil {
-			return
-		}
-		more, start := true, StepTerminal
-		if d.Prizes != nil {
-			start = StepGrow
-		}
-		for _, v := range d.Terminals {
-			more = more && (v == virtual || yield(Step{Kind: start, U: names.Name(v)}, nil))
-		}
-		emit := func(kind StepKind, e shell.Event) {
-			if e.U, e.V = proof.Node(e.U), proof.Node(e.V); max(e.U, e.V) == virtual {
-				e.U, e.V = min(e.U, e.V), min(e.U, e.V)
-			}
-			more = more && yield(Step{kind, names.Name(e.U), names.Name(e.V), e.Time}, nil)
-		}
-		growth.Replay(func(e shell.Event) { emit(StepMerge, e) }, func(i int, e shell.Event) {
-			if growth.Active[i] {
-				emit(StepMerge, e)
-			} else {
-				emit(StepRest, e)
-			}
-		}, func(s shell.Stop) {
-			more = more && yield(Step{Kind: StepStop, U: names.Name(proof.Node(s.Node)), Time: s.Time}, nil)
-		})
 	}
 }

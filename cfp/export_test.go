@@ -3,6 +3,7 @@ package cfp
 import (
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 )
 
 // Conclude returns a result with this cost and bound.
@@ -15,6 +16,6 @@ func Conclude(cost, bound float64) (*Result, error) {
 // Narrow returns the options with regions that grow by a few nodes at a time, so that
 // small graphs have them too.
 func (o Options) Narrow() Options {
-	o.narrow = true
+	o.tuning = tuning.Narrow()
 	return o
 }

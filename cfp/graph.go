@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
+	"github.com/cfpstream/cfpstream/cfp/internal/store"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -16,8 +16,8 @@ type Graph struct {
 	manager *passes.Manager
 	scanned passes.Ledger
 
-	turn chan struct{}  // holds a token while a call has the graph
-	base *schedule.Base // nil once closed
+	turn chan struct{} // holds a token while a call has the graph
+	base *store.Base   // nil once closed
 }
 
 // Scan makes the first pass over a source. The options hold for all problems
@@ -27,9 +27,9 @@ func Scan(ctx context.Context, source stream.Source, options Options) (*Graph, e
 	if err != nil {
 		return nil, err
 	}
-	m, limits := passes.New(source, options.manager()), options.schedule()
+	m, limits := passes.New(source, options.manager()), options.store(ctx)
 	limits.Once = options.MaxPasses == 1 || options.NoSpool && !source.Replayable()
-	base, err := schedule.Scan(ctx, m, limits)
+	base, err := store.Scan(ctx, m, limits)
 	if err != nil {
 		return nil, errors.Join(err, m.Close())
 	}

@@ -3,8 +3,8 @@ package cfp
 import (
 	"fmt"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/bound"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
-	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 )
 
 // A Model is the model of computation in which the phases run. Pruning, the bound and
@@ -19,7 +19,7 @@ const (
 	ModelCongest Model = "congest" // a simulated network, which counts rounds and messages
 )
 
-var models = map[Model]schedule.Model{ModelStream: schedule.Stream, ModelPRAM: schedule.PRAM, ModelCongest: schedule.Congest}
+var models = map[Model]bound.Model{ModelStream: bound.Stream, ModelPRAM: bound.PRAM, ModelCongest: bound.Congest}
 
 // A Form is how the nodes of a network are told of a [SteinerForest]. It changes only the
 // rounds that [ModelCongest] takes.

@@ -2,6 +2,7 @@ package cfp
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,7 +10,9 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
+	"github.com/cfpstream/cfpstream/cfp/internal/store"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -97,7 +100,7 @@ type Options struct {
 	// may be long before there is a result. It is given [Result.Skipped] and [Result.Lookalikes].
 	Stated func(skipped, lookalikes []string)
 
-	narrow bool // for tests; see [schedule.Options]
+	tuning *tuning.Tuning // for tests; if nil, the context's
 }
 
 // SolveOptions are the [Options] that can differ between the problems on one [Graph].
@@ -150,8 +153,8 @@ func (o Options) settled() (Options, error) {
 		wrong = fmt.Sprintf("model is %q, but must be stream, pram or congest", o.Model)
 	case o.Model != ModelStream && (o.Schedule == SchedulePhase || o.Sketch != SketchAll):
 		wrong = fmt.Sprintf("the %s model holds the whole graph, so it has no sketch and no phase schedule", o.Model)
-	case o.Sketch != 0 && o.Sketch < schedule.LeastSketch:
-		wrong = fmt.Sprintf("sketch is %d, but must be at least %d", o.Sketch, schedule.LeastSketch)
+	case o.Sketch != 0 && o.Sketch < store.LeastSketch:
+		wrong = fmt.Sprintf("sketch is %d, but must be at least %d", o.Sketch, store.LeastSketch)
 	case o.TimeLimit < 0 || o.Memory < 0 || o.MaxPasses < 0 || o.Threads < 0:
 		wrong = "a limit on time, memory, passes or threads is negative"
 	default:
@@ -165,12 +168,17 @@ func (o Options) certifies(cost, bound float64) bool {
 	return tolerance.Within(cost, 2+*o.Epsilon, bound)
 }
 
+func (o Options) store(ctx context.Context) store.Options {
+	return store.Options{
+		Sketch: o.Sketch, Memory: o.Memory, Phases: o.Schedule == SchedulePhase, FewPasses: o.MaxPasses != 0 || o.NoSpool,
+		WholeOnly: o.Model != ModelStream, Needs: schedule.Needs, Tuning: cmp.Or(o.tuning, tuning.Of(ctx)),
+	}
+}
+
 func (o Options) schedule() schedule.Options {
 	return schedule.Options{
-		Epsilon: *o.Epsilon, Delta: schedule.DeltaFor(*o.Epsilon), Phases: o.Schedule == SchedulePhase,
-		Sketch: o.Sketch, Memory: o.Memory, FewPasses: o.MaxPasses != 0 || o.NoSpool, KeepProof: o.Certificate,
+		Epsilon: *o.Epsilon, Delta: schedule.DeltaFor(*o.Epsilon), Model: models[o.Model], KeepProof: o.Certificate,
 		Improve: o.Effort != EffortNone, High: o.Effort == EffortHigh, Gap: o.Gap, TimeLimit: o.TimeLimit, Stop: o.StopImproving,
-		Model: models[o.Model], Narrow: o.narrow,
 	}
 }
 
@@ -185,7 +193,7 @@ func (o Options) state(skipped []string, names *stream.Names) []string {
 
 func (o Options) manager() passes.Config {
 	return passes.Config{
-		Workers: schedule.Workers(o.Threads, o.Memory), Memory: o.Memory, MaxPasses: o.MaxPasses,
+		Workers: store.Workers(o.Threads, o.Memory), Memory: o.Memory, MaxPasses: o.MaxPasses,
 		SpoolDir: o.SpoolDir, NoSpool: o.NoSpool, Progress: o.Progress,
 	}
 }

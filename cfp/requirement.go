@@ -56,7 +56,7 @@ func (p Problem) settle(has func(name string) bool) (Problem, error) {
 }
 
 // bytesPerName covers a listed name, and the lists that binding makes for it.
-const bytesPerName = 96
+const bytesPerName = demand.BytesWhileMade
 
 // bind finds a problem's nodes among the names.
 func bind(p Problem, names *stream.Names, options Options, lease *mem.Lease) (*requirement, error) {

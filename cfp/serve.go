@@ -18,5 +18,5 @@ func serve(ctx context.Context, source stream.Source, options Options) error {
 		return err
 	}
 	m := passes.New(source, options.manager())
-	return errors.Join(m.Serve(ctx, func() []passes.Fold { return append(schedule.Blanks(), new(audit.Inspection)) }), m.Close())
+	return errors.Join(m.Serve(ctx, func() []passes.Fold { return append(schedule.ZeroFolds(), new(audit.Inspection)) }), m.Close())
 }

@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/bound"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
+	"github.com/cfpstream/cfpstream/cfp/internal/store"
+	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/cluster"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/routine"
@@ -53,7 +56,7 @@ func unlessFailed(result *Result, errs ...error) (*Result, error) {
 }
 
 // solve turns names into numbers, has the problem solved, and turns them back.
-func solve(ctx context.Context, m *passes.Manager, base *schedule.Base, problem Problem, options Options) (*Result, error) {
+func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Problem, options Options) (*Result, error) {
 	lease, forestLease, names := m.Lease(routine.Problem), m.Lease(routine.Forest), m.Names()
 	defer lease.Release()
 	defer forestLease.Release()
@@ -72,7 +75,7 @@ func solve(ctx context.Context, m *passes.Manager, base *schedule.Base, problem 
 		return span(ctx, m, base, options)
 	}
 
-	numbered := schedule.Problem{
+	numbered := working.Problem{
 		Nodes: base.Nodes, Demand: r.demand, Openings: r.exact.Openings, Fixed: r.exact.FixedCost(),
 		Blame: func(parts graph.Sets) error { return infeasible(r.exact.Check(parts, lease), names) },
 	}
@@ -96,7 +99,7 @@ func solve(ctx context.Context, m *passes.Manager, base *schedule.Base, problem 
 			return fmt.Errorf("internal error, or a forest function that is not proper: in the forest, %s", err.Error())
 		}
 		if options.Certificate {
-			result.Certificate = certificateOf(outcome.Proof, r.demand, names)
+			result.Certificate = certificateOf(outcome.Proof, outcome.ProofNodes, names)
 		}
 		result.setForest(outcome.Forest, r.exact.Alone, names, forestLease)
 		return cmp.Or(result.setFigures(outcome, numbered.Fixed, options), ctx.Err())
@@ -105,18 +108,18 @@ func solve(ctx context.Context, m *passes.Manager, base *schedule.Base, problem 
 }
 
 // span finds the minimum spanning forest. Base is nil if there has been no scan.
-func span(ctx context.Context, m *passes.Manager, base *schedule.Base, options Options) (*Result, error) {
+func span(ctx context.Context, m *passes.Manager, base *store.Base, options Options) (*Result, error) {
 	lease, names := m.Lease(routine.MST), m.Names()
 	defer lease.Release()
 	result := &Result{Problem: spanningKind}
-	err := m.Run(routine.MST, func() error {
+	find := func() error {
 		outcome := new(schedule.Outcome)
 		var forest []stream.Edge
 		var err error
 		if options.Model == ModelStream {
-			forest, err = schedule.Span(ctx, m, base, lease)
+			forest, err = store.Span(ctx, m, base, lease)
 		} else {
-			forest, outcome.Phases, err = schedule.SpanInModel(ctx, base, models[options.Model], lease)
+			forest, outcome.Phases, err = bound.SpanInModel(ctx, base, models[options.Model], lease)
 		}
 		if options.Model == ModelCongest {
 			result.Form = string(demand.Tree)
@@ -130,14 +133,15 @@ func span(ctx context.Context, m *passes.Manager, base *schedule.Base, options O
 		if options.Certificate {
 			proofLease := m.Lease(routine.Moats)
 			defer proofLease.Detach() // the certificate reads it
-			growth, terminals := schedule.SpanningGrowth(names.Len(), forest, proofLease)
-			result.Certificate = stepsOfMoats(schedule.Proof{Growth: growth}, &demand.Demand{Terminals: terminals}, names)
+			result.Certificate = certificateOf(bound.SpanningProof(names.Len(), forest, proofLease), nil, names)
 		}
 		result.setForest(forest, nil, names, lease)
 		exact := schedule.Standing{Cost: result.Cost, Bound: result.Cost}
 		outcome.Standing, outcome.Shell, outcome.PeakSketchEdges = exact, exact, len(forest)
+		m.SetStanding(result.Cost, result.Cost)
 		return result.setFigures(outcome, 0, options)
-	})
+	}
+	err := m.Step("span", "every node is a terminal, so Kruskal's algorithm is exact", func() error { return m.Run(routine.MST, find) })
 	return finished(result, m, err)
 }
 

@@ -8,7 +8,7 @@ import (
 	"iter"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
-	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
+	"github.com/cfpstream/cfpstream/cfp/internal/store"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -71,7 +71,7 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 		return nil, err
 	}
 	inspection := c.Inspect(m.Names())
-	if err := cmp.Or(m.ApplyOnce(ctx, inspection), schedule.CheckCosts(m.Costs(), m.Names().Len())); err != nil {
+	if err := cmp.Or(m.ApplyOnce(ctx, inspection), store.CheckCosts(m.Costs(), m.Names().Len())); err != nil {
 		return nil, err
 	}
 	r, err := bind(problem, m.Names(), options, lease)
@@ -83,7 +83,7 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 
 	costs := m.Costs()
 	r.exact.IncludeIn(&costs)
-	if err := schedule.CheckCosts(costs, m.Names().Len()); err != nil && r.exact.Collecting != nil {
+	if err := store.CheckCosts(costs, m.Names().Len()); err != nil && r.exact.Collecting != nil {
 		return nil, err
 	}
 	found, err := inspection.Conclude(&r.exact, m.Costs())
@@ -101,7 +101,7 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 	for _, f := range r.exact.Alone {
 		costs.Include([]stream.Edge{{Cost: f.Cost}})
 	}
-	scale := schedule.ScaleOf(costs)
+	scale := store.ScaleOf(costs)
 	v.Optimal = scale.Meets(v.Cost, v.LowerBound)
 	err = checkSound(scale, v.LowerBound, v.Cost)
 	v.LowerBound = min(v.LowerBound, v.Cost) // as in a Result; what this takes off is rounding

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
 // A Ledger is the account of a run. Times count from its start.
@@ -14,6 +16,7 @@ type Ledger struct {
 	SpoolBytes int64     // on all ranks
 	Routines   []Routine // in order of first use
 	Passes     []Pass
+	Steps      []Step
 	Timeline   []Span // the calls of routines that were long enough to draw
 	Memory     []MemorySample
 	Standings  []Standing
@@ -45,6 +48,14 @@ type Counts struct {
 // Plus returns the counts of one thing after another.
 func (c Counts) Plus(d Counts) Counts {
 	return Counts{c.Work + d.Work, c.Depth + d.Depth, c.Rounds + d.Rounds, c.Messages + d.Messages, max(c.LargestMessageBits, d.LargestMessageBits)}
+}
+
+// A Step is one thing that a run decided to do. Names and reasons are for people, and may change.
+type Step struct {
+	Name        string
+	Reason      string // a sentence, with the figures that led to the decision
+	Duration    time.Duration
+	Cost, Bound float64 // the best afterwards, as in a [Standing]
 }
 
 // A Span is a stretch of time spent in a routine.
@@ -79,6 +90,9 @@ type Standing struct {
 // Progress is a snapshot of a run.
 type Progress struct {
 	Routine string
+	// Step counts from 1, and each is reported at its start with its name and reason.
+	Step             int
+	StepName, Reason string
 	// Pass counts from 1, and Reading tells whether it is under way. Every
 	// pass is reported at its start and at its end.
 	Pass       int
@@ -164,7 +178,7 @@ func (a *accounting) bookTime() {
 
 func (l Ledger) clone() Ledger {
 	l.Routines, l.Passes, l.Timeline = slices.Clone(l.Routines), slices.Clone(l.Passes), slices.Clone(l.Timeline)
-	l.Memory, l.Standings = slices.Clone(l.Memory), slices.Clone(l.Standings)
+	l.Memory, l.Standings, l.Steps = slices.Clone(l.Memory), slices.Clone(l.Standings), slices.Clone(l.Steps)
 	return l
 }
 
@@ -189,6 +203,20 @@ func (m *Manager) Rewind(to Ledger) {
 		m.ledger.Routines = append(m.ledger.Routines, Routine{Name: r.Name}) // held is indexed alike
 	}
 	m.progress.Pass, m.progress.Cost, m.progress.Bound = len(to.Passes), math.Inf(1), 0
+}
+
+// Step books work as a [Step] of the run, whether it fails or not. Steps do not nest.
+func (m *Manager) Step(name, reason string, work func() error) error {
+	m.mu.Lock()
+	start := m.now()
+	m.progress.Step, m.progress.StepName, m.progress.Reason = len(m.ledger.Steps)+1, name, reason
+	m.mu.Unlock()
+	m.report(true)
+	err := mem.Guard(work)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.ledger.Steps = append(m.ledger.Steps, Step{name, reason, m.now() - start, m.progress.Cost, m.progress.Bound})
+	return err
 }
 
 // Count books counts to the routine that is running.

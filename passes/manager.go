@@ -161,9 +161,14 @@ func (m *Manager) PassesLeft() int {
 	if m.config.MaxPasses == 0 {
 		return math.MaxInt
 	}
+	return max(0, m.config.MaxPasses-m.PassesMade())
+}
+
+// PassesMade returns how many passes the ledger has.
+func (m *Manager) PassesMade() int {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return max(0, m.config.MaxPasses-len(m.ledger.Passes))
+	return len(m.ledger.Passes)
 }
 
 // pass books one reading of the edges.

@@ -59,8 +59,12 @@ func (j *solveJob) hint(r *cfp.Result) string {
 		return "a longer --time-limit would tighten the proof"
 	case j.tuning.Effort == cfp.EffortNone:
 		return "--effort normal would tighten the proof"
+	case r.Limit == cfp.LimitDepth:
+		return "the bound is only the moats', as dual ascent is slow on a graph this large and deep; --gap 0.02 would run it"
 	case r.Limit == cfp.LimitSketch && j.sketch != "":
-		return "--gap 0.02 with a larger --sketch would spend more time and memory on a tighter proof"
+		return "--gap 0.02 with a larger --sketch would tighten the proof: edges that the sketch lacks took much off the bound"
+	case r.Limit == cfp.LimitSketch:
+		return "edges that the sketch lacks took much off the bound; --gap 0.02 would spend more passes on finding them"
 	}
-	return "--gap 0.02 would spend more time and passes on a tighter proof"
+	return "dual ascent has had its default effort; --gap 0.02 would spend more time on the bound and the forest"
 }

@@ -101,5 +101,5 @@ type displayFlags struct{ quiet, verbose bool }
 
 func (f *displayFlags) register(g *pflag.FlagSet) {
 	g.BoolVarP(&f.quiet, "quiet", "q", false, "print only warnings and errors")
-	g.BoolVarP(&f.verbose, "verbose", "v", false, "print a line for each pass, and the ledger")
+	g.BoolVarP(&f.verbose, "verbose", "v", false, "print each step with its reason, each pass, and the ledger")
 }

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/gen"
+	"github.com/cfpstream/cfpstream/internal/gen"
 	"github.com/cfpstream/cfpstream/passes"
 )
 
@@ -16,14 +16,22 @@ const genIntro = `Examples:
 
 Usage: cfpstream gen --family FAMILY --nodes N [flags]
 
-Writes a connected graph as lines "u v cost", with nodes from 0 and costs from 1
-to 10,000. The same flags always give the same bytes. The families are
+Writes a connected graph as lines "u v cost", with nodes from 0 and most costs from
+1 to 10,000. The same flags always give the same bytes. The families are
   uniform   ends drawn uniformly
   rmat      power-law degrees
   geo       points in a square, joined when close, at their distance;
             connected with near certainty from degree 40 up
   band      node i joined to the next degree/2 nodes
   grid      a square lattice, like a road map; the degree is ignored
+and those on which each node's lightest edges say little:
+  narrow    uniform, with costs from 1,000 to 1,100
+  spread    uniform, with costs of every magnitude up to 2^30
+  toll      geo, with a fixed charge on each edge, so that long ones are best
+  line      band, at the square root of the distance
+  caves     cliques of light edges in a ring, with a few heavy edges between
+  layers    a chain of layers; light edges stay within one, heavy ones lead on
+  ratings   many users and few items of skewed popularity, at cost 1
 `
 
 type genJob struct {
@@ -52,7 +60,7 @@ func newGenJob() *genJob {
 // checkMemory refuses a graph whose nodes would crash the run against a resource limit.
 func (j *genJob) checkMemory() error {
 	bytesPerNode := int64(12) // a shuffled name, drawn again for each output
-	if j.Family == "geo" {
+	if j.Family == "geo" || j.Family == "toll" {
 		bytesPerNode = 80 // also a place and a cell
 	}
 	limit, needed := lowest(mappingCeilings()), bytesPerNode*int64(j.Nodes)+runtimeBytes

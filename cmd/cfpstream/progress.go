@@ -33,11 +33,15 @@ func (c *console) watch(f *displayFlags) func(passes.Progress) {
 		c.mu.Unlock()
 	}
 	var start time.Time
-	reading := false
+	reading, step := false, 0
 	return func(p passes.Progress) {
 		if p.Reading && !reading {
 			start = time.Now()
 		}
+		if p.Step != step && f.verbose {
+			c.printf("step %d (%s): %s\n", p.Step, p.StepName, p.Reason)
+		}
+		step = p.Step
 		s := status{p, time.Since(start)}
 		if reading && !p.Reading && f.verbose {
 			c.printf("pass %d (%s): %s edges in %s, %s\n", p.Pass, p.Routine, humanize.Comma(p.Edges), units.Duration(s.elapsed), s.figures())

@@ -29,19 +29,20 @@ type report struct {
 	Read      []string `json:"read"`
 	Warnings  []string `json:"warnings"`
 
-	Cost        float64   `json:"cost"`
-	EdgeCost    float64   `json:"edge_cost"`
-	OpeningCost float64   `json:"opening_cost"`
-	Opened      []opening `json:"opened_facilities"`
-	Collected   *float64  `json:"collected_prizes,omitempty"`
-	Forfeited   *float64  `json:"forfeited_prizes,omitempty"`
-	ForestEdges int       `json:"forest_edges"`
-	LowerBound  float64   `json:"lower_bound"`
-	Ratio       *float64  `json:"ratio"`
-	Certified   bool      `json:"certified"`
-	Optimal     bool      `json:"optimal"`
-	ShellCost   float64   `json:"shell_cost"`
-	ShellBound  float64   `json:"shell_lower_bound"`
+	Cost        float64    `json:"cost"`
+	EdgeCost    float64    `json:"edge_cost"`
+	OpeningCost float64    `json:"opening_cost"`
+	Opened      []opening  `json:"opened_facilities"`
+	Collected   *float64   `json:"collected_prizes,omitempty"`
+	Forfeited   *float64   `json:"forfeited_prizes,omitempty"`
+	ForestEdges int        `json:"forest_edges"`
+	LowerBound  float64    `json:"lower_bound"`
+	Ratio       *float64   `json:"ratio"`
+	Certified   bool       `json:"certified"`
+	Optimal     bool       `json:"optimal"`
+	Limit       *cfp.Limit `json:"limit"`
+	ShellCost   float64    `json:"shell_cost"`
+	ShellBound  float64    `json:"shell_lower_bound"`
 
 	Passes          int     `json:"passes"`
 	Phases          int     `json:"phases"`
@@ -58,6 +59,7 @@ type report struct {
 	LargestMessageBits *int `json:"largest_message_bits,omitempty"`
 
 	Routines map[string]routineRecord `json:"routines"`
+	Steps    []stepRecord             `json:"steps"`
 	PassLog  []passRecord             `json:"pass_log"`
 	PhaseLog []phaseRecord            `json:"phase_log"`
 }
@@ -85,6 +87,14 @@ type counts struct {
 
 func countsIn(model cfp.Model, c passes.Counts) counts {
 	return map[cfp.Model]counts{cfp.ModelPRAM: {Work: &c.Work, Depth: &c.Depth}, cfp.ModelCongest: {Rounds: &c.Rounds, Messages: &c.Messages}}[model]
+}
+
+type stepRecord struct {
+	Step       string   `json:"step"`
+	Reason     string   `json:"reason"`
+	Seconds    float64  `json:"seconds"`
+	Cost       *float64 `json:"cost"`
+	LowerBound float64  `json:"lower_bound"`
 }
 
 type passRecord struct {
@@ -155,6 +165,12 @@ func writeReport(w io.Writer, r *cfp.Result, effort cfp.Effort, notes, warnings 
 	}
 	if r.Prizes != nil {
 		out.Collected, out.Forfeited = &r.Prizes.Collected, &r.Prizes.Forfeited
+	}
+	if r.Limit != "" {
+		out.Limit = &r.Limit
+	}
+	for _, s := range ledger.Steps {
+		out.Steps = append(out.Steps, stepRecord{s.Name, s.Reason, s.Duration.Seconds(), finite(s.Cost), s.Bound})
 	}
 	if r.Cost > 0 {
 		out.Ratio = finite(r.Cost / r.LowerBound)

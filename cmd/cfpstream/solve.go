@@ -245,6 +245,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	if err == nil && !j.quiet {
 		a.console.printFacts(j.summary(result))
 		if j.verbose {
+			a.console.printSteps(result.Ledger.Steps)
 			a.console.printLedger(result.Ledger, page.MeasuresOf(result.Model)...)
 			a.console.printPhases(result.Phases, page.MeasuresOf(result.Model))
 		}

@@ -139,6 +139,15 @@ func (c *console) printLedger(ledger passes.Ledger, measures ...page.Measure) {
 	c.printTable(rows)
 }
 
+// printSteps prints what came of the steps, whose reasons were printed as they began.
+func (c *console) printSteps(steps []passes.Step) {
+	rows := [][]string{{"step", "time", "cost", "lower bound"}}
+	for i, s := range steps {
+		rows = append(rows, []string{fmt.Sprint(i+1, " ", s.Name), units.Duration(s.Duration), page.Cost(s.Cost), units.Amount(s.Bound)})
+	}
+	c.printTable(rows)
+}
+
 // printPhases prints what a model counts, by routine and phase.
 func (c *console) printPhases(phases []cfp.Phase, measures []page.Measure) {
 	if len(measures) == 0 || len(phases) == 0 {

@@ -25,6 +25,12 @@ type Graph struct {
 	Arcs  []Arc
 }
 
+// The sizes of a graph, and of a list of edges.
+var (
+	Size     = mem.Size{Node: 4, Edge: 2 * mem.SizeOf[Arc]()}
+	ListSize = mem.Size{Edge: mem.SizeOf[stream.Edge]()}
+)
+
 // An Arc is one direction of an edge. The cost is split so that an arc takes
 // 12 bytes rather than 16.
 type Arc struct {
@@ -48,7 +54,7 @@ func (g *Graph) Len() int { return len(g.First) - 1 }
 func (g *Graph) From(v uint32) []Arc { return g.Arcs[g.First[v]:g.First[v+1]] }
 
 // Bytes returns the size of the arrays.
-func (g *Graph) Bytes() int64 { return 4*int64(len(g.First)) + 12*int64(len(g.Arcs)) }
+func (g *Graph) Bytes() int64 { return Size.Of(int64(len(g.First)), int64(len(g.Arcs)/2)) }
 
 // Batches yields each edge whose lower end is from one node up to another, once.
 func (g *Graph) Batches(from, to int) iter.Seq[[]stream.Edge] {

@@ -10,9 +10,8 @@ import (
 // takes constant time, so a search costs only what it visits.
 type Search struct {
 	labels []Label
-	heap   []heapItem // 4-ary
+	heap   Heap
 	round  uint32
-	lease  *mem.Lease
 }
 
 // A Label is the best known way to a node.
@@ -23,19 +22,16 @@ type Label struct {
 	place     uint32 // in the heap, or None
 }
 
-type heapItem struct {
-	dist float64
-	node uint32
-}
-
 // NewSearch returns a search over n nodes.
 func NewSearch(n int, lease *mem.Lease) *Search {
-	return &Search{labels: mem.Make[Label](lease, n), heap: mem.Make[heapItem](lease, min(n, 1<<16))[:0], round: 1, lease: lease}
+	labels := mem.Make[Label](lease, n)
+	return &Search{labels: labels, heap: Heap{mem.Make[heapItem](lease, min(n, 1<<16))[:0], labels, lease}, round: 1}
 }
 
 // Reset forgets all labels.
 func (s *Search) Reset() {
-	if s.heap, s.round = s.heap[:0], s.round+1; s.round == 0 {
+	s.heap.Clear()
+	if s.round++; s.round == 0 {
 		clear(s.labels)
 		s.round = 1
 	}
@@ -68,59 +64,31 @@ func (s *Search) Lower(v uint32, dist float64, from, arc uint32) {
 	l := &s.labels[v]
 	at := int(l.place)
 	if l.round != s.round || l.place == None {
-		at = len(s.heap)
-		s.heap = mem.Append(s.lease, s.heap, heapItem{})
+		at = s.heap.Len()
 	}
 	l.Dist, l.From, l.Arc, l.round = dist, from, arc, s.round
-	for at > 0 && s.heap[(at-1)/4].dist > dist {
-		s.put(at, s.heap[(at-1)/4])
-		at = (at - 1) / 4
-	}
-	s.put(at, heapItem{dist, v})
-}
-
-func (s *Search) put(at int, item heapItem) {
-	s.heap[at] = item
-	s.labels[item.node].place = uint32(at)
+	s.heap.lower(at, v, dist)
 }
 
 // Queued returns how many nodes are in the heap.
-func (s *Search) Queued() int { return len(s.heap) }
+func (s *Search) Queued() int { return s.heap.Len() }
 
 // Next returns the distance of the node that Pop would return, or +Inf.
 func (s *Search) Next() float64 {
-	if len(s.heap) == 0 {
+	if s.heap.Len() == 0 {
 		return math.Inf(1)
 	}
-	return s.heap[0].dist
+	return s.heap.items[0].key
 }
 
 // Top returns the node that Pop would. There must be one.
-func (s *Search) Top() uint32 { return s.heap[0].node }
+func (s *Search) Top() uint32 { return s.heap.items[0].node }
 
 // Pop settles the nearest queued node. There must be one.
 func (s *Search) Pop() (v uint32, dist float64) {
-	top, last := s.heap[0], s.heap[len(s.heap)-1]
-	s.heap = s.heap[:len(s.heap)-1]
-	if heap := s.heap; len(heap) > 0 {
-		at := 0
-		for child := 1; child < len(heap); child = 4*at + 1 {
-			least := child
-			for i := child + 1; i < min(child+4, len(heap)); i++ {
-				if heap[i].dist < heap[least].dist {
-					least = i
-				}
-			}
-			if heap[least].dist >= last.dist {
-				break
-			}
-			s.put(at, heap[least])
-			at = least
-		}
-		s.put(at, last)
-	}
-	s.labels[top.node].place = None
-	return top.node, top.dist
+	v, dist = s.heap.Pop()
+	s.labels[v].place = None
+	return v, dist
 }
 
 // Relax offers each neighbour of the settled node u the way through u.

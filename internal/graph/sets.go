@@ -51,3 +51,16 @@ func Components(n int, lease *mem.Lease, lists ...[]stream.Edge) Sets {
 	}
 	return sets
 }
+
+// Components returns those of the graph.
+func (g *Graph) Components(lease *mem.Lease) Sets {
+	parts := NewSets(g.Len(), lease)
+	for batch := range g.Batches(0, g.Len()) {
+		for _, e := range batch {
+			if a, b := parts.Find(e.U), parts.Find(e.V); a != b {
+				parts.Union(a, b)
+			}
+		}
+	}
+	return parts
+}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 )
 
 // An Ascent raises, in turns, the set of each terminal: all that reaches it by arcs
@@ -25,12 +26,13 @@ import (
 // there are two ways to favour them:
 //
 //   - Narrowest first: a turn lasts while the set stays about the narrowest.
-//   - In sips: a turn raises by a small amount, and narrow sets get far more turns.
+//   - By increments: a turn raises by a small amount, and narrow sets get far more turns.
 //
 // With like costs the first lets one set use up the arcs that several could have
-// shared, and sips prove up to 30% more. Where costs differ by orders of magnitude no
-// one sip suits all sets, and the first is better.
+// shared, and increments prove up to 30% more. Where costs differ by orders of magnitude no
+// one increment suits all sets, and the first is better.
 type Ascent struct {
+	tuning    *tuning.Ascent
 	graph     *graph.Graph
 	terminals []uint32
 	root      uint32
@@ -38,23 +40,30 @@ type Ascent struct {
 	roles     []role    // by node
 	unseen    []float64 // by node: what is left of the arcs that graph lacks; may be nil
 
-	sip     float64       // 0 for narrowest first
-	turns   *graph.Search // serves as a heap of the waiting terminals
-	members *members
-	set     set   // of the terminal whose turn it is
-	caps    *caps // nil without prizes
+	increment float64       // 0 for narrowest first
+	turns     *graph.Search // serves as a heap of the waiting terminals
+	members   *members
+	set       set   // of the terminal whose turn it is
+	caps      *caps // nil without prizes
 
 	value graph.Sum
 	steps int
 }
 
+// Size is that of an ascent without its potentials, each of which takes BytesPerPotential:
+// as a member while it runs, in the result, and once more in a proof that is kept.
+var (
+	Size              = mem.Size{Node: mem.SizeOf[label]() + mem.SizeOf[role](), Edge: 2 * 8}
+	BytesPerPotential = mem.SizeOf[member]() + 2*bytesPerEntry
+)
+
 // A role is what a node means to a set that takes it in.
 type role uint32
 
 const (
-	plain   role = iota
-	claimed      // the tail of the only arc into some set, which grows on to stand for all sets like it
-	waiting      // it is the root, or a terminal that is not done
+	plain      role = iota
+	bottleneck      // the tail of the only arc into some set; other sets that only it enters leave the growing to that one
+	waiting         // it is the root, or a terminal that is not done
 	// A role of reached+w is a terminal that is done, because the node w reaches it.
 	reached
 )
@@ -76,10 +85,10 @@ func (a *Ascent) reacher(v uint32) uint32 {
 }
 
 // New prepares an ascent on a graph that connects the terminals, which include the
-// root. It goes in sips of the given size, or if that is 0, narrowest first.
-func New(g *graph.Graph, terminals []uint32, root uint32, sip float64, lease *mem.Lease) *Ascent {
+// root. It goes by increments of the given size, or if that is 0, narrowest first.
+func New(g *graph.Graph, terminals []uint32, root uint32, increment float64, t *tuning.Ascent, lease *mem.Lease) *Ascent {
 	a := &Ascent{
-		graph: g, terminals: terminals, root: root, sip: sip,
+		tuning: t, graph: g, terminals: terminals, root: root, increment: increment,
 		spent:   mem.Make[float64](lease, len(g.Arcs)),
 		roles:   mem.Make[role](lease, g.Len()),
 		turns:   graph.NewSearch(len(terminals), lease),
@@ -115,10 +124,10 @@ func (a *Ascent) Run(limits Limits) (done bool) {
 		if a.steps >= limits.Steps || a.members.count >= limits.Entries || limits.Stop(a.Value()) {
 			return false
 		}
-		if a.sip == 0 {
+		if a.increment == 0 {
 			a.turnOfNarrowest(limits)
 		} else {
-			a.turnOfSip(limits)
+			a.turnOfIncrement(limits)
 		}
 	}
 	return true
@@ -126,22 +135,20 @@ func (a *Ascent) Run(limits Limits) (done bool) {
 
 // turnOfNarrowest queues the terminals by the last known widths of their sets.
 func (a *Ascent) turnOfNarrowest(limits Limits) {
-	const lead = 1.5 // over the next in line; it saves many turns, and costs the bound little
 	t, _ := a.turns.Pop()
-	if width, done := a.raise(t, int(min(lead*a.turns.Next(), math.MaxInt32)), math.Inf(1), limits); !done {
+	if width, done := a.raise(t, int(min(a.tuning.Lead*a.turns.Next(), math.MaxInt32)), math.Inf(1), limits); !done {
 		a.turns.Lower(t, float64(width), graph.None, 0)
 	}
 }
 
-// turnOfSip queues the terminals as if all rose at once, each at a rate of 1/width³.
-func (a *Ascent) turnOfSip(limits Limits) {
-	const leastShare = 0.03 // of what it has been raised by, so that a remote terminal takes few turns too
+// turnOfIncrement queues the terminals as if all rose at once, each at a rate of 1/width³.
+func (a *Ascent) turnOfIncrement(limits Limits) {
 	t, time := a.turns.Pop()
 	list := &a.members.lists[t]
 	before := list.raised
-	if width, done := a.raise(t, math.MaxInt32, max(a.sip, leastShare*before), limits); !done {
+	if width, done := a.raise(t, math.MaxInt32, max(a.increment, a.tuning.RelativeIncrement*before), limits); !done {
 		w := float64(width)
-		a.turns.Lower(t, time+float64(w*w*w*((list.raised-before)/a.sip)), graph.None, 0)
+		a.turns.Lower(t, time+float64(w*w*w*((list.raised-before)/a.increment)), graph.None, 0)
 	}
 }
 
@@ -158,7 +165,7 @@ func (a *Ascent) Steps() int { return a.steps }
 // raised by most, and returns its width; or until the terminal is done.
 //
 // The invariant, at the top of the loop: the set is all that would reach the terminal
-// for free after raising by level, and its rim has each neighbour at the level at
+// for free after raising by level, and its boundary has each neighbour at the level at
 // which that would join.
 func (a *Ascent) raise(t uint32, widest int, most float64, limits Limits) (width int, done bool) {
 	left := a.caps.left(t, a.members)
@@ -183,7 +190,7 @@ func (a *Ascent) raise(t uint32, widest int, most float64, limits Limits) (width
 			level = most
 			break
 		}
-		if level, done = a.advance(terminal, v, level, next); !done && a.roles[v] == claimed && len(a.graph.From(v)) > hubArcs {
+		if level, done = a.advance(terminal, v, level, next); !done && a.roles[v] == bottleneck && len(a.graph.From(v)) > a.tuning.HubArcs {
 			widest = 0 // the others that depend on the hub go first, or the set would take them in one by one
 		}
 	}
@@ -203,21 +210,18 @@ func (a *Ascent) advance(terminal, v uint32, level, next float64) (_ float64, do
 	case math.IsInf(min(next, s.limit), 1): // no arc enters it
 	case s.limit < next:
 		level = s.limit
-	case s.width == 1 && a.roles[v] == claimed && a.relyOnClaim(terminal, v):
+	case s.width == 1 && a.roles[v] == bottleneck && a.relyOnFirstAt(terminal, v):
 		level = next
 	default:
-		if s.width == 1 && a.roles[v] <= claimed {
-			a.roles[v] = claimed
-			a.caps.claim(terminal, v)
+		if s.width == 1 && a.roles[v] <= bottleneck {
+			a.roles[v] = bottleneck
+			a.caps.noteFirstAt(terminal, v)
 		}
 		return next, a.join(terminal, v, next)
 	}
 	a.roles[terminal] = plain
 	return level, true
 }
-
-// A node with more than hubArcs is a hub.
-const hubArcs = 16
 
 // takeInFree looks at the arcs into the set's new nodes, and takes in what they have
 // nothing left of. It returns the width, and reports whether the terminal is done. Once
@@ -234,7 +238,7 @@ func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width i
 		if a.unseen != nil {
 			s.limit = min(s.limit, level+a.unseen[v])
 		}
-		if wider := s.width + len(arcs); level > 0 && wider > widest && len(arcs) > hubArcs {
+		if wider := s.width + len(arcs); level > 0 && wider > widest && len(arcs) > a.tuning.HubArcs {
 			return wider, false
 		}
 		for i, spent := range a.spent[first:][:len(arcs)] {
@@ -268,7 +272,7 @@ func (a *Ascent) warm(nodes []openNode) {
 	}
 	for _, open := range nodes {
 		arcs := g.From(open.node)
-		for _, arc := range arcs[:min(len(arcs), hubArcs)] {
+		for _, arc := range arcs[:min(len(arcs), a.tuning.HubArcs)] {
 			sum += a.set.labels[arc.To].turn
 		}
 	}

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/testgraph"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -32,9 +32,9 @@ func newTrial(seed uint64) trial {
 	return trial{in, terminals, in.Tree(terminals), rng}
 }
 
-func (t trial) start(edges []stream.Edge, sip float64) *Ascent {
+func (t trial) start(edges []stream.Edge, increment float64) *Ascent {
 	lease := mem.NewLease(nil)
-	return New(graph.Build(t.Nodes, 1, lease, edges), t.terminals, t.terminals[t.rng.IntN(len(t.terminals))], sip*t.optimum/7, lease)
+	return New(graph.Build(t.Nodes, 1, lease, edges), t.terminals, t.terminals[t.rng.IntN(len(t.terminals))], increment*t.optimum/7, &tuning.Default().Ascent, lease)
 }
 
 // drop returns the edges that are left, and the lightest that each node lost.
@@ -57,20 +57,20 @@ func priced(a *Ascent, edges []stream.Edge) *Pricing {
 }
 
 func TestAnAscentOverloadsNoArcThatItSawAndComesNearTheOptimum(t *testing.T) {
-	for _, sip := range []float64{0, 0.05} {
+	for _, increment := range []float64{0, 0.05} {
 		short := 0.0
 		for seed := range uint64(60) {
 			in := newTrial(seed)
-			a := in.start(in.Edges, sip)
+			a := in.start(in.Edges, increment)
 			done := a.Run(unlimited)
 			bound, _ := priced(a, in.Edges).Bound(false)
 			if !done || bound > in.optimum*(1+1e-14) || math.Abs(bound-a.Value()) > 1e-12*in.optimum {
-				t.Fatalf("seed %d, sip %v: value %v, bound %v, optimum %v", seed, sip, a.Value(), bound, in.optimum)
+				t.Fatalf("seed %d, increment %v: value %v, bound %v, optimum %v", seed, increment, a.Value(), bound, in.optimum)
 			}
 			short += (in.optimum - bound) / max(in.optimum, 1e-9) / 60
 		}
 		if short > 0.03 {
-			t.Errorf("with sip %v the bounds are %.1f%% short", sip, 100*short)
+			t.Errorf("with increment %v the bounds are %.1f%% short", increment, 100*short)
 		}
 	}
 }
@@ -152,18 +152,18 @@ func TestAStarTakesLinearTimeAndIsProvenExactly(t *testing.T) {
 	for v := uint32(1); v <= leaves; v++ {
 		edges, terminals = append(edges, stream.Edge{V: v, Cost: float64(v)}), append(terminals, v)
 	}
-	for _, sip := range []float64{0, 250} {
+	for _, increment := range []float64{0, 250} {
 		lease := mem.NewLease(nil)
-		a := New(graph.Build(leaves+1, 1, lease, edges), terminals, leaves, sip, lease)
+		a := New(graph.Build(leaves+1, 1, lease, edges), terminals, leaves, increment, &tuning.Default().Ascent, lease)
 		a.Run(unlimited)
 		if bound, _ := priced(a, edges).Bound(true); bound != graph.Cost(edges) || a.Steps() > 2000*leaves {
-			t.Errorf("sip %v: bound %v of %v, in %d steps", sip, bound, graph.Cost(edges), a.Steps())
+			t.Errorf("increment %v: bound %v of %v, in %d steps", increment, bound, graph.Cost(edges), a.Steps())
 		}
 	}
 }
 
 // Any two of the terminals share a neighbour, and the root has an edge to each of those.
-func TestSipsShareTheArcsThatOneSetWouldUseUp(t *testing.T) {
+func TestIncrementsShareTheArcsThatOneSetWouldUseUp(t *testing.T) {
 	const root = 6
 	var edges []stream.Edge
 	next := uint32(root + 1)
@@ -173,30 +173,12 @@ func TestSipsShareTheArcsThatOneSetWouldUseUp(t *testing.T) {
 			next++
 		}
 	}
-	for sip, want := range map[float64]float64{0: 7, 0.05: 9} {
+	for increment, want := range map[float64]float64{0: 7, 0.05: 9} {
 		lease := mem.NewLease(nil)
-		a := New(graph.Build(int(next), 1, lease, edges), []uint32{0, 1, 2, 3, 4, 5, root}, root, sip, lease)
+		a := New(graph.Build(int(next), 1, lease, edges), []uint32{0, 1, 2, 3, 4, 5, root}, root, increment, &tuning.Default().Ascent, lease)
 		a.Run(unlimited)
 		if bound, _ := priced(a, edges).Bound(true); bound != want {
-			t.Errorf("sip %v: the bound is %v, want %v", sip, bound, want)
+			t.Errorf("increment %v: the bound is %v, want %v", increment, bound, want)
 		}
-	}
-}
-
-func TestAHubComesBeforeNearerNodesThatServeOneTerminal(t *testing.T) {
-	const hub = 3
-	forest := []stream.Edge{{U: 0, V: 1, Cost: 12}, {U: 1, V: 2, Cost: 12}}
-	edges := slices.Clone(forest)
-	for v := range uint32(3) {
-		edges = append(edges, stream.Edge{U: v, V: hub, Cost: 11}, stream.Edge{U: v, V: 4 + v, Cost: 10})
-	}
-	lease := mem.NewLease(nil)
-	var order []uint32
-	(*Potentials)(nil).Around(graph.Build(7, 1, lease, edges), forest, &demand.Demand{Terminals: []uint32{0, 1, 2}}, lease, func(v uint32, _ float64) bool {
-		order = append(order, v)
-		return len(order) < 5
-	})
-	if len(order) != 5 || order[3] != hub {
-		t.Errorf("the order is %v", order)
 	}
 }

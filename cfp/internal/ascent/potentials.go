@@ -3,6 +3,7 @@ package ascent
 import (
 	"math"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
@@ -86,8 +87,26 @@ func (a *Ascent) Potentials(lease *mem.Lease) *Potentials {
 // its terms, and all else by a few.
 func (p *Potentials) margin() float64 { return 0x1p-52 * float64(p.longest+8) }
 
-// Len returns how many potentials are not 0.
-func (p *Potentials) Len() int { return len(p.values) }
+const bytesPerEntry = 4 + 8 // a terminal and a value
+
+// Bytes returns about how much the potentials take.
+func (p *Potentials) Bytes() int64 {
+	return bytesPerEntry*int64(len(p.values)) + (mem.SizeOf[node]()+4)*int64(len(p.nodes)-2)
+}
+
+// Proof returns the root with the scale α, and then the potentials node by node, which tells
+// the verifier the order of the solver's sums.
+func (p *Potentials) Proof(scale float64) proof.Proof {
+	return func(yield func(proof.Line) bool) {
+		more := yield(proof.Line{Kind: proof.Root, U: p.Root, V: graph.None, Value: scale})
+		for _, v := range p.holders {
+			terminals, values := p.At(v)
+			for i := 0; i < len(terminals) && more; i++ {
+				more = yield(proof.Line{Kind: proof.Potential, U: v, V: terminals[i], Value: values[i]})
+			}
+		}
+	}
+}
 
 // Holders returns the nodes that have any, rising.
 func (p *Potentials) Holders() []uint32 { return p.holders }

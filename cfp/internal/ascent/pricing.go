@@ -3,8 +3,8 @@ package ascent
 import (
 	"math"
 	"slices"
-	"sync/atomic"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/excess"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/wire"
@@ -14,20 +14,19 @@ import (
 // scales are the values of α that a pricing tries, falling.
 var scales = [...]float64{1, 0.99, 0.97, 0.94, 0.9, 0.85, 0.78, 0.7}
 
-// LeastStrain is the ratio of load to cost from which a pricing reports an arc.
+// An arc's strain is its load over its cost. A pricing reports those above LeastStrain.
 const LeastStrain = 0.75
 
 // A Pricing is the part of a fold that compares every arc's load with its cost.
 type Pricing struct {
 	*Potentials
-	// By holder and scale: the largest α·load − cost of an arc into it, as the upper
-	// half of a float64, rounded up.
-	excess [][len(scales)]atomic.Uint32
+	// By holder and scale: the largest α·load − cost of an arc into it.
+	excess [][len(scales)]excess.Max
 }
 
 // NewPricing returns a pricing that has seen no edge yet.
 func (p *Potentials) NewPricing(lease *mem.Lease) *Pricing {
-	return &Pricing{p, mem.Make[[len(scales)]atomic.Uint32](lease, len(p.holders))}
+	return &Pricing{p, mem.Make[[len(scales)]excess.Max](lease, len(p.holders))}
 }
 
 // Reach returns a cost from which on no arc is reported.
@@ -48,7 +47,7 @@ func (p *Pricing) Copy(c *wire.Codec) {
 // Pool is as in [passes.Fold].
 func (p *Pricing) Pool(c *wire.Codec) {
 	for k := range scales {
-		wire.Sparse(c, len(p.excess), func(v int) uint32 { return p.excess[v][k].Load() }, func(v, to uint32) { raise(&p.excess[v][k], to) })
+		excess.Pool(c, len(p.excess), func(v int) *excess.Max { return &p.excess[v][k] })
 	}
 }
 
@@ -105,17 +104,11 @@ func (p *Pricing) PriceUnseenAt(v uint32, floor float64) { p.noteExcess(v, p.nod
 
 func (p *Pricing) noteExcess(v uint32, load, cost float64) {
 	for k, scale := range scales {
-		excess := float64(scale*load) - cost // never fused, so always alike
-		if !(excess > 0) {
+		over := float64(scale*load) - cost // never fused, so always alike
+		if !(over > 0) {
 			return
 		}
-		raise(&p.excess[p.nodes[v].holder][k], uint32((math.Float64bits(excess)+math.MaxUint32)>>32))
-	}
-}
-
-func raise(a *atomic.Uint32, to uint32) {
-	for have := a.Load(); have < to && !a.CompareAndSwap(have, to); {
-		have = a.Load()
+		p.excess[p.nodes[v].holder][k].Note(over)
 	}
 }
 
@@ -128,7 +121,7 @@ func (p *Pricing) Bound(wholeCosts bool) (bound, scale float64) {
 	var sums [len(scales)]graph.Sum
 	for v := range p.excess {
 		for k := range scales {
-			sums[k].Add(math.Float64frombits(uint64(p.excess[v][k].Load()) << 32))
+			sums[k].Add(p.excess[v][k].Value())
 		}
 	}
 	scale = 1

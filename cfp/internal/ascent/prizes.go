@@ -13,9 +13,9 @@ import (
 // leave it out. A terminal that is done may have relied on another's set to grow on for it.
 // When that one's prize is used up, it takes its turns again.
 type caps struct {
-	prizes   []float64 // by terminal
-	states   []capState
-	claimant []uint32 // by node that is claimed
+	prizes  []float64 // by terminal
+	states  []capState
+	firstAt []uint32 // by bottleneck: the terminal whose set grows on from there
 }
 
 type capState struct {
@@ -39,9 +39,9 @@ func (c *caps) left(t uint32, m *members) float64 {
 	return max(0, c.prizes[t]-m.lists[t].raised)
 }
 
-func (c *caps) claim(terminal, v uint32) {
+func (c *caps) noteFirstAt(terminal, v uint32) {
 	if c != nil {
-		c.claimant[v] = terminal
+		c.firstAt[v] = terminal
 	}
 }
 
@@ -57,8 +57,8 @@ func (a *Ascent) relyOn(terminal, other uint32) bool {
 	return !theirs.exhausted
 }
 
-func (a *Ascent) relyOnClaim(terminal, v uint32) bool {
-	return a.caps == nil || a.relyOn(terminal, a.caps.claimant[v])
+func (a *Ascent) relyOnFirstAt(terminal, v uint32) bool {
+	return a.caps == nil || a.relyOn(terminal, a.caps.firstAt[v])
 }
 
 // exhaust ends the t-th terminal's turns for good.

@@ -3,10 +3,11 @@ package ascent
 import (
 	"math"
 
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
-// A set is a terminal's during one turn, with its rim: the nodes from which arcs
+// A set is the one that a terminal grows in its turn, with its boundary: the nodes from which arcs
 // enter it. Starting anew takes constant time.
 type set struct {
 	size  int
@@ -20,8 +21,8 @@ type set struct {
 
 	labels []label
 	turn   uint32
-	fresh  []uint32  // rim nodes whose levels are not in the heap yet
-	heap   []rimNode // 4-ary; a node that got nearer is in it twice
+	fresh  []uint32   // boundary nodes whose levels are not in the heap yet
+	heap   graph.Heap // of the boundary; a node that got nearer is in it twice
 	lease  *mem.Lease
 }
 
@@ -35,15 +36,13 @@ type label struct {
 
 const within = -1
 
-type rimNode struct {
-	level float64
-	node  uint32
+func newSet(n int, lease *mem.Lease) set {
+	return set{labels: mem.Make[label](lease, n), heap: graph.NewHeap(lease), lease: lease}
 }
 
-func newSet(n int, lease *mem.Lease) set { return set{labels: mem.Make[label](lease, n), lease: lease} }
-
 func (s *set) reset() {
-	s.size, s.width, s.scanned, s.open, s.fresh, s.heap = 0, 0, 0, s.open[:0], s.fresh[:0], s.heap[:0]
+	s.size, s.width, s.scanned, s.open, s.fresh = 0, 0, 0, s.open[:0], s.fresh[:0]
+	s.heap.Clear()
 	s.limit, s.warmed = math.Inf(1), 0
 	if s.turn++; s.turn == 0 {
 		clear(s.labels)
@@ -97,48 +96,20 @@ func (s *set) offer(v uint32, level float64) {
 	}
 }
 
-// nearest returns the rim's node that joins next, and its level, or +Inf.
+// nearest returns the boundary's node that joins next, and its level, or +Inf.
 func (s *set) nearest() (v uint32, level float64) {
 	// A turn that finds its set too wide never gets here, and saves the heap.
 	for _, v := range s.fresh {
 		if l := &s.labels[v]; l.arcs != within {
 			l.arcs--
-			s.push(rimNode{l.level, v})
+			s.heap.Push(v, l.level)
 		}
 	}
 	s.fresh = s.fresh[:0]
-	for len(s.heap) > 0 {
-		if top := s.pop(); !s.holds(top.node) {
-			return top.node, top.level
+	for s.heap.Len() > 0 {
+		if v, level := s.heap.Pop(); !s.holds(v) {
+			return v, level
 		}
 	}
 	return 0, math.Inf(1)
-}
-
-func (s *set) push(item rimNode) {
-	at := len(s.heap)
-	s.heap = mem.Append(s.lease, s.heap, item)
-	for ; at > 0 && s.heap[(at-1)/4].level > item.level; at = (at - 1) / 4 {
-		s.heap[at] = s.heap[(at-1)/4]
-	}
-	s.heap[at] = item
-}
-
-func (s *set) pop() rimNode {
-	top, last, at := s.heap[0], s.heap[len(s.heap)-1], 0
-	heap := s.heap[:len(s.heap)-1]
-	for child := 1; child < len(heap); child = 4*at + 1 {
-		least := child
-		for i := child + 1; i < min(child+4, len(heap)); i++ {
-			if heap[i].level < heap[least].level {
-				least = i
-			}
-		}
-		if heap[least].level >= last.level {
-			break
-		}
-		heap[at], at = heap[least], least
-	}
-	s.heap[at], s.heap = last, heap
-	return top
 }

@@ -20,8 +20,8 @@ type Demand struct {
 	// Charges is set if a set is active exactly when its terminals' charges do
 	// not sum to zero.
 	Charges []Charge
-	// Fellows, if the terminals are in groups, has for each the next of its group.
-	Fellows []uint32
+	// NextInGroup, if the terminals are in groups, has for each the next of its group.
+	NextInGroup []uint32
 	// Single is set if a set with terminals is active until it has them all.
 	Single bool
 
@@ -35,6 +35,13 @@ type Demand struct {
 	// SparesLargest is [Demand.WithLargestAtRest] for prizes.
 	SparesLargest bool
 }
+
+// Size is that of a demand: a terminal, its charge, and the state that starts as a copy of that.
+// With a prize it takes BytesPerPrize more: a budget in a heap, a stop, and the payments of a moat.
+var Size = mem.Size{Terminal: BytesWhileMade + 4 + 2*mem.SizeOf[Charge]()}
+
+// BytesWhileMade is what a terminal takes while its name is looked up and its demand is made.
+const BytesWhileMade, BytesPerPrize = 96, 100
 
 // States evaluates f on disjoint sets of terminals. Each set is known by the
 // index of one of its terminals.
@@ -114,14 +121,14 @@ func Connect(nodes []uint32, group func(node uint32) uint32) *Demand {
 	}
 	d := Balance(charged)
 	if d.Single = groups == 1; !d.Single {
-		d.Fellows = make([]uint32, len(d.Terminals))
+		d.NextInGroup = make([]uint32, len(d.Terminals))
 		for first, i := 0, 0; i < len(members); i++ {
 			next := i + 1
 			if next == len(members) || members[next].group != members[i].group {
 				next, first = first, next
 			}
 			if next != i {
-				d.Fellows[graph.Place(d.Terminals, members[i].node)] = graph.Place(d.Terminals, members[next].node)
+				d.NextInGroup[graph.Place(d.Terminals, members[i].node)] = graph.Place(d.Terminals, members[next].node)
 			}
 		}
 	}

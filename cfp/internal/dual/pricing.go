@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/excess"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/wire"
@@ -16,14 +17,17 @@ import (
 // the same.
 var scales = [...]float64{1, 63.0 / 64}
 
+// Size is that of a dual while it is priced. A terminal is two moats of the tree, a gap and a set.
+var Size = mem.Size{Node: mem.SizeOf[node]() + mem.SizeOf[[len(scales)]excess.Max](), Terminal: 2*mem.SizeOf[moat]() + 8 + 4}
+
 // A Pricing is the part of a fold that compares every edge's load with its cost.
 type Pricing struct {
 	*Dual
 	workers   []pricer
 	overloads atomic.Int64 // edges that are overloaded by more than rounding
-	// excesses returns, for each node and each of scales, its largest scale·load − cost,
-	// as the upper half of a float64, rounded up. Most pricings never need them.
-	excesses  func() [][len(scales)]atomic.Uint32
+	// excesses returns, for each node and each of scales, its largest scale·load − cost.
+	// Most pricings never need them.
+	excesses  func() [][len(scales)]excess.Max
 	hasExcess atomic.Bool
 	// The nodes beyond the growth's have no place there. All their edges' excesses are
 	// summed instead, in whole units, so that their order does not matter.
@@ -47,9 +51,9 @@ func (d *Dual) NewPricing(workers int, lease *mem.Lease) *Pricing {
 func (p *Pricing) start(workers int, lease *mem.Lease) {
 	_, exponent := math.Frexp(p.Deepest)
 	p.workers, p.unit = mem.Make[pricer](lease, workers), math.Ldexp(1, max(exponent-30, -1070))
-	p.excesses = sync.OnceValue(func() [][len(scales)]atomic.Uint32 {
+	p.excesses = sync.OnceValue(func() [][len(scales)]excess.Max {
 		p.hasExcess.Store(true)
-		return mem.Make[[len(scales)]atomic.Uint32](lease, len(p.nodes)-1)
+		return mem.Make[[len(scales)]excess.Max](lease, len(p.nodes)-1)
 	})
 }
 
@@ -76,7 +80,7 @@ func (p *Pricing) Pool(c *wire.Codec) {
 	}
 	excesses := p.excesses()
 	for k := range scales {
-		wire.Sparse(c, len(excesses), func(v int) uint32 { return excesses[v][k].Load() }, func(v, to uint32) { raise(&excesses[v][k], to) })
+		excess.Pool(c, len(excesses), func(v int) *excess.Max { return &excesses[v][k] })
 	}
 }
 
@@ -159,24 +163,23 @@ func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float
 	if worst == 0 || p.tooMany(p.overloads.Add(overloads)) {
 		return worst
 	}
-	excesses, warm := p.excesses(), uint32(0)
+	excesses, warm := p.excesses(), 0.0
 	for _, e := range edges {
-		warm += excesses[min(e.U, e.V)][0].Load() + excesses[min(int(max(e.U, e.V)), len(excesses)-1)][0].Load()
+		warm += excesses[min(e.U, e.V)][0].Value() + excesses[min(int(max(e.U, e.V)), len(excesses)-1)][0].Value()
 	}
 	runtime.KeepAlive(warm)
 	for i, slack := range slacks {
 		e := &edges[i]
 		for k, scale := range scales {
-			excess := scale*(e.Cost-slack) - e.Cost
-			if !(excess > 0) {
+			over := scale*(e.Cost-slack) - e.Cost
+			if !(over > 0) {
 				break
 			}
-			bits := uint32((math.Float64bits(excess) + math.MaxUint32) >> 32)
-			raise(&excesses[min(e.U, e.V)][k], bits)
+			excesses[min(e.U, e.V)][k].Note(over)
 			if far := max(e.U, e.V); int(far) < len(excesses) {
-				raise(&excesses[far][k], bits)
+				excesses[far][k].Note(over)
 			} else {
-				p.beyond[k].Add(int64(math.Ceil(math.Float64frombits(uint64(bits)<<32) / p.unit)))
+				p.beyond[k].Add(int64(math.Ceil(excess.RoundUp(over) / p.unit)))
 			}
 		}
 	}
@@ -186,12 +189,6 @@ func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float
 // tooMany reports whether so many edges are overloaded that their excesses would
 // leave nothing of the bound, and are not worth the cache misses.
 func (p *Pricing) tooMany(overloads int64) bool { return overloads > 1<<16+2*int64(len(p.nodes)-1) }
-
-func raise(a *atomic.Uint32, to uint32) {
-	for have := a.Load(); have < to && !a.CompareAndSwap(have, to); {
-		have = a.Load()
-	}
-}
 
 // Bound returns a lower bound on the optimum, once all edges are priced.
 //
@@ -211,15 +208,15 @@ func (p *Pricing) Bound(wholeCosts bool) float64 {
 		if p.tooMany(p.overloads.Load()) {
 			break
 		}
-		var excess graph.Sum
+		var sum graph.Sum
 		if p.hasExcess.Load() {
 			excesses := p.excesses()
 			for v := range excesses {
-				excess.Add(math.Float64frombits(uint64(excesses[v][k].Load()) << 32))
+				sum.Add(excesses[v][k].Value())
 			}
-			excess.Add(float64(p.beyond[k].Load()) * p.unit)
+			sum.Add(float64(p.beyond[k].Load()) * p.unit)
 		}
-		bound = max(bound, scale*p.Value*(1-margin)-excess.Value()*(1+margin))
+		bound = max(bound, scale*p.Value*(1-margin)-sum.Value()*(1+margin))
 	}
 	if wholeCosts {
 		return math.Ceil(bound)

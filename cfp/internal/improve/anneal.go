@@ -6,14 +6,14 @@ import (
 
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// annealer is simulated annealing over the moves tearAndMend and insert. The odds
-// of their variants are round numbers that did well on PACE 2018 instances; the
-// results change little with any of them.
+// annealer is simulated annealing over the moves tearAndMend and insert.
 type annealer struct {
 	*forest
+	moves         tuning.Moves
 	rng           *rand.Rand
 	search        *graph.Search
 	keys          []uint32 // the key nodes of this sweep
@@ -39,10 +39,10 @@ type annealer struct {
 	mark           uint32
 }
 
-func newAnnealer(in *instance, rng *rand.Rand, lease *mem.Lease) *annealer {
+func newAnnealer(in *instance, t *tuning.Tuning, rng *rand.Rand, lease *mem.Lease) *annealer {
 	n := in.graph.Len()
 	return &annealer{
-		forest: newForest(in, lease), rng: rng,
+		forest: newForest(in, lease), moves: movesOf(t, in), rng: rng,
 		search: graph.NewSearch(n, lease),
 		keys:   mem.Make[uint32](lease, n),
 		queue:  mem.Make[uint32](lease, n),
@@ -52,6 +52,30 @@ func newAnnealer(in *instance, rng *rand.Rand, lease *mem.Lease) *annealer {
 		pieces: make([]uint32, 0, 64),
 		gains:  mem.Make[float64](lease, n),
 	}
+}
+
+// movesOf returns the tuning's, with no odds for those that are switched off.
+func movesOf(t *tuning.Tuning, in *instance) tuning.Moves {
+	m := t.Moves
+	for technique, switchOff := range map[tuning.Technique]func(){
+		tuning.Heat:        func() { m.Hottest = 0 },
+		tuning.DirectMoves: func() { m.LeastDirect, m.MostDirect = 0, 0 },
+		tuning.Insertion:   func() { m.Insert = 0 },
+		tuning.Centres:     func() { m.Centre = 0 },
+		tuning.WideTears:   func() { m.TearNode = 100 },
+		tuning.Noise:       func() { m.Noisy = 0 },
+	} {
+		if !t.Uses(technique) {
+			switchOff()
+		}
+	}
+	if in.nextInGroup == nil || !t.Uses(tuning.GroupTears) {
+		m.MostOfGroup = 0
+	}
+	if in.prizes == nil || !t.Uses(tuning.Branches) {
+		m.BranchPause = 0
+	}
+	return m
 }
 
 func (a *annealer) newMarks() {
@@ -71,11 +95,11 @@ func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64)
 	bestCost, start, sweepSteps := cost, a.steps, steps
 	for a.steps-start < steps && !stop(bestCost) {
 		before := a.steps
-		if a.prizes != nil && a.steps >= a.nextBranching {
+		if a.moves.BranchPause > 0 && a.steps >= a.nextBranching {
 			cost = a.branchOut(start + steps)
 		}
 		a.startSweep()
-		heat := heatAt(float64(a.steps-start)/float64(steps), float64(steps)/float64(sweepSteps))
+		heat := a.heatAt(float64(a.steps-start)/float64(steps), float64(steps)/float64(sweepSteps))
 		mean := a.length / float64(len(a.keys))
 		for i, x := range a.keys {
 			if a.steps-start >= steps || i%16 == 0 && stop(bestCost) {
@@ -107,10 +131,9 @@ func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64)
 // heatAt returns the temperature, in mean key paths, once a share of about so many
 // sweeps is done. Heat only helps if there is time to cool, so the first sweep
 // is cold and measures how many there can be; and the last are cold too.
-func heatAt(done, sweeps float64) float64 {
-	const hottest, fewestSweeps = 0.2, 8
-	start := min(hottest, max(0, 0.1*math.Log(sweeps/fewestSweeps)))
-	return start * math.Pow(0.1, done) * max(0, min(1, 10*(1-done)-0.3))
+func (a *annealer) heatAt(done, sweeps float64) float64 {
+	start := min(a.moves.Hottest, max(0, 0.1*math.Log(sweeps/a.moves.FewestSweeps)))
+	return start * math.Pow(a.moves.Cooling, done) * max(0, min(1, 10*(1-done)-0.3))
 }
 
 // randomTerminal returns one that the forest holds.
@@ -153,9 +176,8 @@ type account struct{ gain, steps float64 }
 // paths have few edges, direct moves find as much as the others for a hundredth of the
 // steps; where they have many, nothing. So the steps are shared by what each has gained.
 func (a *annealer) chooseKind() *account {
-	const memory, least, most = 1e6, 0.1, 0.8 // steps, and shares of them
-	directs, others := &a.directs, &a.others
-	if directs.steps+others.steps > memory {
+	directs, others, least, most := &a.directs, &a.others, a.moves.LeastDirect, a.moves.MostDirect
+	if directs.steps+others.steps > a.moves.GainMemory {
 		*directs, *others = account{directs.gain / 2, directs.steps / 2}, account{others.gain / 2, others.steps / 2}
 	}
 	share := least
@@ -172,14 +194,14 @@ func (a *annealer) chooseKind() *account {
 func (a *annealer) move(x uint32, allowed float64) bool {
 	// Most moves look only nearby, and ever fewer look ever farther.
 	heavyTail := func(least float64) int { return int(min(least/(a.rng.Float64()+1e-9), 1e6)) }
-	a.reach, a.patience = heavyTail(4), heavyTail(20_000)
+	a.reach, a.patience = heavyTail(a.moves.Reach), heavyTail(a.moves.Patience)
 	a.steps += 20
-	if a.prizes != nil && a.chance(20) {
+	if a.prizes != nil && a.chance(a.moves.InsertPrize) {
 		if v := a.terminals[a.rng.IntN(len(a.terminals))]; !a.has(v) {
 			return a.insert(v, allowed)
 		}
 	}
-	if a.chance(45) {
+	if a.chance(a.moves.Insert) {
 		v := a.wander(x, 1+a.rng.IntN(3))
 		return !a.has(v) && a.insert(v, allowed)
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// cutCore sets the search's core: the nodes nearest to the forest, by what the guide
-// leaves of the arcs, for as long as they and the arcs among them fit the plan.
+// cutCore sets the search's core: the nodes nearest to the forest, as [Task.Around] counts,
+// for as long as they and the arcs among them fit the plan.
 func (s *search) cutCore(p plan, lease *mem.Lease) *reduction {
 	scratch := s.Manager.Lease(routine.Improvement)
 	defer scratch.Release()
@@ -43,19 +43,18 @@ func (s *search) cutCore(p plan, lease *mem.Lease) *reduction {
 
 // markCore returns which nodes are in the core, and which in its inner part.
 func (s *search) markCore(p plan, lease *mem.Lease) (core, inner []bool) {
-	const innerWidth = 3
 	scratch, g := s.Manager.Lease(routine.Improvement), s.Graph
 	defer scratch.Release()
 	core, inner = mem.Make[bool](lease, g.Len()), mem.Make[bool](lease, g.Len())
 	nodes, arcs := 0, 0
-	s.Guide.Around(g, s.Forest, s.Demand, scratch, func(v uint32, _ float64) bool {
+	s.Around(scratch, func(v uint32, _ float64) bool {
 		for _, arc := range g.From(v) {
 			if core[arc.To] {
 				arcs += 2
 			}
 		}
 		nodes++
-		core[v], inner[v] = true, nodes <= innerWidth*len(s.Forest)
+		core[v], inner[v] = true, nodes <= s.Tuning.Search.InnerWidth*len(s.Forest)
 		return nodes < p.nodes && arcs <= p.arcs
 	})
 	mark(core, s.Forest)
@@ -65,7 +64,7 @@ func (s *search) markCore(p plan, lease *mem.Lease) (core, inner []bool) {
 
 func (s *search) wholeInstance(lease *mem.Lease) *instance {
 	d := s.Demand
-	whole := &instance{graph: s.Graph, terminals: d.Terminals, single: d.Single, fellows: d.Fellows, prizes: d.Prizes}
+	whole := &instance{graph: s.Graph, terminals: d.Terminals, single: d.Single, nextInGroup: d.NextInGroup, prizes: d.Prizes}
 	if !whole.single {
 		whole.charges = mem.Make[uint64](lease, len(whole.terminals))
 		for i := range whole.charges {

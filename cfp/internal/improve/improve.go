@@ -18,6 +18,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -25,9 +26,9 @@ import (
 // A Task is a forest to improve.
 type Task struct {
 	Graph  *graph.Graph
-	Guide  *ascent.Potentials // if nil, the core is a ball around the forest
-	Demand *demand.Demand     // with charges
-	Forest []stream.Edge      // feasible, pruned, and part of Graph
+	Guide  Guide          // if nil, the core is a ball around the forest
+	Demand *demand.Demand // with charges, for Run
+	Forest []stream.Edge  // feasible, pruned, and part of Graph
 
 	Effort
 	// Enough reports whether a search that has a forest of some cost should end.
@@ -35,6 +36,7 @@ type Task struct {
 	Announce func(cost float64) // is told the best so far
 	Memory   int64              // bytes that the search should stay within
 	Manager  *passes.Manager
+	Tuning   *tuning.Tuning
 }
 
 // An Effort says how widely and how long to search.
@@ -105,9 +107,9 @@ func (s *search) prepare(p plan, lease *mem.Lease) *reduction {
 func (s *search) round(p plan, first bool, steps int) {
 	s.eachLane(p, func(i int, l *lane) {
 		switch {
-		case i%2 == 1 && s.core.single:
+		case i%2 == 1 && s.core.single && s.Tuning.Uses(tuning.AscentStart):
 			s.ascend(l, first && i == 1, steps/2)
-		case i%2 == 0 && first && s.Guide != nil:
+		case i%2 == 0 && first && s.Guide != nil && s.Tuning.Uses(tuning.InnerStart):
 			copy(l.hints, s.inner)
 			s.annealOnHints(l, s.best, true, steps/2)
 		default:
@@ -119,11 +121,13 @@ func (s *search) round(p plan, first bool, steps int) {
 		clear(l.hints)
 		mark(l.hints, s.best)
 		mark(l.hints, s.previous)
-		for j := range min(4, len(s.lanes)) {
+		for j := range min(s.Tuning.Search.Recombined, len(s.lanes)) {
 			mark(l.hints, s.lanes[(i+j)%len(s.lanes)].forest)
 		}
 	}
-	s.eachLane(p, func(_ int, l *lane) { s.annealOnHints(l, s.best, false, steps/2) })
+	if s.Tuning.Uses(tuning.Recombination) {
+		s.eachLane(p, func(_ int, l *lane) { s.annealOnHints(l, s.best, false, steps/2) })
+	}
 	s.previous = append(s.previous[:0], s.best...)
 }
 
@@ -154,11 +158,11 @@ func (s *search) ascend(l *lane, first bool, steps int) {
 	} else if !first {
 		root = terminals[l.rng.IntN(len(terminals))]
 	}
-	sip := 0.0 // sips point to better trees, but would not finish on a large core
-	if len(g.Arcs) < 1<<17 {
-		sip = 0.1 * (s.cost - s.core.forgone) / float64(len(terminals))
+	increment := 0.0 // increments point to better trees, but would not finish on a large core
+	if len(g.Arcs) < s.Tuning.Search.IncrementArcs {
+		increment = s.Tuning.Ascent.Increment * (s.cost - s.core.forgone) / float64(len(terminals))
 	}
-	a := ascent.New(g, terminals, root, sip, lease)
+	a := ascent.New(g, terminals, root, increment, &s.Tuning.Ascent, lease)
 	a.Cap(s.core.prizes, lease)
 	a.Run(ascent.Limits{Steps: 2*steps + 4*len(g.Arcs), Entries: ascentEntriesPerNode * g.Len(), Stop: func(float64) bool { return s.Enough(s.cost) }})
 	clear(l.hints)
@@ -182,8 +186,8 @@ func (s *search) annealOnHints(l *lane, start []stream.Edge, afresh bool, steps 
 func (s *search) anneal(l *lane, in *instance, start []stream.Edge, afresh bool, steps int) {
 	lease := s.Manager.Lease(routine.Improvement)
 	defer lease.Release()
-	a := newAnnealer(in, l.rng, lease)
-	if afresh && (in.single || l.rng.IntN(2) == 0) {
+	a := newAnnealer(in, s.Tuning, l.rng, lease)
+	if afresh && (in.single || l.rng.IntN(2) == 0) && s.Tuning.Uses(tuning.Construction) {
 		if built, ok := a.construct(start, 8*steps, l.spare, func() bool { return s.Enough(s.cost) }); ok {
 			start = built
 		}

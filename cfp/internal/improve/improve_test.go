@@ -10,6 +10,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/testgraph"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -29,7 +30,7 @@ func poorTask(seed uint64, groups int) (task Task, in testgraph.Graph, optimum f
 	task = Task{
 		Graph: graph.Build(in.Nodes, 1, lease, in.Edges), Demand: d, Forest: forest, Effort: Effort{Width: 64, Steps: 0.3},
 		Enough: func(float64) bool { return false }, Announce: func(float64) {},
-		Memory: math.MaxInt64, Manager: passes.New(nil, passes.Config{Workers: 1}),
+		Tuning: tuning.Default(), Memory: math.MaxInt64, Manager: passes.New(nil, passes.Config{Workers: 1}),
 	}
 	return task, in, in.Forest(terminals, func(set int) bool {
 		for ; set != 0; set >>= size {
@@ -133,7 +134,7 @@ func TestAMoveKeepsTheForestFeasibleAndKnowsItsCost(t *testing.T) {
 		}
 		lease, s := mem.NewLease(nil), &search{Task: task}
 		core := s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
-		a := newAnnealer(s.core, rand.New(rand.NewPCG(seed, 1)), lease)
+		a := newAnnealer(s.core, task.Tuning, rand.New(rand.NewPCG(seed, 1)), lease)
 		a.load(s.best)
 		for cost, moves := a.cost(a.appendEdges(nil)), 0; moves < 300; moves++ {
 			if a.prizes != nil && moves%50 == 49 {
@@ -155,5 +156,23 @@ func TestAMoveKeepsTheForestFeasibleAndKnowsItsCost(t *testing.T) {
 				t.Fatalf("seed %d, move %d: the forest costs %v, not %v", seed, moves, want, cost)
 			}
 		}
+	}
+}
+
+func TestAHubComesBeforeNearerNodesThatServeOneTerminal(t *testing.T) {
+	const hub = 3
+	forest := []stream.Edge{{U: 0, V: 1, Cost: 12}, {U: 1, V: 2, Cost: 12}}
+	edges := slices.Clone(forest)
+	for v := range uint32(3) {
+		edges = append(edges, stream.Edge{U: v, V: hub, Cost: 11}, stream.Edge{U: v, V: 4 + v, Cost: 10})
+	}
+	lease := mem.NewLease(nil)
+	var order []uint32
+	Task{Graph: graph.Build(7, 1, lease, edges), Forest: forest, Demand: &demand.Demand{Terminals: []uint32{0, 1, 2}}, Tuning: tuning.Default()}.Around(lease, func(v uint32, _ float64) bool {
+		order = append(order, v)
+		return len(order) < 5
+	})
+	if len(order) != 5 || order[3] != hub {
+		t.Errorf("the order is %v", order)
 	}
 }

@@ -27,13 +27,16 @@ const (
 const ascentEntriesPerNode = 8
 
 func (s *search) plan() plan {
-	size := len(s.Forest) + 1
+	t, size := &s.Tuning.Search, len(s.Forest)+1
 	// A small graph is searched whole, and a large forest gets a narrower core than it asks for.
-	p := plan{nodes: min(max(s.Width*size, 2000), max(2048*s.Width, max(s.Width/8, 3)*size)), arcs: max(1<<21, 16*size), lanes: 2, threads: 2, rounds: 1}
+	p := plan{
+		nodes: min(max(s.Width*size, t.LeastNodes), max(t.NodesPerWidth*s.Width, max(s.Width/t.Narrowing, t.InnerWidth)*size)),
+		arcs:  max(t.LeastArcs, t.ArcsPerEdge*size), lanes: t.Lanes, threads: t.Lanes, rounds: 1,
+	}
 	if s.High {
-		p.arcs, p.lanes, p.threads, p.rounds = 4*p.arcs, 16, 16, 3
+		p.arcs, p.lanes, p.threads, p.rounds = 4*p.arcs, t.HighLanes, t.HighLanes, t.HighRounds
 		if !s.Deadline.IsZero() {
-			p.lanes, p.rounds = max(2, s.Manager.Workers()), math.MaxInt
+			p.lanes, p.rounds = max(t.Lanes, s.Manager.Workers()), math.MaxInt
 			p.threads = p.lanes
 		}
 	}
@@ -45,7 +48,7 @@ func (s *search) plan() plan {
 		switch {
 		case p.threads > 1:
 			p.threads /= 2
-		case p.lanes > 2:
+		case p.lanes > t.Lanes:
 			p.lanes /= 2
 		case p.nodes > size:
 			p.nodes, p.arcs = p.nodes*3/4, p.arcs*3/4
@@ -81,11 +84,12 @@ func (s *search) arcsWithinForest() (arcs int) {
 // firstSteps returns a lane's steps in the first round. Few choices or few terminals are
 // soon exhausted, and a large forest needs some sweeps over all of it.
 func (s *search) firstSteps(choices int) int {
-	steps := 8_000_000
-	if len(s.core.graph.Arcs) < 1<<16 {
-		steps *= 2 // in the processor's cache they take half as long
+	t := &s.Tuning.Search
+	steps := t.Steps
+	if len(s.core.graph.Arcs) < t.CachedArcs {
+		steps *= 2
 	}
-	usual := min(10_000*choices, 500_000*len(s.core.terminals), max(steps, 200*len(s.best)))
+	usual := min(t.StepsPerCycle*choices, t.StepsPerTerminal*len(s.core.terminals), max(steps, t.StepsPerEdge*len(s.best)))
 	return int(s.Steps * float64(usual))
 }
 

@@ -84,7 +84,6 @@ func (a *annealer) discard(root uint32) {
 // branchOut lets the tree grow on to further terminals, and keeps the best subtree of that.
 // It finds branches of which no part pays on its own. It returns the new cost.
 func (a *annealer) branchOut(lastStep int) float64 {
-	const pause = 4 // times as many steps go to moves
 	began, n := a.steps, len(a.vertices)
 	edges := mem.Make[stream.Edge](a.lease, n)
 	defer mem.Free(a.lease, edges)
@@ -95,7 +94,7 @@ func (a *annealer) branchOut(lastStep int) float64 {
 	tree := a.demand().Prune(n, b.edges, a.lease)
 	a.load(tree)
 	a.steps += 2000 + 2*n
-	a.nextBranching = a.steps + pause*(a.steps-began)
+	a.nextBranching = a.steps + a.moves.BranchPause*(a.steps-began)
 	return a.cost(tree)
 }
 

@@ -12,24 +12,23 @@ import (
 // superfluous, which splits them. It reports whether the cost rose by at most
 // allowed; the caller ends the move.
 func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
-	const maxNoise = 0.25
 	a.banned, a.salt, a.noise = none, a.rng.Uint32()|1, 0
-	if a.chance(50) {
-		a.noise = maxNoise * a.rng.Float64()
+	if a.chance(a.moves.Noisy) {
+		a.noise = a.moves.Noise * a.rng.Float64()
 	}
-	a.choosy = !a.single && a.chance(25)
+	a.choosy = !a.single && a.chance(a.moves.Choosy)
 	switch kind := a.rng.IntN(100); {
-	case a.choosy && a.terminal[x] && a.fellows != nil:
+	case a.choosy && a.terminal[x] && a.moves.MostOfGroup > 0:
 		a.tearGroup(x)
-	case kind < 30 && a.vertices[x].parent != none:
+	case kind < a.moves.TearEdge && a.vertices[x].parent != none:
 		a.cut(x)
-	case kind < 70:
+	case kind < a.moves.TearEdge+a.moves.TearNode:
 		a.isolate(x)
 	default:
 		a.tearAround(x, 2+a.rng.IntN(3))
 	}
 	a.tidy()
-	if !a.has(x) && a.chance(50) {
+	if !a.has(x) && a.chance(a.moves.Ban) {
 		a.banned = x
 	}
 	a.findPieces()
@@ -38,7 +37,7 @@ func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
 	if !a.single {
 		overdraft = -a.change * a.rng.Float64()
 	}
-	if len(a.pieces) > 1 && a.chance(50) {
+	if len(a.pieces) > 1 && a.chance(a.moves.Centre) {
 		a.pinCentre(allowed + overdraft - a.change)
 	}
 	mended := a.mend(allowed + overdraft)
@@ -55,8 +54,7 @@ func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
 
 // isolate cuts the edges at v, though only a few if it is a hub.
 func (a *annealer) isolate(v uint32) {
-	const most = 12
-	for i := 0; i < most && a.vertices[v].child != none; i++ {
+	for i := 0; i < a.moves.MostCuts && a.vertices[v].child != none; i++ {
 		a.cut(a.vertices[v].child)
 	}
 	if a.vertices[v].parent != none {
@@ -67,9 +65,8 @@ func (a *annealer) isolate(v uint32) {
 // tearGroup isolates a terminal and a few of its group, which may be better off
 // in a tree of their own.
 func (a *annealer) tearGroup(x uint32) {
-	const most = 4
 	i, _ := slices.BinarySearch(a.terminals, x)
-	for count := 0; count == 0 || count < most && a.terminals[i] != x; count, i = count+1, int(a.fellows[i]) {
+	for count := 0; count == 0 || count < a.moves.MostOfGroup && a.terminals[i] != x; count, i = count+1, int(a.nextInGroup[i]) {
 		a.isolate(a.terminals[i])
 	}
 }
@@ -81,7 +78,7 @@ func (a *annealer) tearAround(x uint32, count int) {
 	keys[0] = x
 	for tries := 0; len(keys) < count && tries < 2*count; tries++ {
 		v := keys[a.rng.IntN(len(keys))]
-		if a.chance(30) {
+		if a.chance(a.moves.Wander) {
 			v = a.wander(v, 2)
 		} else if child := a.vertices[v].child; child != none && a.chance(50) {
 			for v = child; a.vertices[v].next != none && a.chance(50); {
@@ -166,7 +163,6 @@ func (a *annealer) mend(allowed float64) bool {
 // A node gains what it would shorten the way of each piece that has it nearer
 // than any tree, and loses its own distance from a tree that is no piece.
 func (a *annealer) pinCentre(limit float64) {
-	const sharingBonus = 1.2 // among equal gains, prefer the node that serves more pieces
 	a.newMarks()
 	shared, greatest := a.shared[:0], 0.0
 	for _, piece := range a.pieces {
@@ -175,7 +171,7 @@ func (a *annealer) pinCentre(limit float64) {
 			radius = a.search.Dist(hit)
 		}
 		for _, v := range a.passed {
-			gain := max(0, radius*sharingBonus-a.search.Dist(v))
+			gain := max(0, radius*a.moves.SharingBonus-a.search.Dist(v))
 			if a.marks[v] != a.mark {
 				a.marks[v], a.gains[v] = a.mark, -gain // negative until a second piece comes by
 				continue

@@ -27,8 +27,8 @@ func Apply[F passes.Fold](ctx context.Context, m *passes.Manager, r *Region, wei
 	return m.Apply(ctx, 0, &within[F]{fold, r, weights, lease})
 }
 
-// Blank returns the zero value of the fold that Apply makes of one.
-func Blank[F passes.Fold](blank F) passes.Fold { return &within[F]{fold: blank, region: new(Region)} }
+// ZeroFold returns the zero value of the fold that Apply makes of one.
+func ZeroFold[F passes.Fold](zero F) passes.Fold { return &within[F]{fold: zero, region: new(Region)} }
 
 // within is a fold with the region whose numbers it goes by.
 type within[F passes.Fold] struct {

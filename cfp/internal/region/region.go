@@ -11,8 +11,6 @@
 package region
 
 import (
-	"math"
-
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
@@ -44,9 +42,10 @@ type Region struct {
 	real  int      // those that are not the virtual node
 	index Index
 	lease *mem.Lease
-
-	hasAllEdges bool
 }
+
+// Size is that of a region: a floor and a number for each node, and the list of its edges.
+var Size = mem.Size{Node: 8 + 4}.Plus(graph.ListSize)
 
 // New returns an empty region, which takes over the lease.
 func New(index Index, lease *mem.Lease) Region { return Region{index: index, lease: lease} }
@@ -90,7 +89,7 @@ func (r *Region) Gather(known Known, threads int, done func()) {
 	mem.Free(r.lease, r.Edges)
 	mem.Free(r.lease, r.Exits)
 	mem.Free(r.lease, r.Floors)
-	r.Edges, r.Exits, r.hasAllEdges, r.Floors = nil, nil, false, mem.Make[float64](r.lease, len(r.nodes))
+	r.Edges, r.Exits, r.Floors = nil, nil, mem.Make[float64](r.lease, len(r.nodes))
 	scratch := mem.NewLease(r.lease.Reserve)
 	defer scratch.Release()
 	parts := (len(r.nodes) + partNodes - 1) / partNodes
@@ -105,20 +104,6 @@ func (r *Region) Gather(known Known, threads int, done func()) {
 	}
 	r.Edges = graph.CanonicalOn(threads, len(r.nodes), r.lease, within...)
 }
-
-// TakeEdges gives a region of all nodes all the graph's edges.
-func (r *Region) TakeEdges(edges []stream.Edge, threads int) {
-	mem.Free(r.lease, r.Edges)
-	r.Edges = nil
-	r.Edges = graph.CanonicalOn(threads, len(r.nodes), r.lease, edges)
-	for v := range r.Floors {
-		r.Floors[v] = math.Inf(1)
-	}
-	r.hasAllEdges = true
-}
-
-// HasAllEdges reports whether the region's edges are those of TakeEdges.
-func (r *Region) HasAllEdges() bool { return r.hasAllEdges }
 
 func (r *Region) gather(known Known, from, to int, lease *mem.Lease) (within, exits []stream.Edge) {
 	within = mem.Make[stream.Edge](lease, 4*(to-from))[:0]

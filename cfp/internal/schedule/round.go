@@ -1,86 +1,67 @@
 package schedule
 
 import (
-	"context"
-
-	"github.com/cfpstream/cfpstream/internal/graph"
-	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/cfp/internal/working"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 )
 
-// A round says what to do on the sketch, before one pass prices it.
-type round struct {
-	grow   bool                       // moats; an ascent then runs only if they say that it is cheap
-	ascent func(*graph.Graph) *record // nil for none
-	// leastShare is what pricing must leave of the potentials' value, for them to become
-	// the guide and to have a say in the overlay.
-	leastShare float64
-	doublings  int // of the sketch's usual size, afterwards
+// continueRound returns the next step for the pending duals: an ascent beside the moats, a
+// wider region, or their pricing. Widening drops them, and the goal's rule then starts anew.
+func (v view) continueRound() step {
+	last, grown, ascended := v.past.last(), v.pending[moats], v.pending[tight]
+	pass, reason := v.orderPass()
+	if last.goal == repairing && last.action == grow && v.mayAscend() && !pass.explores && !v.isTooDeep() {
+		return v.ascendInRepair()
+	}
 
-	// In a partial region, and with passes to spare, moats need not get the round's.
-	// They may leave it to the potentials; or to exploring, if they are worthless.
-	mayYield, mayExplore bool
+	role := moats
+	// Short of memory the moats come first, since the guarantee rests on them.
+	if grown == nil || ascended != nil && (v.mayTakeAll || v.certified()) && (pass != nil && pass.moatsInMemory || ascended.atExits > grown.atExits) {
+		role = tight
+	}
+	// With a sketch, the next pass mends a slight overrun.
+	if over := v.pending[role].atExits; v.mayWiden && (over > v.t.Region.Overrun || over > 0 && v.mode.HasAllEdges()) {
+		s := do(widen, "%s of the dual's value reaches beyond the region's %s nodes", percent(over), count(v.regionNodes))
+		s.role, s.exact = role, len(v.past.since(price).done(widen)) < v.t.Region.ExactRetries
+		return s
+	}
+	return step{action: price, reason: reason, pass: pass}
 }
 
-// A harvest is what came of a round. A yield is zero for what did not run, and both are
-// if the round explored.
-type harvest struct {
-	moats, potentials yield
-	explored          bool
-}
+// orderPass returns the pass that prices the pending duals, or nil if none does, and why.
+func (v view) orderPass() (*passOrder, string) {
+	goal, grown, ascended, t := v.past.last().goal, v.pending[moats], v.pending[tight], &v.t.Repair
+	switch {
+	case v.mode.HasAllEdges():
+		return nil, "the edges in memory tell how much of the dual's value is a bound"
+	case v.mode.HasFloors() && v.passesLeft == 0:
+		return nil, "no pass is left, so each node's lightest missing edge stands in for all that are"
+	}
+	pass := &passOrder{round: v.round(), nearby: true, amongNear: len(v.past.done(price)) == 0}
+	reason := "a pass tells how much of the dual's value is a bound, and collects the edges that it overloads"
+	if goal >= closingGap {
+		pass.doublings = v.doublings
+	}
+	if goal != repairing {
+		return pass, reason
+	}
 
-// repair runs a round, and refills the overlay.
-func (s *solver) repair(ctx context.Context, r round) (h harvest, err error) {
-	lease, graphLease := s.manager.Lease(routine.Repair), s.manager.Lease(routine.Sketch)
-	defer lease.Release()
-	defer graphLease.Release()
-	hold(&s.guide, nil)
-	proposed, err := s.propose(ctx, r, graphLease)
-	g, moats, potentials, exploring := proposed.graph, proposed.moats, proposed.potentials, proposed.explores
-	if moats == nil && potentials == nil {
-		return h, err
-	}
-	defer func() { moats.release(); potentials.release() }()
-	room := s.sketchPlan().overlayRoom(r.doublings, len(s.region.Edges))
-	if room < min(s.problem.Nodes, s.base.Nodes) {
-		return h, s.plan.tooLittle(s.base.streamed, false)
-	}
-	room = min(room, 2*int(s.base.streamed))
-
-	if exploring || proposed.yields {
-		if err := s.price(moats, nil, s.withoutPass(ctx), nil); err != nil {
-			return h, err
+	if last := v.rounds().last(); last.pass != nil {
+		if pass.doublings, pass.leastShare = last.pass.doublings, t.Hopeless; v.stalledRounds() >= t.StalledRounds {
+			pass.doublings, reason = pass.doublings+1, reason+"; the sketch doubles, as rounds have stalled"
 		}
-		if h.explored = exploring; !exploring {
-			h.moats = moats.yield
-		}
-		hold(&moats, nil)
 	}
-	var near []uint8
-	if potentials != nil || exploring || !s.isFarFromLast() {
-		s.book(routine.Repair, func() { near = s.nearness(g, potentials, exploring, lease) })
+	hasSparePass := v.mode == working.SketchPart && v.passesLeft > 2 && grown != nil
+	switch {
+	case hasSparePass && pass.round == 1 && v.likeCosts && grown.unseen > v.t.Region.Worthless && v.t.Uses(tuning.Exploring):
+		// With like costs a node's lightest edges are a random few, and the first duals overload
+		// most others. Pricing those is slow, and tells less than the terminals' own edges do.
+		pass.explores, pass.moatsInMemory = true, true
+		reason = percent(grown.unseen) + " of the moats' value rests on missing edges, so the pass only collects edges around the forest"
+	case hasSparePass && ascended != nil && pass.round <= t.TightRounds && !v.isTightDone() && v.t.Uses(tuning.MoatsInMemory):
+		pass.moatsInMemory, reason = true, reason+"; the moats are priced without it"
+	case v.mode == working.Sketch && ascended == nil && v.ratio() > t.FarOff && v.passesLeft > 1 && v.isTooDeep() && v.t.Uses(tuning.LateCollecting):
+		pass.nearby = false // later passes will follow, and can collect those
 	}
-	graphLease.Release()
-
-	var found findings
-	err = s.price(moats, potentials, func(p pricing) (err error) {
-		found, err = s.survey(ctx, p, moats, near, room, lease)
-		return err
-	}, func(p pricing) {
-		if moats != nil {
-			h.moats = moats.yield
-		}
-		if potentials != nil {
-			h.potentials = potentials.yield
-			s.rein.adjust(h.potentials, s.best.Bound, found.overflowed && s.terrain.deepShare < shallow)
-			if h.potentials.keeps(r.leastShare) {
-				hold(&s.guide, potentials)
-			}
-		}
-		s.book(routine.Repair, func() { s.refill(p, found, room) })
-		s.overlay.explored = s.overlay.explored || s.region.Partial()
-	})
-	if lease.Release(); err == nil {
-		s.admit()
-	}
-	return h, err
+	return pass, reason
 }

@@ -3,6 +3,9 @@ package shell
 import (
 	"math"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/proof"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -27,6 +30,9 @@ type Growth struct {
 	routine int              // of the current phase: the one that is running,
 	counts  [4]passes.Counts // and what each has taken
 }
+
+// Size is that of a growth: an arrival for each node, or a merge for each terminal.
+var Size = mem.Size{Node: mem.SizeOf[Event](), Terminal: mem.SizeOf[Event]()}
 
 // An Event is an edge becoming tight.
 type Event struct {
@@ -104,4 +110,28 @@ func (g *Growth) Span() (time float64) {
 		time = max(time, g.Stops[len(g.Stops)-1].Time)
 	}
 	return time
+}
+
+// Proof returns the terminals, and then all events.
+func (g *Growth) Proof(terminals []uint32, withPrizes bool) proof.Proof {
+	return func(yield func(proof.Line) bool) {
+		more := true
+		emit := func(kind byte, u, v uint32, time float64) {
+			more = more && yield(proof.Line{Kind: kind, U: u, V: v, Value: time})
+		}
+		for _, v := range terminals {
+			if !withPrizes {
+				emit(proof.Terminal, v, graph.None, 0)
+			} else {
+				emit(proof.Grow, v, graph.None, 0)
+			}
+		}
+		g.Replay(func(e Event) { emit(proof.Merge, e.U, e.V, e.Time) }, func(i int, e Event) {
+			if g.Active[i] {
+				emit(proof.Merge, e.U, e.V, e.Time)
+			} else {
+				emit(proof.Rest, e.U, e.V, e.Time)
+			}
+		}, func(s Stop) { emit(proof.Stop, s.Node, graph.None, s.Time) })
+	}
 }

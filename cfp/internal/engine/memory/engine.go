@@ -8,6 +8,10 @@ import (
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
+// Size is that of the engine, without the graph and the growth. A node has its share of the
+// queue, an arc its stamp, and a terminal its place in a moat.
+var Size = mem.Size{Node: mem.SizeOf[moats.Node]() + mem.SizeOf[event]()/2, Edge: 2, Terminal: 12}
+
 type engine struct {
 	*moats.State
 	graph    *graph.Graph

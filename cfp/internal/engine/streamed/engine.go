@@ -13,6 +13,10 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
+// Size is that of the engine, without the growth. A node has a view, a route, an offer, and its
+// share of the units and of Kruskal's algorithm.
+var Size = mem.Size{Node: mem.SizeOf[moats.Node]() + mem.SizeOf[View]() + 2*mem.SizeOf[shell.Event]() + 18}
+
 type engine struct {
 	*moats.State
 	extra    []stream.Edge

@@ -7,6 +7,7 @@ import (
 	_ "embed"
 	"html/template"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -45,7 +46,7 @@ var source string
 // Write writes the page.
 func Write(w io.Writer, run Run) error {
 	page, err := template.New("page").Funcs(template.FuncMap{
-		"size": units.Size, "amount": units.Amount, "duration": units.Duration, "color": colorOf, "byPhase": run.byPhase,
+		"size": units.Size, "amount": units.Amount, "cost": Cost, "duration": units.Duration, "color": colorOf, "byPhase": run.byPhase,
 		"comma": func(n int) string { return humanize.Comma(int64(n)) },
 	}).Parse(source)
 	if err != nil {
@@ -65,6 +66,14 @@ func Write(w io.Writer, run Run) error {
 		Measures                         []Measure
 		Longest                          []numberedPass
 	}{run, gap, run.timeline(), run.memory(), run.closing(), run.moats(), run.picture(), MeasuresOf(run.Model), run.longestSharedPasses()})
+}
+
+// Cost spells one that is +Inf while there is no forest.
+func Cost(cost float64) string {
+	if math.IsInf(cost, 1) {
+		return "none"
+	}
+	return units.Amount(cost)
 }
 
 type numberedPass struct {

@@ -1,0 +1,37 @@
+// Package excess keeps the largest amounts by which loads exceed costs, for the workers of a pass.
+package excess
+
+import (
+	"math"
+	"sync/atomic"
+
+	"github.com/cfpstream/cfpstream/internal/wire"
+)
+
+// A Max is the largest excess that a node has met, or 0. To take four bytes it holds the upper
+// half of a float64. That is rounded up, so a bound that subtracts it errs on the safe side.
+type Max struct{ bits atomic.Uint32 }
+
+func pack(excess float64) uint32 { return uint32((math.Float64bits(excess) + math.MaxUint32) >> 32) }
+
+func unpack(bits uint32) float64 { return math.Float64frombits(uint64(bits) << 32) }
+
+// RoundUp returns a positive excess as a Max would hold it.
+func RoundUp(excess float64) float64 { return unpack(pack(excess)) }
+
+// Note takes a positive excess. It is safe for concurrent use.
+func (m *Max) Note(excess float64) { m.raise(pack(excess)) }
+
+func (m *Max) raise(to uint32) {
+	for have := m.bits.Load(); have < to && !m.bits.CompareAndSwap(have, to); {
+		have = m.bits.Load()
+	}
+}
+
+// Value returns the largest excess so far.
+func (m *Max) Value() float64 { return unpack(m.bits.Load()) }
+
+// Pool writes n values, or merges the writer's into them.
+func Pool(c *wire.Codec, n int, at func(i int) *Max) {
+	wire.Sparse(c, n, func(i int) uint32 { return at(i).bits.Load() }, func(i, to uint32) { at(int(i)).raise(to) })
+}

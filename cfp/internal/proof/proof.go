@@ -1,0 +1,20 @@
+// Package proof is a certificate as the solver makes it, with numbers in the place of names.
+package proof
+
+import "iter"
+
+// A Proof yields the lines of a certificate; docs/certificates.md describes them.
+type Proof = iter.Seq[Line]
+
+// A Line is a [cfp.Step]. A node that its kind does not use is graph.None.
+type Line struct {
+	Kind  byte
+	U, V  uint32
+	Value float64
+}
+
+// The kinds of line. Where they name the virtual node, package cfp spells it.
+const (
+	Terminal, Grow, Merge, Rest, Stop = 'T', 'G', 'M', 'R', 'S'
+	Root, Potential                   = 'A', 'P'
+)

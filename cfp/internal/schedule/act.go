@@ -1,0 +1,218 @@
+package schedule
+
+import (
+	"context"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/bound"
+	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/improve"
+	"github.com/cfpstream/cfpstream/cfp/internal/pricing"
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
+	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/cfp/internal/working"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
+)
+
+// act takes a step, and fills in its outcome.
+func (s *solver) act(ctx context.Context, r *record) (err error) {
+	switch w := s.w; r.action {
+	case enter:
+		w.EnterRegion(r.nodes)
+	case takeAll:
+		if s.dropDuals(); !w.MayTakeAll() {
+			return w.Base.TooLittle(w.Demand)
+		}
+		w.TakeAll()
+	case widen:
+		overrun := s.pending[r.role].overrun
+		s.dropDuals()
+		w.Widen(overrun, r.exact)
+	case connect:
+		return w.Manager.Run(routine.MST, func() (err error) { r.stranded, err = w.Connect(ctx); return err })
+	case escape:
+		r.stuck, err = pricing.Escape(ctx, w)
+	case bridge:
+		return w.Manager.Run(routine.MST, func() error { return w.Bridge(ctx) })
+	case grow:
+		return s.propose(ctx, &s.moats, moats, r)
+	case ascend:
+		return s.propose(ctx, s.tight, tight, r)
+	case price:
+		return s.price(ctx, r)
+	case phases:
+		s.dropDuals()
+		w.LeaveRegion()
+		if err := s.propose(ctx, &s.moats, moats, r); err != nil {
+			return err
+		}
+		s.InPasses = true
+		return s.priceAlone(ctx, pricing.InPass, moats, r)
+	case resketch:
+		return w.Manager.Run(routine.Sketch, func() error { return w.SketchLate(ctx) })
+	case guide:
+		s.guide, err = bound.Guiding.Propose(ctx, w, bound.Effort{Level: bound.Brief})
+		r.cramped = err == nil && s.guide.Cramped
+	case search:
+		return s.search(ctx, r.search)
+	}
+	return err
+}
+
+func (s *solver) dropPending() {
+	for role := range s.pending {
+		bound.Hold(&s.pending[role].Proposal, nil)
+	}
+}
+
+func (s *solver) dropDuals() {
+	s.dropPending()
+	bound.Hold(&s.guide, nil)
+}
+
+// propose makes a method's dual pending.
+func (s *solver) propose(ctx context.Context, method bound.Method, role int, r *record) error {
+	if r.effort.Level != bound.BelowFloors { // any other will make a better guide, and needs the room
+		bound.Hold(&s.guide, nil)
+	}
+	s.moats.Clock.Delta = r.delta
+	p, err := method.Propose(ctx, s.w, r.effort)
+	if err != nil {
+		return err
+	}
+	s.pending[role], r.cramped = proposal{p, s.w.OverrunOf(p.Depth, p.Value(), s.moats.Span)}, p.Cramped
+	return ctx.Err()
+}
+
+// price turns the pending duals into bounds.
+func (s *solver) price(ctx context.Context, r *record) error {
+	switch {
+	case r.pass != nil:
+		return s.priceInPass(ctx, r)
+	case s.pending[moats].Proposal != nil:
+		return s.priceAlone(ctx, pricing.InMemory, moats, r)
+	case s.w.Mode.HasAllEdges():
+		bound.Hold(&s.guide, s.pending[tight].Proposal)
+	}
+	return s.priceAlone(ctx, pricing.InMemory, tight, r)
+}
+
+func (s *solver) priceAlone(ctx context.Context, how func(context.Context, *working.Graph, bound.Dual) ([]pricing.Result, error), role int, r *record) error {
+	results, err := how(ctx, s.w, s.pending[role].Dual)
+	if err == nil {
+		s.accept(role, results[0], r)
+		s.retire(role)
+	}
+	return err
+}
+
+// priceInPass also refills the overlay with what the pass has collected.
+func (s *solver) priceInPass(ctx context.Context, r *record) error {
+	w, lease := s.w, s.w.Manager.Lease(routine.Repair)
+	defer lease.Release()
+	request := pricing.Request{Room: w.Plan.Room(r.pass.doublings, len(w.Region.Edges)), AmongNear: r.pass.amongNear}
+	if request.Room < min(w.Nodes, w.Base.Nodes) {
+		return w.Base.TooLittle(w.Demand)
+	}
+	if request.Room = min(request.Room, 2*int(w.Base.Edges)); r.pass.explores {
+		request.Reach = 2 * s.moats.Span
+	}
+	if r.pass.moatsInMemory {
+		if err := s.priceAlone(ctx, pricing.InMemory, moats, r); err != nil {
+			return err
+		}
+	}
+	if r.pass.nearby {
+		w.Book(routine.Repair, func() { request.Near = pricing.Nearness(w, s.pending[tight].AsGuide(), r.pass.explores, lease) })
+	}
+	w.DropAdjacency()
+
+	var roles []int
+	for role, p := range s.pending {
+		if p.Proposal != nil {
+			roles, request.Duals = append(roles, role), append(request.Duals, p.Dual)
+		}
+	}
+	results, nearby, err := pricing.Collect(ctx, w, request, lease)
+	if err != nil {
+		return err
+	}
+	var candidates []working.Candidates
+	for i, role := range roles {
+		if s.accept(role, results[i], r); role == tight && r.priced[tight].keeps(r.pass.leastShare) {
+			bound.Hold(&s.guide, s.pending[tight].Proposal)
+		}
+	}
+	// The moats have a say until a tight dual proves more than they could.
+	outdone := s.guide != nil && s.facts(ctx).certified() && s.Bound >= r.priced[moats].value
+	for i, role := range roles {
+		if role == moats && !outdone || role == tight && s.guide != nil {
+			candidates = append(candidates, results[i].Candidates)
+		}
+	}
+	w.Book(routine.Repair, func() { w.Refill(candidates, nearby, request.Room) })
+	for _, role := range roles {
+		s.retire(role)
+	}
+	lease.Release()
+	w.Admit()
+	return nil
+}
+
+// accept records a pending dual's bound, and keeps it unless there is a higher one.
+func (s *solver) accept(role int, result pricing.Result, r *record) {
+	p := s.pending[role].Proposal
+	if r.priced[role] = (priced{p.Value(), result.Bound}); role == moats {
+		s.Shell.Bound = max(s.Shell.Bound, result.Bound)
+	}
+	if result.Bound >= s.Bound && s.KeepProof {
+		nodes := mem.Clone(s.proofLease, s.w.Region.Nodes())
+		mem.Free(s.proofLease, s.ProofNodes)
+		s.Proof, s.ProofNodes = result.Proof, nodes
+		bound.Hold(&s.proven, p)
+	}
+	s.Bound = max(s.Bound, result.Bound)
+	s.announce(s.Cost)
+}
+
+// retire lets go of a pending dual that has been priced.
+func (s *solver) retire(role int) {
+	s.pending[role].Priced()
+	bound.Hold(&s.pending[role].Proposal, nil)
+}
+
+// search looks for a cheaper forest around the best so far.
+func (s *solver) search(ctx context.Context, effort improve.Effort) error {
+	w, d, f, lease := s.w, s.w.Demand, s.facts(ctx), s.w.Manager.Lease(routine.Improvement)
+	defer lease.Release()
+	if effort.High && s.TimeLimit > 0 {
+		effort.Deadline, _ = ctx.Deadline()
+	}
+	task := improve.Task{
+		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Demand: d, Forest: w.Best.Edges, Effort: effort, Announce: s.announce,
+		Enough: func(cost float64) bool {
+			return s.Scale.Meets(cost, f.Bound) || f.Gap != nil && cost <= (1+*f.Gap)*f.Bound || ctx.Err() != nil
+		},
+		Memory: w.Spare(graph.Size, graph.Size.Plus(region.Size)) + w.Plan.Idle(), Manager: w.Manager, Tuning: w.Tuning,
+	}
+	if s.guide != nil {
+		task.Memory -= s.guide.Bytes
+	}
+	if s.KeepProof {
+		task.Memory -= (shell.Size.Node + 4) * int64(w.Nodes)
+	}
+	return w.Manager.Run(routine.Improvement, func() error {
+		if d.Charges == nil {
+			// A union of inactive sets is inactive, so the components can stand in.
+			task.Demand = demand.Connect(slices.Clone(d.Terminals), graph.Components(w.Nodes, lease, task.Forest).Find)
+		}
+		forest := task.Run(lease)
+		if d.Charges == nil {
+			forest = d.Prune(w.Nodes, mem.Clone(lease, forest), lease)
+		}
+		w.Offer(forest)
+		return ctx.Err()
+	})
+}

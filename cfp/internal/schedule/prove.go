@@ -1,0 +1,198 @@
+package schedule
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/bound"
+	"github.com/cfpstream/cfpstream/cfp/internal/working"
+	"github.com/cfpstream/cfpstream/internal/tuning"
+)
+
+// connect chooses the nodes to work on, and sees to it that the edges in memory are feasible.
+func (v view) connect() step {
+	last, t := v.past.last(), &v.t.Region
+	switch stranded := count(last.stranded); {
+	case len(v.past) == 0:
+		return v.chooseNodes()
+	case last.failure != "" || v.mode == working.Whole || last.action == bridge:
+		return step{}
+	case last.action != connect && !last.stuck:
+		return do(connect, "the %s edges among %s nodes must connect the terminals", count(v.heldEdges), count(v.regionNodes))
+	case last.stranded == 0 && !last.stuck:
+		return step{}
+	case v.mode == working.Sketch:
+		return do(bridge, "the lightest edges leave %s nodes cut off, so a pass finds the lightest between all components", stranded)
+	case v.mode == working.SketchPart && !last.stuck && v.passesLeft > 2 && // bridging and pricing need two
+		(len(v.past.done(escape)) < t.Escapes || !v.mayTakeAll) && v.t.Uses(tuning.Escapes):
+		return do(escape, "the lightest edges keep %s nodes within clusters, so a pass finds edges out of those", stranded)
+	}
+	return do(takeAll, "the edges of %s nodes do not connect the terminals", count(v.regionNodes))
+}
+
+func (v view) chooseNodes() step {
+	t := &v.t.Region
+	more := max(t.PerSeed*v.seeds, t.Least)
+	if v.Model != bound.Stream || v.mode == working.Streamed && !v.hasLightest ||
+		v.mode == working.Whole && v.seeds+more > int(t.Largest*float64(v.nodes)) {
+		return step{}
+	}
+	s := do(enter, "the work starts on up to %s of the %s nodes, around the terminals", count(min(v.seeds+more, v.nodes)), count(v.nodes))
+	if s.nodes = more; !v.t.Uses(tuning.Regions) {
+		s.nodes = v.nodes
+	}
+	return s
+}
+
+// proveInMemory grows moats on a graph that has all its edges.
+func (v view) proveInMemory() step {
+	switch {
+	case !v.mode.HasAllEdges() || v.certified() || v.mode == working.Whole && v.past.last().failure != "":
+		return step{}
+	case v.past.last().failure != "":
+		return do(takeAll, "memory has no room for a copy of the region's edges")
+	}
+	return v.untilCertified(grow, len(v.past.done(price)), "all edges of the %s nodes are in memory, so the moats need no pass", count(v.regionNodes))
+}
+
+// proveInPhases is the paper's schedule, which needs the least memory and always proves the guarantee.
+func (v view) proveInPhases() step {
+	tries, reason := v.past.of(provingInPhases), "no edges are in memory"
+	switch {
+	case v.hasAnswer() || v.mode.HasAllEdges() || len(tries.failed()) > 0:
+		return step{}
+	case v.past.last().failure == LimitMemory:
+		reason = "memory has no room for a sketch"
+	case len(v.past) > 0:
+		reason = "repair has stalled at a gap of " + v.gap() + ", and the sketch may not grow"
+	}
+	return v.untilCertified(phases, len(tries), reason+", so each phase makes passes of its own")
+}
+
+// untilCertified returns a try of a schedule that sees every edge. In exact arithmetic the first
+// proves the guarantee. Should rounding ever take the slack that δ leaves, the next has shorter
+// phases, and the last a phase for every merge.
+func (v view) untilCertified(a action, tries int, reason string, figures ...string) step {
+	deltas := slices.Compact([]float64{v.Delta, v.Delta / 4, 0})
+	if tries >= len(deltas) {
+		return step{}
+	}
+	s := do(a, reason, figures...)
+	if s.delta = deltas[tries]; tries > 0 {
+		s.reason = "a gap of " + v.gap() + " is outside the guarantee, so the phases are made shorter"
+	}
+	return s
+}
+
+// repair starts a round of the shared schedule. The paper spends passes on each phase, hundreds in
+// all. Here all phases run on the sketch, and one pass prices the outcome. The edges that were
+// overloaded then replace the slackest of the sketch, until either bound is good. That can cycle.
+// So when rounds stop gaining the sketch doubles, and at last the phase schedule takes over.
+func (v view) repair() step {
+	rounds, failures, t := v.rounds(), len(v.past.of(repairing).failed()), &v.t.Repair
+	last := rounds.last()
+	moatsBecause := func(reason string, figures ...string) step {
+		s := do(grow, reason, figures...)
+		s.delta = v.Delta
+		return s
+	}
+	switch {
+	case !v.mode.HasFloors() || len(v.past.of(connecting).failed()) > 0 || failures > 1 || failures == 1 && !(v.Improve && v.hasTight):
+		return step{} // after one failure the moats alone may still fit
+	case len(rounds) == 0:
+		return moatsBecause("the sketch of %s edges on %s nodes has not been tried", count(v.heldEdges), count(v.regionNodes))
+	case v.passesLeft == 0 && (v.certified() || last.pass == nil):
+		return step{}
+	case v.passesLeft == 0 || last.pass.explores:
+		return moatsBecause("the last pass has brought the sketch to %s edges", count(v.heldEdges))
+	case v.mode == working.SketchPart && last.pass.round >= v.t.Region.Rounds && !v.certified() && v.mayTakeAll:
+		// An outside node joins with one edge, and needs another pass for the rest.
+		return do(takeAll, "%s rounds on a part of the nodes have not proven the guarantee", count(last.pass.round))
+	}
+
+	value := rounds.where(func(r record) bool { return r.priced[moats].value > 0 && !r.pass.explores }).last().priced[moats].value
+	tightDone := v.isTightDone()
+	moatsMayWin := !v.certified() || v.Bound < value && (tightDone || !last.priced[tight].keeps(t.Promising))
+	moatsDone := !moatsMayWin || v.Bound >= t.Converged*value || v.stalledRounds() > 0 && v.passes >= t.PatientPasses
+	switch {
+	case v.certified() && moatsDone && tightDone, v.stalledRounds() >= t.StalledRounds && last.pass.doublings >= v.doublings:
+		return step{}
+	case !v.certified():
+		return moatsBecause("a gap of %s is outside the guarantee", v.gap())
+	case moatsMayWin:
+		return moatsBecause("the bound is only %s of the moats' value", percent(v.Bound/value))
+	}
+	return v.ascendInRepair()
+}
+
+// rounds returns the pricing steps of repair, unless they were on a region that has been given up.
+func (v view) rounds() history { return v.past.of(repairing).since(takeAll).done(price) }
+
+// round returns the number of the next. No earlier pass has seen to the nodes that a change of mode brings.
+func (v view) round() int {
+	if last := v.rounds().last(); last.pass != nil && last.mode == v.mode {
+		return last.pass.round + 1
+	}
+	return 1
+}
+
+// stalledRounds returns how many of the last ones, with the sketch at its present size, have gained little.
+func (v view) stalledRounds() (stalled int) {
+	rounds := v.rounds()
+	for i := len(rounds) - 1; i > 0 && rounds[i].pass.doublings == rounds.last().pass.doublings; i-- {
+		if rounds[i].after.ratio() < rounds[i-1].after.ratio()*(1-v.t.Repair.LittleGain) {
+			break
+		}
+		stalled++
+	}
+	return stalled
+}
+
+// mayAscend reports whether the next round of repair may have a tight dual.
+func (v view) mayAscend() bool {
+	hopeless := v.rounds().where(func(r record) bool { return r.pass != nil && !r.priced[tight].keeps(r.pass.leastShare) })
+	return v.Improve && v.hasTight && v.passesLeft > 0 && v.round() <= v.t.Repair.TightRounds+1 &&
+		len(hopeless) == 0 && len(v.past.of(repairing).failed()) == 0
+}
+
+// isTightDone reports whether, by the last round, a tight dual deserves no further pass of its own.
+func (v view) isTightDone() bool {
+	last, t := v.rounds().last(), &v.t.Repair
+	if last.pass == nil || last.pass.explores {
+		return false
+	}
+	p, isFirst := last.priced[tight], last.pass.round == 1
+	// With many terminals, a brief ascent holds only because it did not get far.
+	holds := p.keeps(t.Converged) && (!isFirst || last.after.Bound >= t.FarEnough*last.after.Cost)
+	return p == priced{} || holds || !isFirst && !p.keeps(t.Unsettled) || last.pass.round >= t.TightRounds || !v.mayAscend()
+}
+
+func (v view) ascendInRepair() step {
+	last := v.rounds().last()
+	s := do(ascend, "dual ascent can prove more than the moats; %s", v.depth())
+	if p := last.priced[tight]; p.value > 0 {
+		s = do(ascend, "pricing left %s of the last ascent's value, and the gap is %s", percent(p.bound/p.value), v.gap())
+	} else if last.action == "" && v.t.Uses(tuning.BriefAscent) {
+		s.effort.Level, s.reason = bound.Brief, "a brief ascent finds the edges that a longer one will need; "+v.depth()
+	}
+	return s
+}
+
+// ascentSteps returns those that an ascent and its pricing are expected to take, and those that a default run allows.
+func (v view) ascentSteps() (expected, allowed float64) {
+	t, nodes := &v.t.Ascent, float64(v.nodes)
+	return v.deepShare * (t.PerDeepNode*nodes + t.PerDeepEdge*float64(v.edges)), t.Affordable + t.AffordablePerNode*nodes
+}
+
+// isTooDeep reports whether they would take several times as long as the rest of the run.
+func (v view) isTooDeep() bool {
+	expected, allowed := v.ascentSteps()
+	return expected > allowed && v.t.Uses(tuning.DepthLimit)
+}
+
+// depth spells the figures of isTooDeep.
+func (v view) depth() string {
+	expected, allowed := v.ascentSteps()
+	return fmt.Sprintf("%s of the %s nodes lie deeper in their moats than any edge is long, which puts an ascent's work at %s million, against a default limit of %s million",
+		percent(v.deepShare), count(v.nodes), count(expected/1e6), count(allowed/1e6))
+}

@@ -1,0 +1,225 @@
+package store
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// LeastSketch is the fewest edges a node that a sketch can do with: a lightest edge,
+// one along which a moat grew, and a candidate.
+const LeastSketch = 3
+
+const (
+	maxWorkers     = 64
+	bytesPerWorker = 2 << 20 // blocks of text, batches of edges, and buffers
+	bytesFixed     = 2 << 20 // tables whose size does not depend on the graph
+	// Beside its lightest edges, a node has two thresholds during the scan, which grow by copying.
+	// A node outside the region has a code in a pass.
+	bytesPerListedNode, bytesPerOutsideNode = 14, 5
+)
+
+// buildingSize is that of a whole graph while it is made from lists of edges, and renumbered.
+var buildingSize = graph.Size.Plus(graph.ListSize, mem.Size{Node: 8, Edge: 1})
+
+// Needs are the sizes of a solver's largest stage, for each way of solving.
+type Needs struct{ Whole, Sketch, Phases mem.Size }
+
+// Workers returns how many of so many threads a memory limit has buffers for.
+func Workers(threads int, memory int64) int {
+	if memory == 0 {
+		return min(threads, maxWorkers)
+	}
+	return min(threads, int(bufferBytes(memory)/bytesPerWorker))
+}
+
+// bufferBytes is the part of a memory limit that is set aside for workers.
+func bufferBytes(limit int64) int64 {
+	return min(max(limit/16, 2*bytesPerWorker), maxWorkers*bytesPerWorker)
+}
+
+// A Plan decides how many edges to keep. It goes by the options and the nodes alone, never by
+// what is leased at the moment, which varies with the threads and with the input's
+// compression. The leases have the last word.
+type Plan struct {
+	Options
+	all, region int64 // the graph's nodes, and those that the solver works on
+	fixed       int64 // bytes for the names, the terminals and the tables
+	base        int64 // bytes of a base that a region is cut from, and of the index
+	freed       int64 // those of them that are given up once the region is the whole graph
+}
+
+func (o Options) plan(names *stream.Names) Plan {
+	n := int64(names.Len())
+	return Plan{Options: o, all: n, region: n, fixed: bytesFixed + names.Footprint()}
+}
+
+// Plan returns the plan for a demand, with the base as it is now. It is for all nodes under their own numbers.
+func (b *Base) Plan(d *demand.Demand) Plan {
+	p := b.Options.plan(b.Manager.Names())
+	p.Phases = false // even that schedule ends with a sketch, to search it
+	p.fixed += p.Needs.Sketch.Terminal*int64(len(d.Terminals)) + demand.BytesPerPrize*int64(len(d.Prizes))
+	if p.base = 4 * int64(len(b.index)); !b.Whole {
+		p.base += b.bytes()
+	}
+	return p
+}
+
+// PlanRegion is [Base.Plan] for a region of so many nodes.
+func (b *Base) PlanRegion(d *demand.Demand, nodes int, partial bool) Plan {
+	p := b.Plan(d)
+	if b.Whole {
+		p.base += b.bytes()
+	}
+	if b.LastUse {
+		p.freed = b.bytes()
+	}
+	if p.region = int64(nodes); !partial {
+		return p.forAllNodes()
+	}
+	return p
+}
+
+func (p Plan) forAllNodes() Plan {
+	p.region, p.base, p.freed = p.all, p.base-p.freed, 0
+	return p
+}
+
+// Spare returns the bytes that are left for the solver's nodes and edges.
+func (p Plan) Spare() int64 {
+	if p.Memory == 0 {
+		return math.MaxInt64 / 2
+	}
+	return p.Memory - bufferBytes(p.Memory) - p.fixed - p.base - bytesPerOutsideNode*(p.all-p.region)
+}
+
+// Idle returns what is spare beyond that between passes.
+func (p Plan) Idle() int64 { return bufferBytes(p.Memory)*3/4 + bytesPerOutsideNode*(p.all-p.region) }
+
+// wanted returns the size of the sketch if memory were free.
+func (p Plan) wanted() int64 {
+	perNode := int64(min(cmp.Or(p.Sketch, p.Tuning.Sketch.PerNode), graph.MaxEdges))
+	edges := perNode * p.all
+	if p.Sketch == 0 {
+		edges = max(edges, int64(p.Tuning.Sketch.Least))
+	}
+	if p.region < p.all {
+		edges = min(edges, max(perNode*p.region, int64(p.Tuning.Sketch.LeastInRegion)))
+	}
+	return min(edges, graph.MaxEdges)
+}
+
+// mostWhole returns the most edges of a graph that is kept whole, if memory allows. By default
+// that is only one which takes little more than its nodes' lightest edges would.
+func (p Plan) mostWhole() int64 {
+	if t := &p.Tuning.Sketch; p.Sketch == 0 && !p.FewPasses {
+		return min(p.wanted(), max(int64(t.WholePerNode)*p.all, int64(t.Least)))
+	}
+	return p.wanted()
+}
+
+func (p Plan) holdsWhole(edges int64) bool { return edges <= p.mostWhole() && p.hasRoomFor(edges) }
+
+// waitsForNodes reports whether a scan that no pass can follow holds on to so many
+// edges, though they are too many for the nodes so far. Nodes may yet come that
+// make room for them, and the answer should not depend on which came first.
+func (p Plan) waitsForNodes(edges int64) bool {
+	return p.Once && edges <= int64(p.Tuning.Sketch.Least) && p.hasRoomFor(edges)
+}
+
+func (p Plan) hasRoomFor(edges int64) bool { return !p.Phases && p.wholeBytes(edges) <= p.Spare() }
+
+func (p Plan) wholeBytes(edges int64) int64 {
+	return max(buildingSize.Of(p.all, edges), p.Needs.Whole.Of(p.all, edges)-p.Idle())
+}
+
+// SketchSize returns the edges of a sketch that has been doubled so many times, or 0 if not even
+// the smallest fits. It doubles up to log₂ n edges a node, unless the caller has set its size.
+func (p Plan) SketchSize(doublings int) int {
+	edges := p.wanted()
+	if p.Sketch == 0 {
+		edges = max(edges, min(edges<<doublings, int64(math.Log2(float64(p.all)))*p.region))
+	}
+	edges = min(edges, (p.Spare()-p.Needs.Sketch.Node*p.region)/p.Needs.Sketch.Edge, graph.MaxEdges)
+	if edges < LeastSketch*p.region {
+		return 0
+	}
+	return int(edges)
+}
+
+// Doublings returns how many of them make the sketch larger.
+func (p Plan) Doublings() (count int) {
+	for p.SketchSize(count+1) > p.SketchSize(count) {
+		count++
+	}
+	return count
+}
+
+// Room returns what that size leaves beside so many known edges. A part of the nodes must
+// also leave room for the edges of those that may yet join.
+func (p Plan) Room(doublings, known int) int {
+	room := p.SketchSize(doublings) - known
+	if p.region < p.all {
+		room = min(room, int(p.forAllNodes().wanted())-p.listed()*int(p.all))
+	}
+	return room
+}
+
+// AllowsAllNodes reports whether a sketch of the whole graph fits.
+func (p Plan) AllowsAllNodes() bool { return p.forAllNodes().SketchSize(0) > 0 }
+
+// IsCramped reports whether memory keeps such a sketch below the size that is wanted.
+func (p Plan) IsCramped() bool {
+	return int64(p.forAllNodes().SketchSize(0)) < p.forAllNodes().wanted()
+}
+
+// LargestRegion returns the most nodes that have room for a small sketch.
+func (p Plan) LargestRegion() int {
+	return int(min(p.Spare()/p.Needs.Sketch.Of(1, LeastSketch+1), p.all+1))
+}
+
+// LightestOf returns how many of each node's lightest edges stay in a sketch of this many
+// edges a node. The rest is for the forest and for repair.
+func (o Options) LightestOf(sketch int) int { return min(max(sketch/2, 1), o.Tuning.Sketch.Lightest) }
+
+// listed returns how many of each node's lightest edges the scan keeps.
+func (o Options) listed() int { return o.LightestOf(cmp.Or(o.Sketch, o.Tuning.Sketch.PerNode)) }
+
+// LightestPerNode returns how many of them are in the sketch. Short of memory they get more
+// than their half, as most are listed by both their ends.
+func (p Plan) LightestPerNode() int {
+	return min(max(int(float64(p.SketchSize(0))/float64(p.region)-p.Tuning.Sketch.Reserved), 1), p.listed())
+}
+
+func (p Plan) lightestBytes() int64 { return (8*int64(p.listed()) + bytesPerListedNode) * p.all }
+
+func (p Plan) allowsLightest() bool { return !p.Phases && p.lightestBytes() <= p.Spare() }
+
+func (p Plan) allowsPhases() bool { return p.Needs.Phases.Node*p.all <= p.Spare() }
+
+// tooLittle returns the error for a graph that fits no schedule, of which the scan may have seen
+// only a part. It names the memory at which a run takes few passes, since that is what a user will want.
+func (p Plan) tooLittle(edges int64, unfinished bool) *passes.MemoryError {
+	state := min(p.wholeBytes(edges), (p.Needs.Sketch.Of(1, LeastSketch)+4)*p.all)
+	switch {
+	case p.Phases:
+		state = p.Needs.Phases.Node * p.all
+	case unfinished:
+		state = min(state, p.lightestBytes())
+	}
+	needed := state + p.fixed
+	needed += bufferBytes(needed + needed/8)
+	return &passes.MemoryError{Limit: p.Memory, Needed: needed, AtLeast: unfinished}
+}
+
+// TooLittle returns the error for a demand that fits no schedule.
+func (b *Base) TooLittle(d *demand.Demand) *passes.MemoryError {
+	p := b.Plan(d)
+	p.Phases = b.Options.Phases
+	return p.tooLittle(b.Edges, false)
+}

@@ -1,0 +1,135 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Scan makes the first pass. The caller releases the base.
+func Scan(ctx context.Context, m *passes.Manager, options Options) (*Base, error) {
+	b := &Base{Options: options, Manager: m, lease: m.Lease(routine.Sketch), indexLease: m.Lease(routine.Sketch)}
+	if err := b.scan(ctx, options); err != nil {
+		b.Release()
+		return nil, err
+	}
+	return b, nil
+}
+
+func (b *Base) scan(ctx context.Context, options Options) error {
+	m, names := b.Manager, b.Manager.Names()
+	held := m.Lease(routine.Scan)
+	defer held.Release()
+	light := &lightEdges{options: options, names: names, workers: m.Workers(), lease: b.lease}
+
+	var lists [][]stream.Edge
+	read := func() (err error) {
+		lists, b.Whole, err = m.ApplyFirst(ctx, held, func(edges int64) bool {
+			if plan := options.plan(names); plan.holdsWhole(edges) || plan.waitsForNodes(edges) {
+				return true
+			}
+			// Where no spool can be made, memory is the only place for more.
+			options.FewPasses = options.FewPasses || m.PrepareReplay() != nil
+			return options.plan(names).holdsWhole(edges)
+		}, light)
+		return err
+	}
+	err := m.Step("scan", "the first pass numbers the nodes, and keeps edges while they fit", func() error { return m.Run(routine.Scan, read) })
+	b.Nodes, b.Edges = names.Len(), m.Ledger().Edges
+	plan := options.plan(names)
+	if tight, ok := errors.AsType[*passes.MemoryError](err); ok && !plan.allowsPhases() {
+		return plan.tooLittle(b.Edges, tight.AtLeast)
+	}
+	if err := cmp.Or(err, CheckCosts(m.Costs(), b.Nodes)); err != nil {
+		return err
+	}
+
+	if options.WholeOnly && !plan.holdsWhole(b.Edges) && b.Edges > 0 {
+		needed := plan.wholeBytes(b.Edges) + plan.fixed
+		return &passes.MemoryError{Limit: options.Memory, Needed: max(options.Memory, needed+bufferBytes(needed)), AtLeast: true}
+	}
+
+	keep := func() error {
+		switch fits := plan.holdsWhole(b.Edges); {
+		case b.Whole && fits || b.Edges == 0:
+			b.Whole = true
+		case b.Whole && plan.waitsForNodes(b.Edges):
+			// The nodes that would have made room did not come.
+			if b.Whole = false; m.PassesLeft() > 0 {
+				return passes.ErrNotReplayable
+			}
+			light.addAll(lists, held)
+		case b.Whole:
+			return plan.tooLittle(b.Edges, false)
+		case fits && m.PassesLeft() == 0 && m.Ledger().Ranks > 1:
+			return fmt.Errorf("%w: several ranks need a second to collect a graph this small", passes.ErrPassLimit)
+		case fits && m.PassesLeft() > 0:
+			// The edges came before most of the nodes that make room for them, or lie on several ranks.
+			light.drop()
+			all := &collection{edges: mem.Make[stream.Edge](held, int(b.Edges))[:0]}
+			if err := m.Apply(ctx, 0, all); err != nil {
+				return err
+			}
+			lists, b.Whole = [][]stream.Edge{all.edges}, true
+		}
+		if b.Whole {
+			b.adoptAll(lists, held)
+		} else if b.adoptLightest(light, held); b.lightest == nil && !plan.allowsPhases() {
+			return plan.tooLittle(b.Edges, false)
+		}
+		return ctx.Err()
+	}
+	return m.Step("keep", plan.explain(b.Edges), func() error { return m.Run(routine.Sketch, keep) })
+}
+
+// explain says what is kept of a graph of so many edges, and why.
+func (p Plan) explain(edges int64) string {
+	count, most := humanize.Comma(edges), humanize.Comma(p.mostWhole())
+	switch {
+	case p.Phases:
+		return "the phase schedule keeps no edges"
+	case p.holdsWhole(edges):
+		return fmt.Sprintf("the graph is kept whole, as its %s edges are within the limit of %s", count, most)
+	case !p.allowsLightest():
+		return fmt.Sprintf("memory has no room for the %s edges, nor for each node's lightest", count)
+	case edges <= p.mostWhole():
+		return fmt.Sprintf("each node keeps its %d lightest edges, as memory has no room for all %s", p.listed(), count)
+	}
+	return fmt.Sprintf("each node keeps its %d lightest edges, as all %s are over the limit of %s for a whole graph", p.listed(), count, most)
+}
+
+// IsShortage reports whether an error is for lack of memory.
+func IsShortage(err error) bool { return errors.As(err, new(*passes.MemoryError)) }
+
+// ZeroFolds returns a zero value of each of the package's folds, for other ranks to read copies into.
+func ZeroFolds() []passes.Fold { return []passes.Fold{new(lightEdges), new(collection), new(Kruskal)} }
+
+// adoptAll makes the lists the base. It first renumbers the nodes, by the edges and the
+// names alone: from here on nothing depends on the order in which the edges came,
+// and neighbours are close together in memory.
+func (b *Base) adoptAll(lists [][]stream.Edge, lease *mem.Lease) {
+	names := b.Manager.Names()
+	sorted := mem.Must(names.Sorted(lease))
+	order := graph.BreadthFirst(sorted, lease, lists...)
+	mem.Free(lease, sorted)
+	mem.Check(names.Renumber(order, lists...))
+	mem.Free(lease, order)
+	b.Graph = graph.Simple(b.Nodes, b.Manager.Workers(), b.lease, lists...)
+}
+
+// adoptLightest makes the lightest edges the base, unless they were given up. The nodes
+// are renumbered by name, and it is left to each region to put neighbours together.
+func (b *Base) adoptLightest(light *lightEdges, lease *mem.Lease) {
+	names := b.Manager.Names()
+	b.lightest = light.finish()
+	mem.Check(names.Renumber(mem.Must(names.Sorted(lease))))
+}

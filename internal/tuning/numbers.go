@@ -1,0 +1,188 @@
+package tuning
+
+// Default returns the numbers of every run outside tests and benchmarks. A step is the unit in
+// which ascents and searches count their work: about one look at an arc.
+func Default() *Tuning {
+	return &Tuning{
+		Sketch: Sketch{
+			PerNode:       8,       // edges a node in a sketch
+			WholePerNode:  3,       // edges a node up to which the scan keeps the whole graph
+			Lightest:      4,       // edges of each node that it keeps otherwise
+			Least:         1 << 21, // edges that are always worth their memory
+			LeastInRegion: 1 << 20, // the same for a region
+			Reserved:      1.4,     // edges a node that a cramped sketch leaves for the forest and for repair
+		},
+		Region: Region{
+			PerSeed:      64,   // nodes that join for each node that the region is widened around
+			Least:        512,  // nodes that it starts with
+			LeastGrowth:  0.25, // of its size, when it is widened by a number of nodes
+			MostGrowth:   3,    // times its size, in one widening
+			Largest:      0.25, // of the graph's nodes or arcs; beyond that it takes all
+			Margin:       0.1,  // of the moats' span: how much farther than a dual reaches it is widened
+			Overrun:      0.02, // of a dual's value that may lie beyond it, for the next pass to mend
+			ExactRetries: 3,    // widenings by a dual's reach in one round; later ones go by a number of nodes
+			Worthless:    0.2,  // of the moats' value that rests on unseen edges, from which a first pass explores
+			Rounds:       5,    // that it gets to prove the guarantee, before it takes all nodes
+			Escapes:      2,    // passes out of clusters, before it takes all nodes
+		},
+		Repair: Repair{
+			Converged:     0.94,    // of its value that a dual keeps in pricing, once repair has done its job
+			Settled:       0.98,    // the same if it overloads next to nothing
+			Unsettled:     0.75,    // a tight dual that keeps less in a later round gets no further pass of its own
+			Promising:     0.5,     // one that keeps this much will prove more than the moats can
+			Hopeless:      0.25,    // one that keeps less in a later round is given up
+			FarEnough:     0.8,     // of the cost: a first bound below it gets a longer ascent
+			TightRounds:   3,       // the most passes that are made for a tight dual's sake
+			LittleGain:    0.005,   // of cost/bound: a round that takes off less has stalled
+			PatientPasses: 6,       // from then on, one stalled round ends a repair that has proven the guarantee
+			StalledRounds: 4,       // in a row, before the sketch doubles or the phase schedule takes over
+			FarOff:        13,      // cost/bound above which more passes are sure to follow on a deep graph
+			Stale:         0.1,     // of its cost: an edge with more slack is unlikely to matter again
+			OldShare:      3,       // against the moats alone, earlier rounds' edges fill at most one in so many places
+			LikeCosts:     0.5,     // of their mean: costs in the forest that deviate less are alike
+			MoatEdges:     8,       // the most overloaded edges that a pass keeps for a node, against the moats
+			TightEdges:    2,       // the same against a tight dual; also the fewest against the moats
+			NearbyEdges:   1 << 19, // around the forest that a pass keeps for the search; half as many in a region
+			NearbyPerEdge: 16,      // more of them for each edge of the forest
+			NearNodes:     1 << 14, // whose distance from the forest is worked out for that
+			NearPerEdge:   8,       // or this many for each edge of the forest
+			TieLayers:     4,       // mean edges that moats must be deep, for ties to be counted from the second pass on
+			TieSpread:     16,      // the most that the dearest edge may then cost, in cheapest edges
+			TieRound:      5,       // from this pass on they are counted on any graph
+		},
+		Ascent: Ascent{
+			Brief:             Steps{8e6, 2},     // on a sketch that no pass has repaired; half as many without increments
+			Usual:             Steps{40e6, 8},    // about a second, and a few looks at each arc
+			Small:             Steps{6e6, 30},    // for all the ascents on a small graph
+			Thorough:          Steps{200e6, 100}, // for a gap, or a high effort
+			SmallArcs:         1 << 21,           // up to which a graph is small
+			Roots:             16,                // the most that a small graph gets ascents from
+			Increment:         0.1,               // of the forest's cost for each terminal; half that in a thorough ascent
+			FineIncrement:     0.02,              // the same on a small graph
+			ArcsPerIncrement:  2e6,               // which is at least its arcs over this
+			RelativeIncrement: 0.03,              // of what a terminal has risen by, so that a remote one takes few turns
+			Lead:              1.5,               // without increments: how much wider than the next a set may grow in a turn
+			HubArcs:           16,                // a node with more is a hub
+			Interval:          1e6,               // steps over which an ascent's gain is measured
+			FirstIntervals:    4,                 // before it may end early
+			LeastGain:         0.0015,            // of its value in each interval, for it to go on
+			LeastPotentials:   1 << 22,           // that it may have, however small the graph
+			Enough:            0.85,              // of its value: if the last one kept that, none below the floors follows
+			PerDeepNode:       200,               // steps that it is expected to take for each deep node
+			PerDeepEdge:       30,                // and for each edge of those, with pricing
+			Affordable:        100e6,             // expected steps that a default run allows
+			AffordablePerNode: 20,                // and more for each node
+		},
+		Effort: Effort{
+			NarrowCore:     3,    // nodes for each of the forest's; on a well-connected graph it holds most gains
+			WideCore:       64,   // the same; on a deep graph a better forest may take quite another route
+			HighCore:       256,  // the same for a high effort
+			ShortSearch:    0.25, // of the usual steps
+			Shallow:        0.1,  // share of deep nodes below which a graph is shallow
+			Dense:          5,    // edges a node from which it is dense
+			UsualGap:       0.02, // gets the usual steps, and other gaps theirs in proportion
+			LeastSteps:     0.1,  // of the usual; a smaller gap gets no search
+			MostSteps:      1.7,  // of the usual, by default
+			LocalTerminals: 50,   // fewer, in a corner of a whole graph, get the square of their share of the effort
+			Worthwhile:     0.03, // of the gap that an attempt must close, for another to follow
+			Patience:       3,    // thorough ascents in a row on a sketch that may fail to, as repair moves them
+			BoundTurns:     2,    // attempts at the bound for each at the forest, as most of a gap is the bound's
+		},
+		Search: Search{
+			LeastNodes:       2000,    // of a core, so that a small graph is searched whole
+			NodesPerWidth:    2048,    // a core with more is narrowed
+			Narrowing:        8,       // by this factor at most
+			LeastArcs:        1 << 21, // that a core may have; four times as many with a high effort
+			ArcsPerEdge:      16,      // or so many for each edge of the forest
+			InnerWidth:       3,       // nodes of the core's inner part, and of the narrowest core, for each of the forest's
+			Discount:         0.9,     // of its load that an arc counts less; below 1, so that short tight arcs come first
+			AsLight:          1.25,    // times a terminal's lightest edge: a node within that serves the terminal
+			Lanes:            2,       // independent searches
+			HighLanes:        16,      // the same with a high effort
+			HighRounds:       3,       // and their rounds, unless there is a time limit
+			Recombined:       4,       // lanes whose forests each lane recombines
+			Steps:            8e6,     // of a lane, as usual
+			CachedArcs:       1 << 16, // a core with fewer fits the processor's cache, and gets twice the steps
+			StepsPerEdge:     200,     // at least, so that a large forest is swept a few times
+			StepsPerCycle:    1e4,     // at most, for each cycle or prize of the core
+			StepsPerTerminal: 5e5,     // at most
+			IncrementArcs:    1 << 17, // on a core with fewer, a lane's ascent goes by increments
+		},
+		Moves: Moves{ // the odds are in percent; results change little with any of them
+			Insert:       45,   // a move inserts a node; otherwise it tears and mends
+			InsertPrize:  20,   // before that: it inserts a node with a prize
+			TearEdge:     30,   // a tear removes one key path
+			TearNode:     40,   // or those of one key node; otherwise those of several
+			Wander:       30,   // the next of those is sought through the graph, not along the forest
+			Ban:          50,   // the mending avoids the node that was removed
+			Centre:       50,   // the mending looks for the pieces' best meeting point
+			Choosy:       25,   // in a forest: paths may end only at trees that need them too
+			Noisy:        50,   // costs are blurred
+			Noise:        0.25, // by up to this share
+			SharingBonus: 1.2,  // prefers the meeting point that serves more pieces
+			Reach:        4,    // nodes of a piece that a path may start from: at least, and x times as many once in x moves
+			Patience:     2e4,  // steps of a path search, likewise
+			MostCuts:     12,   // at a hub
+			MostOfGroup:  4,    // terminals that one move removes
+			Hottest:      0.2,  // temperature, in mean key paths
+			Cooling:      0.1,  // of that at the end
+			FewestSweeps: 8,    // over the forest, for heat to help
+			LeastDirect:  0.1,  // share of the steps for direct moves, which follows their gains
+			MostDirect:   0.8,  // likewise
+			GainMemory:   1e6,  // steps after which gains count half
+			BranchPause:  4,    // steps for moves, for each that goes to growing branches
+		},
+	}
+}
+
+// Sketch says how many edges are kept in memory.
+type Sketch struct {
+	PerNode, WholePerNode, Lightest, Least, LeastInRegion int
+	Reserved                                              float64
+}
+
+// Region says how the part of the graph that is worked on grows.
+type Region struct {
+	PerSeed, Least, MostGrowth, ExactRetries, Rounds, Escapes int
+	LeastGrowth, Largest, Margin, Overrun, Worthless          float64
+}
+
+// Repair says what pricing passes collect, and when they end.
+type Repair struct {
+	Converged, Settled, Unsettled, Promising, Hopeless, FarEnough, LittleGain, FarOff, Stale, LikeCosts, TieLayers, TieSpread float64
+	TightRounds, PatientPasses, StalledRounds, MoatEdges, TightEdges, TieRound, OldShare                                      int
+	NearbyEdges, NearbyPerEdge, NearNodes, NearPerEdge                                                                        int
+}
+
+// Ascent says how dual ascent goes, and for how long.
+type Ascent struct {
+	Brief, Usual, Small, Thorough                                                  Steps
+	SmallArcs, Roots, HubArcs, Interval, FirstIntervals, LeastPotentials           int
+	Increment, FineIncrement, ArcsPerIncrement, RelativeIncrement, Lead, LeastGain float64
+	Enough, PerDeepNode, PerDeepEdge, Affordable, AffordablePerNode                float64
+}
+
+// Steps are a fixed allowance, and more for each arc of the graph in memory.
+type Steps struct{ Fixed, PerArc int }
+
+// On returns the steps for a graph of so many arcs.
+func (s Steps) On(arcs int) int { return s.Fixed + s.PerArc*arcs }
+
+// Effort says which searches and ascents follow the proof of the guarantee.
+type Effort struct {
+	NarrowCore, WideCore, HighCore, Dense, LocalTerminals, Patience, BoundTurns int
+	ShortSearch, Shallow, UsualGap, LeastSteps, MostSteps, Worthwhile           float64
+}
+
+// Search says how large a search is.
+type Search struct {
+	LeastNodes, NodesPerWidth, Narrowing, LeastArcs, ArcsPerEdge, InnerWidth, Lanes, HighLanes, HighRounds int
+	Recombined, Steps, CachedArcs, StepsPerEdge, StepsPerCycle, StepsPerTerminal, IncrementArcs            int
+	Discount, AsLight                                                                                      float64
+}
+
+// Moves says how annealing changes a forest.
+type Moves struct {
+	Insert, InsertPrize, TearEdge, TearNode, Wander, Ban, Centre, Choosy, Noisy, MostCuts, MostOfGroup, BranchPause int
+	Noise, SharingBonus, Reach, Patience, Hottest, Cooling, FewestSweeps, LeastDirect, MostDirect, GainMemory       float64
+}
