@@ -102,14 +102,6 @@ func TestRanksGiveTheAnswerOfOneProcess(t *testing.T) {
 	}
 }
 
-func TestRanksAlsoReadAGraphWholeAfterAll(t *testing.T) {
-	t.Parallel()
-	r, err := solveOnRanks(t, []stream.Source{stream.Slice(nil), crowd{scattered: true}}, cfp.SteinerTree(every(20_000, 360_000)...), cfp.Options{})
-	if err != nil || r.Cost > 1.1*r.LowerBound || r.PeakSketchEdges < 2_000_000 {
-		t.Fatalf("%+v: %v", r, err)
-	}
-}
-
 // Near a limit some rank gives up its lightest edges, or rank 0 a pass that the others finish.
 func TestRanksShortOfMemoryGiveATrueAnswerOrSaySo(t *testing.T) {
 	t.Parallel()

@@ -3,8 +3,8 @@ package cfp
 import (
 	"fmt"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/bound"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine"
 )
 
 // A Model is the model of computation in which the phases run. Pruning, the bound and
@@ -19,7 +19,7 @@ const (
 	ModelCongest Model = "congest" // a simulated network, which counts rounds and messages
 )
 
-var models = map[Model]bound.Model{ModelStream: bound.Stream, ModelPRAM: bound.PRAM, ModelCongest: bound.Congest}
+var models = map[Model]engine.Model{ModelStream: engine.Stream, ModelPRAM: engine.PRAM, ModelCongest: engine.Congest}
 
 // A Form is how the nodes of a network are told of a [SteinerForest]. It changes only the
 // rounds that [ModelCongest] takes.

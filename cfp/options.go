@@ -11,6 +11,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
+	"github.com/cfpstream/cfpstream/internal/option"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
@@ -132,29 +133,18 @@ func (o Options) settled() (Options, error) {
 	}
 	o.Effort, o.Schedule = cmp.Or(o.Effort, EffortNormal), cmp.Or(o.Schedule, ScheduleShared)
 	o.Threads, o.Model = cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), cmp.Or(o.Model, ModelStream)
-	_, knownModel := models[o.Model]
 	if o.Model != ModelStream {
 		o.Sketch = cmp.Or(o.Sketch, SketchAll)
 	}
 
 	var wrong string
-	switch {
+	switch broken := (option.Values{Effort: string(o.Effort), Schedule: string(o.Schedule), Model: string(o.Model), Sketch: o.Sketch, Gap: o.Gap}).Check(); {
 	case !(epsilon >= 0) || math.IsInf(epsilon, 1):
 		wrong = fmt.Sprintf("epsilon is %v, but must be finite and not negative", epsilon)
-	case o.Effort != EffortNone && o.Effort != EffortNormal && o.Effort != EffortHigh:
-		wrong = fmt.Sprintf("effort is %q, but must be none, normal or high", o.Effort)
-	case o.Gap != nil && (!(*o.Gap >= 0) || math.IsInf(*o.Gap, 1)):
-		wrong = fmt.Sprintf("gap is %v, but must be finite and not negative", *o.Gap)
-	case o.Gap != nil && o.Effort == EffortNone:
-		wrong = "a gap cannot be closed with an effort of none"
-	case o.Schedule != ScheduleShared && o.Schedule != SchedulePhase:
-		wrong = fmt.Sprintf("schedule is %q, but must be shared or phase", o.Schedule)
-	case !knownModel:
-		wrong = fmt.Sprintf("model is %q, but must be stream, pram or congest", o.Model)
+	case broken != nil:
+		wrong = broken.Error()
 	case o.Model != ModelStream && (o.Schedule == SchedulePhase || o.Sketch != SketchAll):
 		wrong = fmt.Sprintf("the %s model holds the whole graph, so it has no sketch and no phase schedule", o.Model)
-	case o.Sketch != 0 && o.Sketch < store.LeastSketch:
-		wrong = fmt.Sprintf("sketch is %d, but must be at least %d", o.Sketch, store.LeastSketch)
 	case o.TimeLimit < 0 || o.Memory < 0 || o.MaxPasses < 0 || o.Threads < 0:
 		wrong = "a limit on time, memory, passes or threads is negative"
 	default:

@@ -80,7 +80,7 @@ func TestATerminalInACliqueGetsOutWithoutTheWholeGraph(t *testing.T) {
 		terminals = append(terminals, name(first)+".0")
 	}
 	r := solve(t, edges, cfp.SteinerTree(terminals...), cfp.Options{Sketch: 5})
-	if escaped := r.Ledger.Passes[1].Routine == "MST"; !escaped || r.PeakSketchEdges > n || r.Cost > 5.1 {
+	if escaped := slices.ContainsFunc(r.Ledger.Steps, func(s passes.Step) bool { return s.Name == "escape" }); !escaped || r.PeakSketchEdges > n || r.Cost > 5.1 {
 		t.Errorf("cost %v, %d edges, passes %+v", r.Cost, r.PeakSketchEdges, r.Ledger.Passes)
 	}
 
@@ -136,20 +136,16 @@ func TestEachProblemOnAGraphHasOptionsOfItsOwn(t *testing.T) {
 }
 
 // A crowd is a graph just beyond what the scan keeps whole, with six edges a node. They go
-// to the next nodes on a ring at cost 1, or if scattered anywhere at any cost.
-type crowd struct{ scattered bool }
+// to the next nodes on a ring, at cost 1.
+type crowd struct{}
 
 func (crowd) Replayable() bool { return false }
 
-func (c crowd) Edges(_ context.Context, sink *stream.Sink) error {
+func (crowd) Edges(_ context.Context, sink *stream.Sink) error {
 	w, err := sink.NewWriter()
 	const nodes, reach = 360_000, 6
-	rng := rand.New(rand.NewPCG(1, 1))
 	for i := uint64(0); i < nodes*reach && err == nil; i++ {
 		e := stream.IntEdge{U: i / reach, V: (i/reach + 1 + i%reach) % nodes, Cost: 1}
-		if c.scattered {
-			e.V, e.Cost = rng.Uint64N(nodes), float64(1+rng.IntN(9999))
-		}
 		err = w.AddInts([]stream.IntEdge{e})
 	}
 	return err
@@ -165,13 +161,4 @@ func TestWithoutPassesAGraphOfASketchsSizeIsKeptWhole(t *testing.T) {
 			t.Errorf("%s: %+v, %v", way, r, err)
 		}
 	}
-}
-
-func TestSuchAGraphIsReadWholeAfterAllIfItsPotentialsDoNotSettle(t *testing.T) {
-	problem := cfp.SteinerTree(every(20_000, 360_000)...)
-	r, err := cfp.Solve(t.Context(), crowd{scattered: true}, problem, cfp.Options{Certificate: true})
-	if err != nil || r.Cost > 1.1*r.LowerBound || r.PeakSketchEdges < 2_000_000 {
-		t.Fatalf("%+v: %v", r, err)
-	}
-	verified(t, crowd{scattered: true}, problem, r)
 }

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/bound"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
+	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/cluster"
@@ -117,9 +117,9 @@ func span(ctx context.Context, m *passes.Manager, base *store.Base, options Opti
 		var forest []stream.Edge
 		var err error
 		if options.Model == ModelStream {
-			forest, err = store.Span(ctx, m, base, lease)
+			forest, err = spanning.Find(ctx, m, base, lease)
 		} else {
-			forest, outcome.Phases, err = bound.SpanInModel(ctx, base, models[options.Model], lease)
+			forest, outcome.Phases, err = spanning.FindInModel(ctx, base, models[options.Model], lease)
 		}
 		if options.Model == ModelCongest {
 			result.Form = string(demand.Tree)
@@ -133,7 +133,7 @@ func span(ctx context.Context, m *passes.Manager, base *store.Base, options Opti
 		if options.Certificate {
 			proofLease := m.Lease(routine.Moats)
 			defer proofLease.Detach() // the certificate reads it
-			result.Certificate = certificateOf(bound.SpanningProof(names.Len(), forest, proofLease), nil, names)
+			result.Certificate = certificateOf(spanning.Proof(names.Len(), forest, proofLease), nil, names)
 		}
 		result.setForest(forest, nil, names, lease)
 		exact := schedule.Standing{Cost: result.Cost, Bound: result.Cost}

@@ -18,7 +18,7 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-var seeds = flag.Uint64("seeds", 24, "random instances of each kind")
+var seeds = flag.Uint64("seeds", 6, "random instances of each kind; CI runs more")
 
 var modes = map[string]cfp.Options{
 	"in memory":       {},

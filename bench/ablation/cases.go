@@ -26,22 +26,23 @@ type trial struct {
 
 // generated returns the trials on generated graphs.
 func generated() (trials []trial) {
+	const searched = "for the search"
 	add := func(family string, nodes, degree int, kind string, terminals int, note string, options cfp.Options) {
 		g := gen.Graph{Nodes: nodes, Degree: degree, Seed: 1}
 		g.Family, g.Unit = strings.CutSuffix(family, "-unit")
 		trials = append(trials, trial{
 			label: strings.TrimSpace(fmt.Sprintf("%s %d×%d, %s on %d %s", family, nodes, degree, kind, terminals, note)),
-			graph: g, options: options, ofSearch: nodes == 10_000 && note == "",
+			graph: g, options: options, ofSearch: note == searched,
 			problem: func(*formats.Input) cfp.Problem { return problemOn(g, kind, terminals) },
 		})
 	}
 	for _, family := range append(slices.Clone(gen.Families), "rmat-unit", "geo-unit", "band-unit") {
-		add(family, 10_000, 40, "tree", 200, "", cfp.Options{})
+		add(family, 10_000, 40, "tree", 200, searched, cfp.Options{})
 		add(family, 30_000, 60, "tree", 300, "with a sketch", cfp.Options{Sketch: 12})
 	}
 	for _, family := range []string{"uniform", "rmat-unit", "grid"} {
 		for _, kind := range []string{"pairs", "point-to-point", "prizes"} {
-			add(family, 10_000, 40, kind, 200, "", cfp.Options{})
+			add(family, 10_000, 40, kind, 200, searched, cfp.Options{})
 		}
 		add(family, 30_000, 60, "pairs", 300, "with a sketch", cfp.Options{Sketch: 12})
 	}
@@ -52,7 +53,10 @@ func generated() (trials []trial) {
 	add("grid", 30_000, 4, "tree", 30, "", cfp.Options{})
 	add("band-unit", 60_000, 50, "pairs", 4, "with a sketch", cfp.Options{Sketch: 8})
 	add("caves", 60_000, 80, "tree", 20, "", cfp.Options{})
-	add("rmat", 200_000, 10, "tree", 10, "", cfp.Options{})
+	add("uniform", 300_000, 4, "tree", 5, "", cfp.Options{})
+	add("grid", 1_000_000, 4, "tree", 1000, searched, cfp.Options{})
+	add("uniform", 300_000, 10, "tree", 20_000, searched, cfp.Options{})
+	add("rmat-unit", 300_000, 20, "tree", 5000, searched, cfp.Options{})
 	add("rmat", 1_000_000, 20, "tree", 1000, "", cfp.Options{})
 	add("rmat-unit", 1_000_000, 20, "tree", 1000, "", cfp.Options{})
 	add("ratings", 1_000_000, 14, "tree", 200, "", cfp.Options{})

@@ -14,9 +14,11 @@ import (
 	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
+	"github.com/spf13/pflag"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/cfpstream/cfpstream/cfp"
@@ -25,9 +27,14 @@ import (
 )
 
 var ofSearch = []tuning.Technique{
-	tuning.ManyAscents, tuning.InnerStart, tuning.AscentStart, tuning.Construction, tuning.Recombination, tuning.Heat,
-	tuning.DirectMoves, tuning.Insertion, tuning.Centres, tuning.WideTears, tuning.GroupTears, tuning.Noise, tuning.Branches,
+	tuning.ManyAscents, tuning.AscentStart, tuning.Construction, tuning.Recombination, tuning.Heat,
+	tuning.Insertion, tuning.Centres, tuning.WideTears, tuning.Noise, tuning.Branches,
 }
+
+var (
+	only  = pflag.StringSlice("only", nil, "switch off just these `TECHNIQUES`")
+	match = pflag.String("match", "", "run just the trials whose labels hold this `TEXT`")
+)
 
 // A change is the figures of a run without a technique, over those of the run with it.
 type change struct {
@@ -38,6 +45,7 @@ type change struct {
 
 func main() {
 	log.SetFlags(0)
+	pflag.Parse()
 	if err := run(); err != nil {
 		log.Fatal(err)
 	}
@@ -49,10 +57,11 @@ func run() (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	trials := given(os.Args[1:])
+	trials := given(pflag.Args())
 	if trials == nil {
 		trials = generated()
 	}
+	trials = slices.DeleteFunc(trials, func(t trial) bool { return !strings.Contains(t.label, *match) })
 	var mu sync.Mutex
 	var group errgroup.Group
 	changes := map[tuning.Technique][]change{}
@@ -90,7 +99,7 @@ func (t trial) ablate(dir string, note func(tuning.Technique, change)) (err erro
 		return fmt.Errorf("%s: %w", t.label, err)
 	}
 	for technique := range used {
-		if t.ofSearch != slices.Contains(ofSearch, technique) {
+		if t.ofSearch != slices.Contains(ofSearch, technique) || *only != nil && !slices.Contains(*only, string(technique)) {
 			continue
 		}
 		less := tuning.Default()

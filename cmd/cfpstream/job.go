@@ -29,7 +29,7 @@ type job struct {
 	memory    *memory
 	problem   cfp.Problem
 	said      warnings
-	standing  standing // of all ranks
+	rankInfo  rankInfo // of all ranks
 }
 
 func (j *job) registerEpsilon(g *pflag.FlagSet) {
@@ -69,8 +69,8 @@ func (j *job) options(ctx context.Context, a *app) (o cfp.Options, err error) {
 			return o, err
 		}
 	}
-	j.standing, err = a.ranks.compare(standing{OneCore: a.ranks.group != nil && j.threads != 1 && isBoundToOneCore(os.DirFS("/")), SpoolsInRAM: j.spoolDir != "" && isInRAM(j.spoolDir)})
-	if j.standing.OneCore {
+	j.rankInfo, err = a.ranks.compare(rankInfo{OneCore: a.ranks.group != nil && j.threads != 1 && isBoundToOneCore(os.DirFS("/")), SpoolsInRAM: j.spoolDir != "" && isInRAM(j.spoolDir)})
+	if j.rankInfo.OneCore {
 		j.said.add("a rank is bound to one core of its machine; give mpirun --bind-to none, or srun --cpus-per-task; --threads 1 says that it is meant")
 	}
 	return cfp.Options{Epsilon: &j.epsilon, Threads: j.threads, SkipUnknown: j.skipUnknown, Memory: j.memory.remaining(), Stated: j.warnOfProblem}, err

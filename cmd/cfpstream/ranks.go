@@ -54,22 +54,22 @@ func (r *ranks) join(ctx context.Context, c *console) (_ context.Context, err er
 	return ctx, err
 }
 
-// A standing describes a rank's build and machine. Each rank sends its own to rank 0 at the
+// A rankInfo describes a rank's build and machine. Each rank sends its own to rank 0 at the
 // start.
-type standing struct {
+type rankInfo struct {
 	Build                string
 	OneCore, SpoolsInRAM bool
 }
 
 // compare fails on rank 0 unless all ranks run the same build. In its result there, a flag is
 // set if it is set on any rank.
-func (r *ranks) compare(own standing) (standing, error) {
+func (r *ranks) compare(own rankInfo) (rankInfo, error) {
 	if r.group == nil {
 		return own, nil
 	}
 	own.Build = strings.TrimSpace(versionLine())
 	all, err := cluster.Gather(r.group, own)
-	if other := slices.IndexFunc(all, func(s standing) bool { return s.Build != own.Build }); err == nil && other >= 0 {
+	if other := slices.IndexFunc(all, func(s rankInfo) bool { return s.Build != own.Build }); err == nil && other >= 0 {
 		err = usagef("rank %d runs %s, but rank 0 %s; all need the same build", other, all[other].Build, own.Build)
 	}
 	for _, s := range all {

@@ -15,6 +15,7 @@ import (
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
 	"github.com/cfpstream/cfpstream/formats"
 	"github.com/cfpstream/cfpstream/internal/budget"
+	"github.com/cfpstream/cfpstream/internal/option"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
@@ -111,15 +112,7 @@ func (j *solveJob) format() formats.OutputFormat {
 
 func (j *solveJob) check() error {
 	t := &j.tuning
-	switch edges, err := strconv.Atoi(j.sketch); {
-	case j.sketch == "all":
-		t.Sketch = cfp.SketchAll
-	case j.sketch != "" && (err != nil || edges < 3):
-		return usagef("--sketch is %q, but must be a number from 3, or all", j.sketch)
-	default:
-		t.Sketch = edges
-	}
-	if err := j.checkGap(); err != nil {
+	if err := j.checkOptions(); err != nil {
 		return err
 	}
 	if t.SpoolDir != "" {
@@ -143,29 +136,37 @@ func (j *solveJob) check() error {
 	}
 	t.Certificate = j.certificatePath != ""
 	j.Coordinates = j.coordinates == "" && (j.format() == formats.GeoJSON || j.profilePath != "")
-	return cmp.Or(
-		checkChoice("effort", string(t.Effort), "none", "normal", "high"),
-		checkChoice("model", string(t.Model), "stream", "pram", "congest"),
-		checkChoice("schedule", string(t.Schedule), "shared", "phase"),
-		checkChoice("output-format", j.outputFormat, "tsv", "csv", "json", "pace", "dot", "geojson"))
+	return checkChoice("output-format", j.outputFormat, "tsv", "csv", "json", "pace", "dot", "geojson")
 }
 
-func (j *solveJob) checkGap() error {
-	if j.gap == "" {
+// checkOptions parses --sketch and --gap, and words a broken rule in terms of flags. What
+// does not parse gets a value that breaks one.
+func (j *solveJob) checkOptions() error {
+	t := &j.tuning
+	if edges, err := strconv.Atoi(j.sketch); j.sketch == "all" {
+		t.Sketch = cfp.SketchAll
+	} else if t.Sketch = edges; j.sketch != "" && (err != nil || edges == 0) {
+		t.Sketch = -1
+	}
+	if number, percent := strings.CutSuffix(j.gap, "%"); j.gap != "" {
+		gap, err := strconv.ParseFloat(number, 64)
+		if t.Gap = &gap; err != nil {
+			gap = math.NaN()
+		} else if percent {
+			gap /= 100
+		}
+	}
+	switch broken := (option.Values{Effort: string(t.Effort), Schedule: string(t.Schedule), Model: string(t.Model), Sketch: t.Sketch, Gap: t.Gap}).Check(); {
+	case broken == nil:
 		return nil
+	case broken.Against != "":
+		return usagef("--%s and --%s contradict each other", broken.Name, broken.Against)
+	case broken.Choices != nil:
+		return checkChoice(broken.Name, broken.Value, broken.Choices...)
+	case broken.Name == "sketch":
+		return usagef("--sketch is %q, but must be a number from %d, or all", j.sketch, option.LeastSketch)
 	}
-	number, percent := strings.CutSuffix(j.gap, "%")
-	gap, err := strconv.ParseFloat(number, 64)
-	switch {
-	case err != nil || !(gap >= 0) || math.IsInf(gap, 1):
-		return usagef("--gap is %q, but must be a share such as 0.02 or 2%%", j.gap)
-	case j.tuning.Effort == cfp.EffortNone:
-		return usagef("--gap and --effort none contradict each other")
-	case percent:
-		gap /= 100
-	}
-	j.tuning.Gap = &gap
-	return nil
+	return usagef("--gap is %q, but must be a share such as 0.02 or 2%%", j.gap)
 }
 
 func (j *solveJob) run(ctx context.Context, a *app) error {
@@ -194,7 +195,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		}
 	}
 
-	show, spoolInRAM := a.console.watch(&j.displayFlags), j.standing.SpoolsInRAM
+	show, spoolInRAM := a.console.watch(&j.displayFlags), j.rankInfo.SpoolsInRAM
 	t.Progress = func(p passes.Progress) {
 		// Once the guarantee is proven, all that follows can be cut short.
 		refining := p.Routine == routine.Improvement || tolerance.Within(p.Cost, 2+j.epsilon, p.Bound)

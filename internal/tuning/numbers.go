@@ -94,7 +94,7 @@ func Default() *Tuning {
 			Narrowing:        8,       // by this factor at most
 			LeastArcs:        1 << 21, // that a core may have; four times as many with a high effort
 			ArcsPerEdge:      16,      // or so many for each edge of the forest
-			InnerWidth:       3,       // nodes of the core's inner part, and of the narrowest core, for each of the forest's
+			LeastWidth:       3,       // and keeps so many nodes for each of the forest's
 			Discount:         0.9,     // of its load that an arc counts less; below 1, so that short tight arcs come first
 			AsLight:          1.25,    // times a terminal's lightest edge: a node within that serves the terminal
 			Lanes:            2,       // independent searches
@@ -123,13 +123,9 @@ func Default() *Tuning {
 			Reach:        4,    // nodes of a piece that a path may start from: at least, and x times as many once in x moves
 			Patience:     2e4,  // steps of a path search, likewise
 			MostCuts:     12,   // at a hub
-			MostOfGroup:  4,    // terminals that one move removes
 			Hottest:      0.2,  // temperature, in mean key paths
 			Cooling:      0.1,  // of that at the end
 			FewestSweeps: 8,    // over the forest, for heat to help
-			LeastDirect:  0.1,  // share of the steps for direct moves, which follows their gains
-			MostDirect:   0.8,  // likewise
-			GainMemory:   1e6,  // steps after which gains count half
 			BranchPause:  4,    // steps for moves, for each that goes to growing branches
 		},
 	}
@@ -176,13 +172,13 @@ type Effort struct {
 
 // Search says how large a search is.
 type Search struct {
-	LeastNodes, NodesPerWidth, Narrowing, LeastArcs, ArcsPerEdge, InnerWidth, Lanes, HighLanes, HighRounds int
+	LeastNodes, NodesPerWidth, Narrowing, LeastArcs, ArcsPerEdge, LeastWidth, Lanes, HighLanes, HighRounds int
 	Recombined, Steps, CachedArcs, StepsPerEdge, StepsPerCycle, StepsPerTerminal, IncrementArcs            int
 	Discount, AsLight                                                                                      float64
 }
 
 // Moves says how annealing changes a forest.
 type Moves struct {
-	Insert, InsertPrize, TearEdge, TearNode, Wander, Ban, Centre, Choosy, Noisy, MostCuts, MostOfGroup, BranchPause int
-	Noise, SharingBonus, Reach, Patience, Hottest, Cooling, FewestSweeps, LeastDirect, MostDirect, GainMemory       float64
+	Insert, InsertPrize, TearEdge, TearNode, Wander, Ban, Centre, Choosy, Noisy, MostCuts, BranchPause int
+	Noise, SharingBonus, Reach, Patience, Hottest, Cooling, FewestSweeps                               float64
 }

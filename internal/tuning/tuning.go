@@ -31,16 +31,13 @@ const (
 	Guide          Technique = "guide"           // an ascent that proves nothing is run to guide the search
 	ShortSearch    Technique = "short-search"    // a short search of a narrow core comes first
 	NarrowCore     Technique = "narrow-core"     // on a shallow, dense graph the main search has a narrow core too
-	InnerStart     Technique = "inner-start"     // one lane starts on the nodes nearest to the forest
 	AscentStart    Technique = "ascent-start"    // one lane starts on the nodes that an ascent of its own reaches
 	Construction   Technique = "construction"    // lanes start from newly built forests
 	Recombination  Technique = "recombination"   // lanes end on the nodes that the best forests use
 	Heat           Technique = "heat"            // moves may make the forest dearer
-	DirectMoves    Technique = "direct-moves"    // some moves try single edges, not paths
 	Insertion      Technique = "insertion"       // the move that joins a new node to the forest
 	Centres        Technique = "centres"         // pieces are joined again at their best meeting point
 	WideTears      Technique = "wide-tears"      // some moves remove several key nodes at once
-	GroupTears     Technique = "group-tears"     // some moves remove a group's terminals
 	Noise          Technique = "noise"           // some moves blur the costs
 	Branches       Technique = "branches"        // whole branches are grown towards prizes, and pruned
 )

@@ -6,13 +6,17 @@ import (
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
+	"github.com/cfpstream/cfpstream/cfp/internal/proof"
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tuning"
+	"github.com/cfpstream/cfpstream/internal/wire"
 	"github.com/cfpstream/cfpstream/sketch"
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Ascent is the method of dual ascent, for a single tree.
@@ -57,7 +61,7 @@ func (Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (p *
 		return int(min(int64(wanted), spare/ascent.BytesPerPotential))
 	}
 	if try.potentials = fitting(1); try.potentials < len(w.Demand.Terminals) {
-		return nil, w.Base.TooLittle(w.Demand)
+		return nil, w.Plan.TooLittle(false)
 	}
 	isSmall := w.Mode.HasAllEdges() && arcs <= t.SmallArcs && fitting(4) == try.potentials
 	err = w.Manager.Run(routine.Ascent, func() (err error) {
@@ -173,4 +177,90 @@ func root(w *working.Graph, number int) uint32 {
 		return roots[sketch.Tie(uint32(number), 0)%uint32(len(roots))]
 	}
 	return slices.MaxFunc(roots, func(u, v uint32) int { return len(g.From(u)) - len(g.From(v)) })
+}
+
+type potentialDual struct{ *ascent.Potentials }
+
+func (d potentialDual) Value() float64 { return d.Potentials.Value }
+
+func (d potentialDual) Depth(v uint32) float64 { return d.Total(v) }
+
+func (d potentialDual) NewPricer(_ int, lease *mem.Lease) Pricer {
+	return &potentialPricer{Pricing: d.NewPricing(lease)}
+}
+
+// A potentialPricer collects the most strained edges of each node that has potentials, and the most
+// strained of all. With like costs those crowd at the terminals, and the first alone would stall.
+type potentialPricer struct {
+	*ascent.Pricing
+	collector
+}
+
+func (p *potentialPricer) Collect(w *working.Graph, room int, lease *mem.Lease) {
+	p.start(capacity{room, len(p.Holders()), w.Tuning.Repair.TightEdges, uint32(w.Nodes)}, w.Manager.Workers(), lease)
+}
+
+func (p *potentialPricer) Copy(c *wire.Codec) {
+	wire.Present(c, &p.Pricing)
+	p.Pricing.Copy(c)
+	p.copy(c)
+}
+
+func (p *potentialPricer) Pool(c *wire.Codec) {
+	p.pool(c)
+	p.Pricing.Pool(c)
+}
+
+func (p *potentialPricer) Price(worker int, edges []stream.Edge) {
+	if p.ofAll == nil {
+		p.Pricing.Price(edges, nil)
+		return
+	}
+	p.Pricing.Price(edges, func(edges []stream.Edge, loads []float64) { p.keep(worker, edges, loads) })
+}
+
+func (p *potentialPricer) keep(worker int, edges []stream.Edge, loads []float64) {
+	var ranks [ascent.Stride]sketch.Rank
+	n, scores := 0, loads
+	for i, e := range edges {
+		if e.V < p.outside || loads[i] > e.Cost { // only an overload is worth a new node
+			edges[n], scores[n] = e, costPerLoad(e, loads[i])
+			ranks[n] = sketch.RankOf(scores[n], sketch.Tie(e.U, e.V))
+			n++
+		}
+	}
+	p.ofAll.Add(edges[:n], scores[:n])
+	for i := range n {
+		edges[i].U = p.Holder(edges[i].U)
+	}
+	p.ofEach.Offer(worker, edges[:n], ranks[:n])
+}
+
+// Weight: no arc into a node has a load above the node's total.
+func (p *potentialPricer) Weight(v uint32, floor float64) uint8 {
+	const rounding = 1 + 0x1p-30 // by which the potentials at a hub can exceed what they have used up
+	if p.Total(v) > rounding*floor {
+		return region.Heavy
+	}
+	return 0
+}
+
+func (p *potentialPricer) PriceSkipped(v uint32, floor float64) { p.PriceUnseenAt(v, floor) }
+
+func (p *potentialPricer) ReachAt(v uint32) float64 { return p.Total(v) / ascent.LeastStrain }
+
+func (p *potentialPricer) Filter(*mem.Lease) Filter { return nil }
+
+func (p *potentialPricer) Candidates(_ *working.Graph, lease *mem.Lease) working.Candidates {
+	potentials := p.Potentials
+	slack := func(e stream.Edge) float64 {
+		intoU, intoV := potentials.Loads(e.U, e.V)
+		return costPerLoad(e, max(intoU, intoV, math.SmallestNonzeroFloat64))
+	}
+	return working.Candidates{Wanted: p.edges(p.Holders(), lease), Slack: slack, StillWanted: func(e stream.Edge) bool { return slack(e) <= 1/ascent.LeastStrain }}
+}
+
+func (p *potentialPricer) Bound(wholeCosts bool) (float64, proof.Proof) {
+	bound, scale := p.Pricing.Bound(wholeCosts)
+	return bound, p.Proof(scale)
 }

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/streamed"
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
@@ -26,7 +27,7 @@ var MoatsSize = shell.Size.Plus(dual.Size, mem.Size{Node: 40})
 // Moats is the method of shell decomposition. It also offers the forest that the moats select.
 type Moats struct {
 	Clock shell.Clock
-	Model Model
+	Model engine.Model
 
 	// These three are of the last growth. A node is deep if it lies deeper in its moats than any
 	// edge is long. Dual ascent gives each such node several potentials, and pricing can skip
@@ -55,14 +56,14 @@ func (m *Moats) Propose(ctx context.Context, w *working.Graph, _ Effort) (*Propo
 func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 	task, model := shell.Task{Nodes: w.Nodes, Demand: w.Demand, Clock: m.Clock, Manager: w.Manager}, streamed.With(w.Openings)
 	if w.Mode != working.Streamed {
-		model = m.Model.on(w.Adjacency(), w.Virtual, w.Manager.Workers())
+		model = m.Model.On(w.Adjacency(), w.Virtual, w.Manager.Workers())
 	} else {
 		m.Lease.Release() // the passes need the room
 	}
 	if w.Mode == working.SketchPart && w.Tuning.Uses(tuning.LargestRests) {
 		task.Demand = task.Demand.WithLargestAtRest()
 	}
-	if m.Model != Stream {
+	if m.Model != engine.Stream {
 		// A network cannot tell that a terminal's partner is in another one.
 		if parts := w.Adjacency().Components(p.scratch); !w.Demand.IsMet(parts, p.scratch) {
 			return w.Infeasible(parts, p.scratch)
@@ -205,7 +206,7 @@ func (p *moatPricer) Filter(lease *mem.Lease) Filter {
 func (p *moatPricer) Code(v uint32) uint32 { return p.coarse.Code(v) }
 
 func (p *moatPricer) Mark(edges []stream.Edge, codes [][2]uint32) (marks [stream.SieveStride]uint8) {
-	p.coarse.MarkLoaded(&marks, edges, codes, p.ties.matter())
+	p.coarse.MarkLoaded(&marks, edges, codes, p.ties.counts != nil || p.ties.earliness != nil) // ties need the edges that are just tight
 	return marks
 }
 

@@ -41,9 +41,6 @@ func countsTies(round int, layers float64, costs passes.Costs, t *tuning.Tuning)
 	return (round >= t.Repair.TieRound || round >= 2 && layered) && t.Uses(tuning.Ties)
 }
 
-// matter reports whether this pass needs the edges that are exactly tight.
-func (t *ties) matter() bool { return t.counts != nil || t.earliness != nil }
-
 // count takes tight edges whose end U was reached later.
 func (t *ties) count(edges []stream.Edge, slacks []float64) {
 	for i := 0; i < len(edges) && t.counts != nil; i++ {

@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
@@ -20,8 +19,6 @@ type Demand struct {
 	// Charges is set if a set is active exactly when its terminals' charges do
 	// not sum to zero.
 	Charges []Charge
-	// NextInGroup, if the terminals are in groups, has for each the next of its group.
-	NextInGroup []uint32
 	// Single is set if a set with terminals is active until it has them all.
 	Single bool
 
@@ -120,17 +117,6 @@ func Connect(nodes []uint32, group func(node uint32) uint32) *Demand {
 		charged, sum = append(charged, Charged{m.node, charge}), sum.plus(charge)
 	}
 	d := Balance(charged)
-	if d.Single = groups == 1; !d.Single {
-		d.NextInGroup = make([]uint32, len(d.Terminals))
-		for first, i := 0, 0; i < len(members); i++ {
-			next := i + 1
-			if next == len(members) || members[next].group != members[i].group {
-				next, first = first, next
-			}
-			if next != i {
-				d.NextInGroup[graph.Place(d.Terminals, members[i].node)] = graph.Place(d.Terminals, members[next].node)
-			}
-		}
-	}
+	d.Single = groups == 1
 	return d
 }

@@ -19,7 +19,7 @@ func TestPruneKeepsJustTheEdgesThatGroupsNeed(t *testing.T) {
 	if got := d.Prune(8, path, mem.NewLease(nil)); !slices.Equal(got, want) {
 		t.Errorf("got %v", got)
 	}
-	if !slices.Equal(d.Terminals, []uint32{1, 2, 4, 6}) || !slices.Equal(d.NextInGroup, []uint32{1, 0, 3, 2}) || d.Single {
+	if !slices.Equal(d.Terminals, []uint32{1, 2, 4, 6}) || d.Single {
 		t.Errorf("the demand is %+v", d)
 	}
 }

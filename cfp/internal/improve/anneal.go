@@ -21,10 +21,7 @@ type annealer struct {
 	queue         []uint32
 	nextBranching int // the step from which on a sweep starts by branching out
 
-	directs, others account // of the two kinds of move
-
 	// The state of one move.
-	direct         bool // searches look at the edges of their sources only
 	pieces         []uint32
 	top            uint32
 	banned         uint32 // a node that paths must avoid
@@ -58,19 +55,15 @@ func newAnnealer(in *instance, t *tuning.Tuning, rng *rand.Rand, lease *mem.Leas
 func movesOf(t *tuning.Tuning, in *instance) tuning.Moves {
 	m := t.Moves
 	for technique, switchOff := range map[tuning.Technique]func(){
-		tuning.Heat:        func() { m.Hottest = 0 },
-		tuning.DirectMoves: func() { m.LeastDirect, m.MostDirect = 0, 0 },
-		tuning.Insertion:   func() { m.Insert = 0 },
-		tuning.Centres:     func() { m.Centre = 0 },
-		tuning.WideTears:   func() { m.TearNode = 100 },
-		tuning.Noise:       func() { m.Noisy = 0 },
+		tuning.Heat:      func() { m.Hottest = 0 },
+		tuning.Insertion: func() { m.Insert = 0 },
+		tuning.Centres:   func() { m.Centre = 0 },
+		tuning.WideTears: func() { m.TearNode = 100 },
+		tuning.Noise:     func() { m.Noisy = 0 },
 	} {
 		if !t.Uses(technique) {
 			switchOff()
 		}
-	}
-	if in.nextInGroup == nil || !t.Uses(tuning.GroupTears) {
-		m.MostOfGroup = 0
 	}
 	if in.prizes == nil || !t.Uses(tuning.Branches) {
 		m.BranchPause = 0
@@ -110,13 +103,11 @@ func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64)
 			}
 			// Metropolis's rule, drawn first so that searches can stop at it. Costs
 			// can differ by orders of magnitude, so it goes by those nearby.
-			kind, began := a.chooseKind(), a.steps
 			keep := a.move(x, heat*min(mean, 2*a.scale(x))*a.rng.ExpFloat64())
 			if keep {
-				cost, kind.gain = cost+a.change, kind.gain+max(0, -a.change)
+				cost += a.change
 			}
 			a.end(keep)
-			kind.steps += float64(a.steps - began)
 		}
 		if cost < bestCost {
 			best = a.appendEdges(best[:0])
@@ -167,27 +158,6 @@ func (a *annealer) startSweep() {
 		}
 	})
 	a.rng.Shuffle(len(a.keys), func(i, j int) { a.keys[i], a.keys[j] = a.keys[j], a.keys[i] })
-}
-
-// An account is what a kind of move has lately taken off the cost, and in how many steps.
-type account struct{ gain, steps float64 }
-
-// chooseKind decides whether the next move is direct, and returns its account. Where
-// paths have few edges, direct moves find as much as the others for a hundredth of the
-// steps; where they have many, nothing. So the steps are shared by what each has gained.
-func (a *annealer) chooseKind() *account {
-	directs, others, least, most := &a.directs, &a.others, a.moves.LeastDirect, a.moves.MostDirect
-	if directs.steps+others.steps > a.moves.GainMemory {
-		*directs, *others = account{directs.gain / 2, directs.steps / 2}, account{others.gain / 2, others.steps / 2}
-	}
-	share := least
-	if mine, theirs := directs.gain*others.steps, others.gain*directs.steps; mine > 0 {
-		share = min(max(mine/(mine+theirs), least), most)
-	}
-	if a.direct = directs.steps < share*(directs.steps+others.steps); a.direct {
-		return directs
-	}
-	return others
 }
 
 // move tries one random change near the key node x.

@@ -13,7 +13,7 @@ func (s *search) cutCore(p plan, lease *mem.Lease) *reduction {
 	scratch := s.Manager.Lease(routine.Improvement)
 	defer scratch.Release()
 	g := s.Graph
-	marks, inner := s.markCore(p, scratch)
+	marks := s.markCore(p, scratch)
 	number, outer := mem.Make[uint32](scratch, g.Len()), []uint32(nil)
 	for v := range uint32(g.Len()) {
 		if number[v] = none; marks[v] {
@@ -34,18 +34,15 @@ func (s *search) cutCore(p plan, lease *mem.Lease) *reduction {
 	mem.Free(scratch, simple)
 
 	r := reduce(core, scratch, lease)
-	s.core, s.inner = r.instance, mem.Make[bool](lease, len(r.outer))
-	for v, outer := range r.outer {
-		s.inner[v] = inner[outer]
-	}
+	s.core = r.instance
 	return r
 }
 
-// markCore returns which nodes are in the core, and which in its inner part.
-func (s *search) markCore(p plan, lease *mem.Lease) (core, inner []bool) {
+// markCore returns which nodes are in the core.
+func (s *search) markCore(p plan, lease *mem.Lease) []bool {
 	scratch, g := s.Manager.Lease(routine.Improvement), s.Graph
 	defer scratch.Release()
-	core, inner = mem.Make[bool](lease, g.Len()), mem.Make[bool](lease, g.Len())
+	core := mem.Make[bool](lease, g.Len())
 	nodes, arcs := 0, 0
 	s.Around(scratch, func(v uint32, _ float64) bool {
 		for _, arc := range g.From(v) {
@@ -54,17 +51,16 @@ func (s *search) markCore(p plan, lease *mem.Lease) (core, inner []bool) {
 			}
 		}
 		nodes++
-		core[v], inner[v] = true, nodes <= s.Tuning.Search.InnerWidth*len(s.Forest)
+		core[v] = true
 		return nodes < p.nodes && arcs <= p.arcs
 	})
 	mark(core, s.Forest)
-	mark(inner, s.Forest)
-	return core, inner
+	return core
 }
 
 func (s *search) wholeInstance(lease *mem.Lease) *instance {
 	d := s.Demand
-	whole := &instance{graph: s.Graph, terminals: d.Terminals, single: d.Single, nextInGroup: d.NextInGroup, prizes: d.Prizes}
+	whole := &instance{graph: s.Graph, terminals: d.Terminals, single: d.Single, prizes: d.Prizes}
 	if !whole.single {
 		whole.charges = mem.Make[uint64](lease, len(whole.terminals))
 		for i := range whole.charges {

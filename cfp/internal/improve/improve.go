@@ -53,7 +53,6 @@ type Effort struct {
 type search struct {
 	Task
 	core     *instance
-	inner    []bool // the nodes of the core that are nearest to the forest
 	lanes    []*lane
 	best     []stream.Edge // in the core
 	cost     float64
@@ -106,13 +105,9 @@ func (s *search) prepare(p plan, lease *mem.Lease) *reduction {
 // round lets every lane start afresh and search on its own, and then recombine.
 func (s *search) round(p plan, first bool, steps int) {
 	s.eachLane(p, func(i int, l *lane) {
-		switch {
-		case i%2 == 1 && s.core.single && s.Tuning.Uses(tuning.AscentStart):
+		if i%2 == 1 && s.core.single && s.Tuning.Uses(tuning.AscentStart) {
 			s.ascend(l, first && i == 1, steps/2)
-		case i%2 == 0 && first && s.Guide != nil && s.Tuning.Uses(tuning.InnerStart):
-			copy(l.hints, s.inner)
-			s.annealOnHints(l, s.best, true, steps/2)
-		default:
+		} else {
 			s.anneal(l, s.core, s.best, true, steps/2)
 		}
 	})

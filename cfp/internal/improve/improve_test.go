@@ -141,7 +141,6 @@ func TestAMoveKeepsTheForestFeasibleAndKnowsItsCost(t *testing.T) {
 				cost = a.branchOut(a.steps + moves*moves)
 			}
 			a.startSweep()
-			a.direct = moves%2 == 0
 			keep := a.move(a.keys[0], cost/4)
 			if keep {
 				cost += a.change

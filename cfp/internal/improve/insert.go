@@ -46,9 +46,6 @@ func (a *annealer) neighboursOf(v uint32) []uint32 {
 	s, hits, limit := a.search, a.pieces[:0], math.Inf(1)
 	s.Reset()
 	s.Settle(v, 0)
-	if a.direct {
-		return a.adjacentTo(v)
-	}
 	a.banned, a.salt, a.noise = none, a.rng.Uint32()|1, 0.01
 	a.relax(v, 0, limit, false)
 	want := 3 + a.rng.IntN(5)
@@ -65,24 +62,6 @@ func (a *annealer) neighboursOf(v uint32) []uint32 {
 		}
 	}
 	a.pieces = hits
-	return hits
-}
-
-// adjacentTo returns the nodes of the forest that v has an edge to, the nearest first,
-// unless they are too few for a cycle and v has no prize.
-func (a *annealer) adjacentTo(v uint32) []uint32 {
-	g, hits := a.graph, a.pieces[:0]
-	for i := g.First[v]; i < g.First[v+1] && len(hits) < mostHits; i++ {
-		if arc := &g.Arcs[i]; a.has(arc.To) {
-			a.search.Settle(arc.To, arc.Cost())
-			label := a.search.Label(arc.To)
-			label.From, label.Arc, hits = v, i, append(hits, arc.To)
-		}
-		a.steps++
-	}
-	if a.pieces = hits; len(hits) < 2 && !a.instance.terminal[v] {
-		return nil
-	}
 	return hits
 }
 

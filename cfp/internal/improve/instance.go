@@ -9,12 +9,11 @@ import (
 
 // instance is a problem on a graph whose arcs are sorted by cost.
 type instance struct {
-	graph       *graph.Graph
-	terminals   []uint32
-	terminal    []bool // by node
-	single      bool
-	charges     []uint64 // by terminal; nil if single
-	nextInGroup []uint32 // as in the demand
+	graph     *graph.Graph
+	terminals []uint32
+	terminal  []bool // by node
+	single    bool
+	charges   []uint64 // by terminal; nil if single
 
 	// With prizes, a part of the graph may lack some terminals.
 	prizes  []float64 // by terminal, as in the demand
@@ -52,7 +51,7 @@ func (in *instance) restrict(marks []bool, lease *mem.Lease) *instance {
 // on returns the instance on another graph, in which each node has a number, or none.
 func (in *instance) on(g *graph.Graph, number, outer []uint32, lease *mem.Lease) *instance {
 	sub := &instance{
-		graph: g, single: in.single, charges: in.charges, nextInGroup: in.nextInGroup, forgone: in.forgone, outer: outer,
+		graph: g, single: in.single, charges: in.charges, forgone: in.forgone, outer: outer,
 		terminals: mem.Make[uint32](lease, min(len(in.terminals), g.Len()))[:0], terminal: mem.Make[bool](lease, g.Len()),
 	}
 	if in.prizes != nil {

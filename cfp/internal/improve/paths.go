@@ -28,7 +28,7 @@ func (a *annealer) nearest(anchor uint32, limit float64) uint32 {
 		v, dist := s.Pop()
 		a.steps += 8
 		if !a.has(v) {
-			if a.passed = append(a.passed, v); a.steps < deadline && !a.direct {
+			if a.passed = append(a.passed, v); a.steps < deadline {
 				limit = a.relax(v, dist, limit, whole && !a.choosy)
 			}
 		} else if (whole || a.foreign(v, root)) && (!a.choosy || a.vertices[a.root(v)].flow != 0) {

@@ -30,7 +30,7 @@ func (s *search) plan() plan {
 	t, size := &s.Tuning.Search, len(s.Forest)+1
 	// A small graph is searched whole, and a large forest gets a narrower core than it asks for.
 	p := plan{
-		nodes: min(max(s.Width*size, t.LeastNodes), max(t.NodesPerWidth*s.Width, max(s.Width/t.Narrowing, t.InnerWidth)*size)),
+		nodes: min(max(s.Width*size, t.LeastNodes), max(t.NodesPerWidth*s.Width, max(s.Width/t.Narrowing, t.LeastWidth)*size)),
 		arcs:  max(t.LeastArcs, t.ArcsPerEdge*size), lanes: t.Lanes, threads: t.Lanes, rounds: 1,
 	}
 	if s.High {

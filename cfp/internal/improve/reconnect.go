@@ -18,8 +18,6 @@ func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
 	}
 	a.choosy = !a.single && a.chance(a.moves.Choosy)
 	switch kind := a.rng.IntN(100); {
-	case a.choosy && a.terminal[x] && a.moves.MostOfGroup > 0:
-		a.tearGroup(x)
 	case kind < a.moves.TearEdge && a.vertices[x].parent != none:
 		a.cut(x)
 	case kind < a.moves.TearEdge+a.moves.TearNode:
@@ -59,15 +57,6 @@ func (a *annealer) isolate(v uint32) {
 	}
 	if a.vertices[v].parent != none {
 		a.cut(v)
-	}
-}
-
-// tearGroup isolates a terminal and a few of its group, which may be better off
-// in a tree of their own.
-func (a *annealer) tearGroup(x uint32) {
-	i, _ := slices.BinarySearch(a.terminals, x)
-	for count := 0; count == 0 || count < a.moves.MostOfGroup && a.terminals[i] != x; count, i = count+1, int(a.nextInGroup[i]) {
-		a.isolate(a.terminals[i])
 	}
 }
 
@@ -193,7 +182,7 @@ func (a *annealer) pinCentre(limit float64) {
 	for deadline := a.steps + a.patience; s.Next() < limit && a.steps < deadline+a.patience; {
 		v, dist := s.Pop()
 		if a.steps += 8; !a.has(v) {
-			if a.steps < deadline && (!a.direct || s.Label(v).From == none) {
+			if a.steps < deadline {
 				a.relax(v, dist, limit, false)
 			}
 		} else if !slices.Contains(a.pieces, a.root(v)) {

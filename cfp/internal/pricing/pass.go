@@ -23,6 +23,7 @@ import (
 // away most edges before their loads are known.
 type pass struct {
 	pricers []bound.Pricer
+	results []Result // by pricer; on rank 0 only
 	scope
 	near   []uint8     // each node's distance from the forest
 	nearby *sketch.Top // the edges around the forest, which the search needs; nil if near is
@@ -45,7 +46,10 @@ type scope struct {
 }
 
 func newPass(duals []bound.Dual, workers int, lease *mem.Lease) *pass {
-	p := new(pass)
+	p := &pass{results: make([]Result, len(duals))}
+	if len(duals) == 0 {
+		p.reach = math.Inf(1)
+	}
 	for i, dual := range duals {
 		p.pricers = append(p.pricers, dual.NewPricer(workers, lease))
 		p.reach = max(p.reach, p.pricers[i].Reach())
@@ -57,7 +61,12 @@ func (p *pass) collect(w *working.Graph, r Request, lease *mem.Lease) {
 	for _, pricer := range p.pricers {
 		pricer.Collect(w, r.Room, lease)
 	}
-	p.near, p.scope = r.Near, scope{max(p.reach, r.Reach), true, nearSteps / w.Best.MeanEdge, uint32(w.Nodes), min(r.Room/2, w.NearbyEdges())}
+	nearby := w.Tuning.Repair.NearbyEdges
+	if w.Mode.IsPart() {
+		nearby /= 2
+	}
+	nearby += w.Tuning.Repair.NearbyPerEdge * len(w.Best.Edges)
+	p.near, p.scope = r.Near, scope{p.reach, true, nearSteps / w.Best.MeanEdge, uint32(w.Nodes), min(r.Room/2, nearby)}
 	p.start(lease)
 }
 
@@ -81,17 +90,16 @@ func (p *pass) start(lease *mem.Lease) {
 	}
 }
 
-// findings returns, in lease, the edges that a finished pass has collected.
-func (p *pass) findings(w *working.Graph, lease *mem.Lease) (candidates []working.Candidates, nearby []stream.Edge) {
-	candidates = make([]working.Candidates, len(p.pricers))
+// finish fills in the candidates and returns the edges around the forest, all in lease.
+func (p *pass) finish(w *working.Graph, lease *mem.Lease) (nearby []stream.Edge) {
 	parallel.Each(len(p.pricers)+1, w.Manager.Workers(), func(i int) {
 		if i < len(p.pricers) {
-			candidates[i] = p.pricers[i].Candidates(w, lease)
+			p.results[i].Candidates = p.pricers[i].Candidates(w, lease)
 		} else if p.nearby != nil {
 			nearby = graph.Canonical(w.Nodes, lease, p.nearby.Edges())
 		}
 	})
-	return candidates, nearby
+	return nearby
 }
 
 func (p *pass) Sieve() stream.Sieve {

@@ -5,12 +5,12 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"errors"
 	"iter"
 	"math"
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/bound"
+	"github.com/cfpstream/cfpstream/cfp/internal/improve"
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
@@ -18,6 +18,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/sketch"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -32,22 +33,18 @@ type Result struct {
 	Candidates working.Candidates // only from [Collect]
 }
 
-// InMemory prices a dual against the edges in memory, and lets the floors stand in for the others.
-func InMemory(ctx context.Context, w *working.Graph, dual bound.Dual) ([]Result, error) {
+// Alone prices one dual, and collects nothing. That takes no pass if all edges are in memory, or
+// if floors can stand in for those that are not.
+func Alone(ctx context.Context, w *working.Graph, dual bound.Dual) ([]Result, error) {
 	return price(w, []bound.Dual{dual}, func(p *pass, _ *mem.Lease) error {
 		if w.Mode.HasFloors() {
 			p.pricers[0].PriceUnseen(w.Region.Floors)
 		} else if !w.Mode.HasAllEdges() {
-			return errors.New("internal error: nothing stands in for the edges that are not in memory")
+			return region.Apply(ctx, w.Manager, &w.Region, nil, p)
 		}
 		// Of a node's edges that leave the region, the lightest is the first to be overloaded.
 		return p.show(ctx, w, w.Region.Edges, w.Region.Exits, w.Overlay)
 	})
-}
-
-// InPass prices a dual in a pass that collects nothing.
-func InPass(ctx context.Context, w *working.Graph, dual bound.Dual) ([]Result, error) {
-	return price(w, []bound.Dual{dual}, func(p *pass, _ *mem.Lease) error { return region.Apply(ctx, w.Manager, &w.Region, nil, p) })
 }
 
 // A Request says what a pass collects.
@@ -57,27 +54,22 @@ type Request struct {
 	Near  []uint8 // from [Nearness], or nil to collect no edges around the forest
 	// AmongNear also asks a part of the graph for the edges among the nodes near the forest, which is slow.
 	AmongNear bool
-	Reach     float64 // without duals: edges that cost this or more are of no interest
 }
 
 // Collect prices duals in a pass. The edges that it collects, for them and around the forest, are in lease.
 func Collect(ctx context.Context, w *working.Graph, r Request, lease *mem.Lease) (results []Result, nearby []stream.Edge, err error) {
-	var candidates []working.Candidates
+	w.DropAdjacency() // the pass needs the room, and the edges are about to change
 	results, err = price(w, r.Duals, func(p *pass, scratch *mem.Lease) error {
 		weights, err := p.weigh(ctx, w, r, scratch)
 		if err != nil {
 			return err
 		}
 		p.collect(w, r, scratch)
-		if err := cmp.Or(region.Apply(ctx, w.Manager, &w.Region, weights, p), scratch.Err()); err != nil {
-			return err
+		if err = cmp.Or(region.Apply(ctx, w.Manager, &w.Region, weights, p), scratch.Err()); err == nil {
+			nearby = p.finish(w, lease)
 		}
-		candidates, nearby = p.findings(w, lease)
-		return nil
+		return err
 	})
-	for i := range results {
-		results[i].Candidates = candidates[i]
-	}
 	return results, nearby, err
 }
 
@@ -90,10 +82,10 @@ func price(w *working.Graph, duals []bound.Dual, showEdges func(*pass, *mem.Leas
 		if err := cmp.Or(p.Add(0, w.Openings), showEdges(p, lease)); err != nil {
 			return err
 		}
-		for _, pricer := range p.pricers {
-			bound, proof := pricer.Bound(w.Scale.Whole)
-			results = append(results, Result{Bound: bound, Proof: proof})
+		for i, pricer := range p.pricers {
+			p.results[i].Bound, p.results[i].Proof = pricer.Bound(w.Scale.Whole)
 		}
+		results = p.results
 		return nil
 	})
 	return results, err
@@ -145,26 +137,51 @@ func (p *pass) weigh(ctx context.Context, w *working.Graph, r Request, lease *me
 // ZeroFold returns a zero value of the package's fold, for other ranks to read copies into.
 func ZeroFold() passes.Fold { return region.ZeroFold(new(pass)) }
 
-// Escape spends a pass on the lightest edges at the stranded nodes of a part of the graph, and takes
-// in their other ends. It reports whether that got no further.
-func Escape(ctx context.Context, w *working.Graph) (stuck bool, err error) {
-	lease, nodes, edges := w.Manager.Lease(routine.MST), w.Nodes, len(w.Overlay)
-	defer lease.Release()
-	// All escapes together stay below an edge a node, which leaves room for bridges.
-	r := Request{Room: min(w.Plan.Room(0, len(w.Region.Edges)), w.Base.Nodes), Near: mem.Make[uint8](lease, nodes+1), Reach: math.Inf(1)}
-	for v := range r.Near {
-		r.Near[v] = 1
-	}
-	for _, v := range w.Stranded(lease) {
-		r.Near[v] = 0
-	}
-	if r.Room <= edges {
-		return true, nil
-	}
-	_, found, err := Collect(ctx, w, r, lease)
+// Gather spends a pass without duals on the lightest edges at the nodes whose nearness is 0, and
+// around those. It adds them to an overlay with so much room.
+func Gather(ctx context.Context, w *working.Graph, near []uint8, room int, lease *mem.Lease) error {
+	_, found, err := Collect(ctx, w, Request{Room: room, Near: near}, lease)
 	if err == nil {
-		w.Refill(nil, found, r.Room)
+		w.Refill(nil, found, room)
 		w.Admit()
 	}
-	return w.Nodes == nodes && len(w.Overlay) <= edges, err
+	return err
+}
+
+// Distances from the forest are counted in sixteenths of its mean edge, so that a
+// byte holds them, and all of them fit the processor's cache.
+const nearSteps = 16
+
+// Nearness returns about how far each node is from the best forest, as [improve.Task.Around] counts
+// with a guide, which may be nil. Terminals count as nearer than the rest of the forest, so that among
+// equals their edges come first. A little noise orders the others, which with unit costs are mostly
+// equals. The last entry is for all nodes outside the region. With terminalsFirst, every edge at a
+// terminal is nearer than any other of its cost.
+func Nearness(w *working.Graph, guide improve.Guide, terminalsFirst bool, lease *mem.Lease) []uint8 {
+	g, t := w.Adjacency(), &w.Tuning.Repair
+	scratch := w.Manager.Lease(routine.Repair)
+	defer scratch.Release()
+	near, d := mem.Make[uint8](lease, g.Len()+1), w.Demand
+	step, farthest, left := w.Best.MeanEdge/nearSteps, uint8(0), max(t.NearNodes, t.NearPerEdge*len(w.Best.Edges))
+	improve.Task{Graph: g, Guide: guide, Demand: d, Forest: w.Best.Edges, Tuning: w.Tuning}.Around(scratch, func(v uint32, dist float64) bool {
+		farthest = uint8(min(dist/step+1, math.MaxUint8-nearSteps))
+		near[v] = farthest
+		left--
+		return left > 0 || dist == 0
+	})
+	for v := range near {
+		near[v] = cmp.Or(near[v], farthest+1) + uint8(sketch.Tie(uint32(v), 0)%(nearSteps/2))
+	}
+	near[g.Len()] = farthest + nearSteps/2
+	for v := 0; v < len(near) && terminalsFirst; v++ {
+		near[v] = uint8(min(int(near[v])+int(near[g.Len()]), math.MaxUint8))
+	}
+	held := d.Held(w.Best.Edges)
+	for i, v := range d.Terminals {
+		// A prize that could not pay for half an edge is no reason to look at a node.
+		if d.Prizes == nil || held[i] || d.Prizes[i] >= w.Best.MeanEdge/2 {
+			near[v] = 0
+		}
+	}
+	return near
 }

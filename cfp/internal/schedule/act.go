@@ -23,7 +23,7 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 		w.EnterRegion(r.nodes)
 	case takeAll:
 		if s.dropDuals(); !w.MayTakeAll() {
-			return w.Base.TooLittle(w.Demand)
+			return w.Plan.TooLittle(false)
 		}
 		w.TakeAll()
 	case widen:
@@ -33,7 +33,7 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 	case connect:
 		return w.Manager.Run(routine.MST, func() (err error) { r.stranded, err = w.Connect(ctx); return err })
 	case escape:
-		r.stuck, err = pricing.Escape(ctx, w)
+		return s.escape(ctx, r)
 	case bridge:
 		return w.Manager.Run(routine.MST, func() error { return w.Bridge(ctx) })
 	case grow:
@@ -49,9 +49,9 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 			return err
 		}
 		s.InPasses = true
-		return s.priceAlone(ctx, pricing.InPass, moats, r)
+		return s.priceAlone(ctx, moats, r)
 	case resketch:
-		return w.Manager.Run(routine.Sketch, func() error { return w.SketchLate(ctx) })
+		return s.sketchLate(ctx)
 	case guide:
 		s.guide, err = bound.Guiding.Propose(ctx, w, bound.Effort{Level: bound.Brief})
 		r.cramped = err == nil && s.guide.Cramped
@@ -59,6 +59,36 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 		return s.search(ctx, r.search)
 	}
 	return err
+}
+
+// escape takes in the neighbours of the stranded nodes.
+func (s *solver) escape(ctx context.Context, r *record) error {
+	w, lease, nodes, edges := s.w, s.w.Manager.Lease(routine.MST), s.w.Nodes, len(s.w.Overlay)
+	defer lease.Release()
+	// All escapes together stay below an edge a node, which leaves room for bridges.
+	room, near := min(w.Plan.Room(0, len(w.Region.Edges)), w.Base.Nodes), mem.Make[uint8](lease, nodes+1)
+	for v := range near {
+		near[v] = 1
+	}
+	for _, v := range w.Stranded(lease) {
+		near[v] = 0
+	}
+	if room > edges {
+		mem.Check(pricing.Gather(ctx, w, near, room, lease))
+	}
+	r.stuck = w.Nodes == nodes && len(w.Overlay) <= edges
+	return nil
+}
+
+func (s *solver) sketchLate(ctx context.Context) error {
+	w, lease, room := s.w, s.w.Manager.Lease(routine.Sketch), s.w.Plan.SketchSize(0)
+	defer lease.Release()
+	if room == 0 {
+		return w.Plan.TooLittle(false)
+	}
+	mem.Check(pricing.Gather(ctx, w, pricing.Nearness(w, nil, false, lease), room, lease))
+	w.Mode = working.LateSketch
+	return nil
 }
 
 func (s *solver) dropPending() {
@@ -92,15 +122,15 @@ func (s *solver) price(ctx context.Context, r *record) error {
 	case r.pass != nil:
 		return s.priceInPass(ctx, r)
 	case s.pending[moats].Proposal != nil:
-		return s.priceAlone(ctx, pricing.InMemory, moats, r)
+		return s.priceAlone(ctx, moats, r)
 	case s.w.Mode.HasAllEdges():
 		bound.Hold(&s.guide, s.pending[tight].Proposal)
 	}
-	return s.priceAlone(ctx, pricing.InMemory, tight, r)
+	return s.priceAlone(ctx, tight, r)
 }
 
-func (s *solver) priceAlone(ctx context.Context, how func(context.Context, *working.Graph, bound.Dual) ([]pricing.Result, error), role int, r *record) error {
-	results, err := how(ctx, s.w, s.pending[role].Dual)
+func (s *solver) priceAlone(ctx context.Context, role int, r *record) error {
+	results, err := pricing.Alone(ctx, s.w, s.pending[role].Dual)
 	if err == nil {
 		s.accept(role, results[0], r)
 		s.retire(role)
@@ -114,21 +144,17 @@ func (s *solver) priceInPass(ctx context.Context, r *record) error {
 	defer lease.Release()
 	request := pricing.Request{Room: w.Plan.Room(r.pass.doublings, len(w.Region.Edges)), AmongNear: r.pass.amongNear}
 	if request.Room < min(w.Nodes, w.Base.Nodes) {
-		return w.Base.TooLittle(w.Demand)
+		return w.Plan.TooLittle(false)
 	}
-	if request.Room = min(request.Room, 2*int(w.Base.Edges)); r.pass.explores {
-		request.Reach = 2 * s.moats.Span
-	}
+	request.Room = min(request.Room, 2*int(w.Base.Edges))
 	if r.pass.moatsInMemory {
-		if err := s.priceAlone(ctx, pricing.InMemory, moats, r); err != nil {
+		if err := s.priceAlone(ctx, moats, r); err != nil {
 			return err
 		}
 	}
 	if r.pass.nearby {
 		w.Book(routine.Repair, func() { request.Near = pricing.Nearness(w, s.pending[tight].AsGuide(), r.pass.explores, lease) })
 	}
-	w.DropAdjacency()
-
 	var roles []int
 	for role, p := range s.pending {
 		if p.Proposal != nil {
@@ -192,9 +218,7 @@ func (s *solver) search(ctx context.Context, effort improve.Effort) error {
 	}
 	task := improve.Task{
 		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Demand: d, Forest: w.Best.Edges, Effort: effort, Announce: s.announce,
-		Enough: func(cost float64) bool {
-			return s.Scale.Meets(cost, f.Bound) || f.Gap != nil && cost <= (1+*f.Gap)*f.Bound || ctx.Err() != nil
-		},
+		Enough: func(cost float64) bool { f := f; f.Cost = cost; return f.isEnough() || ctx.Err() != nil },
 		Memory: w.Spare(graph.Size, graph.Size.Plus(region.Size)) + w.Plan.Idle(), Manager: w.Manager, Tuning: w.Tuning,
 	}
 	if s.guide != nil {

@@ -19,8 +19,9 @@ import (
 type facts struct {
 	Options
 	Standing
-	optimal, likeCosts bool
-	stopped            bool // by the time limit, or when told to
+	scale     tolerance.Scale
+	likeCosts bool
+	stopped   bool // by the time limit, or when told to
 
 	nodes, edges, terminals, seeds int     // seeds are terminals and facilities
 	hasTight, hasLightest          bool    // the problem has a tight method; the base has each node's lightest edges
@@ -50,8 +51,10 @@ func (f facts) hasAnswer() bool {
 	return f.certified() || f.passesLeft == 0 && !f.mode.HasAllEdges() && !math.IsInf(f.Cost, 1)
 }
 
+func (f facts) isOptimal() bool { return f.scale.Meets(f.Cost, f.Bound) }
+
 // isEnough reports whether the forest and the bound are all that is asked for.
-func (f facts) isEnough() bool { return f.optimal || f.Gap != nil && f.Cost <= (1+*f.Gap)*f.Bound }
+func (f facts) isEnough() bool { return f.isOptimal() || f.Gap != nil && f.Cost <= (1+*f.Gap)*f.Bound }
 
 // An action is what a step does. Its text is the step's name in the ledger.
 type action string

@@ -186,7 +186,7 @@ func (v view) end() step {
 	switch last := v.lastTight(); {
 	case !v.hasAnswer():
 		return at("", "no way is left to prove the guarantee")
-	case v.optimal:
+	case v.isOptimal():
 		return do(stop, "the bound meets the cost")
 	case v.isEnough():
 		return at("", "that is within the %s asked for", percent(*v.Gap))

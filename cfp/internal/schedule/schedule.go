@@ -2,8 +2,8 @@
 //
 // A run is one loop. It gathers the facts, asks the pure function [next] for a step and its
 // reason, takes that step (act.go), and appends the outcome to its history. The rules for proving
-// the guarantee are in prove.go, those for going beyond it in refine.go, and those for a round
-// that has begun in round.go. Their numbers are in package tuning.
+// the guarantee are in prove.go, and those for going beyond it in refine.go. Their numbers are in
+// package tuning.
 package schedule
 
 import (
@@ -18,12 +18,14 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/bound"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/engine"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/memory"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/streamed"
 	"github.com/cfpstream/cfpstream/cfp/internal/pricing"
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
+	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -38,7 +40,7 @@ import (
 type Options struct {
 	Epsilon float64
 	Delta   float64 // by which phases grow; see [DeltaFor]
-	Model   bound.Model
+	Model   engine.Model
 
 	Improve, High bool
 	Gap           *float64 // if not nil, go on until cost ≤ (1+Gap)·bound
@@ -61,7 +63,7 @@ var Needs = store.Needs{
 
 // ZeroFolds returns a zero value of each fold that a run applies, for other ranks to read copies into.
 func ZeroFolds() []passes.Fold {
-	return slices.Concat(store.ZeroFolds(), working.ZeroFolds(), []passes.Fold{pricing.ZeroFold(), new(streamed.Relax), new(streamed.Contacts)})
+	return slices.Concat(store.ZeroFolds(), working.ZeroFolds(), []passes.Fold{pricing.ZeroFold(), new(spanning.Kruskal), new(streamed.Relax), new(streamed.Contacts)})
 }
 
 // A Standing is the cost of a forest, and a lower bound on the optimum.
@@ -200,7 +202,7 @@ func (s *solver) take(ctx context.Context, r *record) error {
 // explain returns the error of a run that has no answer.
 func (s *solver) explain(lastFailure error) error {
 	if tight, ok := errors.AsType[*passes.MemoryError](lastFailure); ok {
-		if estimate := s.w.Base.TooLittle(s.w.Demand); estimate.Needed > tight.Limit {
+		if estimate := s.w.Plan.TooLittle(false); estimate.Needed > tight.Limit {
 			return estimate
 		}
 	}
@@ -224,9 +226,9 @@ func (s *solver) untilStopped(ctx context.Context) (_ context.Context, done func
 func (s *solver) facts(ctx context.Context) facts {
 	w := s.w
 	f := facts{
-		Options: s.Options, Standing: s.Standing, optimal: s.Scale.Meets(s.Cost, s.Bound), likeCosts: w.Best.LikeCosts, stopped: ctx.Err() != nil,
+		Options: s.Options, Standing: s.Standing, scale: s.Scale, likeCosts: w.Best.LikeCosts, stopped: ctx.Err() != nil,
 		hasTight: s.tight != nil, hasGuide: s.guide != nil, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare,
-		nodes: w.Base.Nodes, edges: int(w.Base.Edges), terminals: len(w.Demand.Terminals), seeds: w.Seeds(),
+		nodes: w.Base.Nodes, edges: int(w.Base.Edges), terminals: len(w.Demand.Terminals), seeds: len(w.Demand.Terminals) + len(w.Openings),
 		mode: w.Mode, regionNodes: w.Nodes, heldEdges: w.Edges(), passes: w.Manager.PassesMade(), passesLeft: w.Manager.PassesLeft(),
 		mayWiden: w.MayWiden(), mayTakeAll: w.MayTakeAll(), isCramped: !w.Mode.HasAllEdges() && w.Plan.IsCramped(), doublings: w.Plan.Doublings(),
 	}

@@ -58,16 +58,12 @@ func (b *Base) Index() region.Index {
 	return b.index
 }
 
-// Release gives up all that the base holds.
-func (b *Base) Release() {
-	b.DropEdges()
-	b.DropIndex()
-}
-
-// DropIndex gives up the index.
-func (b *Base) DropIndex() {
+// Release gives up all that the base holds, or all but a whole graph.
+func (b *Base) Release(keepGraph bool) {
 	b.index = nil
-	b.indexLease.Release()
+	if b.indexLease.Release(); !keepGraph {
+		b.DropEdges()
+	}
 }
 
 // DropEdges gives up the edges.

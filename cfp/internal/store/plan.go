@@ -5,15 +5,13 @@ import (
 	"math"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/option"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
-
-// LeastSketch is the fewest edges a node that a sketch can do with: a lightest edge,
-// one along which a moat grew, and a candidate.
-const LeastSketch = 3
 
 const (
 	maxWorkers     = 64
@@ -49,6 +47,7 @@ func bufferBytes(limit int64) int64 {
 type Plan struct {
 	Options
 	all, region int64 // the graph's nodes, and those that the solver works on
+	edges       int64 // in a pass, once the scan is over
 	fixed       int64 // bytes for the names, the terminals and the tables
 	base        int64 // bytes of a base that a region is cut from, and of the index
 	freed       int64 // those of them that are given up once the region is the whole graph
@@ -59,27 +58,20 @@ func (o Options) plan(names *stream.Names) Plan {
 	return Plan{Options: o, all: n, region: n, fixed: bytesFixed + names.Footprint()}
 }
 
-// Plan returns the plan for a demand, with the base as it is now. It is for all nodes under their own numbers.
-func (b *Base) Plan(d *demand.Demand) Plan {
+// Plan returns the plan for a demand, with the base as it is now.
+func (b *Base) Plan(d *demand.Demand, r *region.Region) Plan {
 	p := b.Options.plan(b.Manager.Names())
-	p.Phases = false // even that schedule ends with a sketch, to search it
+	p.edges = b.Edges
 	p.fixed += p.Needs.Sketch.Terminal*int64(len(d.Terminals)) + demand.BytesPerPrize*int64(len(d.Prizes))
-	if p.base = 4 * int64(len(b.index)); !b.Whole {
-		p.base += b.bytes()
-	}
-	return p
-}
-
-// PlanRegion is [Base.Plan] for a region of so many nodes.
-func (b *Base) PlanRegion(d *demand.Demand, nodes int, partial bool) Plan {
-	p := b.Plan(d)
-	if b.Whole {
+	if p.base = 4 * int64(len(b.index)); !b.Whole || r.Renumbers() {
 		p.base += b.bytes()
 	}
 	if b.LastUse {
 		p.freed = b.bytes()
 	}
-	if p.region = int64(nodes); !partial {
+	if r.Partial() {
+		p.region = int64(len(r.Nodes()))
+	} else if r.Renumbers() {
 		return p.forAllNodes()
 	}
 	return p
@@ -146,7 +138,7 @@ func (p Plan) SketchSize(doublings int) int {
 		edges = max(edges, min(edges<<doublings, int64(math.Log2(float64(p.all)))*p.region))
 	}
 	edges = min(edges, (p.Spare()-p.Needs.Sketch.Node*p.region)/p.Needs.Sketch.Edge, graph.MaxEdges)
-	if edges < LeastSketch*p.region {
+	if edges < option.LeastSketch*p.region {
 		return 0
 	}
 	return int(edges)
@@ -180,7 +172,7 @@ func (p Plan) IsCramped() bool {
 
 // LargestRegion returns the most nodes that have room for a small sketch.
 func (p Plan) LargestRegion() int {
-	return int(min(p.Spare()/p.Needs.Sketch.Of(1, LeastSketch+1), p.all+1))
+	return int(min(p.Spare()/p.Needs.Sketch.Of(1, option.LeastSketch+1), p.all+1))
 }
 
 // LightestOf returns how many of each node's lightest edges stay in a sketch of this many
@@ -202,10 +194,10 @@ func (p Plan) allowsLightest() bool { return !p.Phases && p.lightestBytes() <= p
 
 func (p Plan) allowsPhases() bool { return p.Needs.Phases.Node*p.all <= p.Spare() }
 
-// tooLittle returns the error for a graph that fits no schedule, of which the scan may have seen
+// TooLittle returns the error for a graph that fits no schedule, of which the scan may have seen
 // only a part. It names the memory at which a run takes few passes, since that is what a user will want.
-func (p Plan) tooLittle(edges int64, unfinished bool) *passes.MemoryError {
-	state := min(p.wholeBytes(edges), (p.Needs.Sketch.Of(1, LeastSketch)+4)*p.all)
+func (p Plan) TooLittle(unfinished bool) *passes.MemoryError {
+	state := min(p.wholeBytes(p.edges), (p.Needs.Sketch.Of(1, option.LeastSketch)+4)*p.all)
 	switch {
 	case p.Phases:
 		state = p.Needs.Phases.Node * p.all
@@ -215,11 +207,4 @@ func (p Plan) tooLittle(edges int64, unfinished bool) *passes.MemoryError {
 	needed := state + p.fixed
 	needed += bufferBytes(needed + needed/8)
 	return &passes.MemoryError{Limit: p.Memory, Needed: needed, AtLeast: unfinished}
-}
-
-// TooLittle returns the error for a demand that fits no schedule.
-func (b *Base) TooLittle(d *demand.Demand) *passes.MemoryError {
-	p := b.Plan(d)
-	p.Phases = b.Options.Phases
-	return p.tooLittle(b.Edges, false)
 }

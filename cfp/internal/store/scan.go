@@ -5,12 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/dustin/go-humanize"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -19,7 +21,7 @@ import (
 func Scan(ctx context.Context, m *passes.Manager, options Options) (*Base, error) {
 	b := &Base{Options: options, Manager: m, lease: m.Lease(routine.Sketch), indexLease: m.Lease(routine.Sketch)}
 	if err := b.scan(ctx, options); err != nil {
-		b.Release()
+		b.Release(false)
 		return nil, err
 	}
 	return b, nil
@@ -46,8 +48,9 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 	err := m.Step("scan", "the first pass numbers the nodes, and keeps edges while they fit", func() error { return m.Run(routine.Scan, read) })
 	b.Nodes, b.Edges = names.Len(), m.Ledger().Edges
 	plan := options.plan(names)
+	plan.edges = b.Edges
 	if tight, ok := errors.AsType[*passes.MemoryError](err); ok && !plan.allowsPhases() {
-		return plan.tooLittle(b.Edges, tight.AtLeast)
+		return plan.TooLittle(tight.AtLeast)
 	}
 	if err := cmp.Or(err, CheckCosts(m.Costs(), b.Nodes)); err != nil {
 		return err
@@ -69,7 +72,7 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 			}
 			light.addAll(lists, held)
 		case b.Whole:
-			return plan.tooLittle(b.Edges, false)
+			return plan.TooLittle(false)
 		case fits && m.PassesLeft() == 0 && m.Ledger().Ranks > 1:
 			return fmt.Errorf("%w: several ranks need a second to collect a graph this small", passes.ErrPassLimit)
 		case fits && m.PassesLeft() > 0:
@@ -84,7 +87,7 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 		if b.Whole {
 			b.adoptAll(lists, held)
 		} else if b.adoptLightest(light, held); b.lightest == nil && !plan.allowsPhases() {
-			return plan.tooLittle(b.Edges, false)
+			return plan.TooLittle(false)
 		}
 		return ctx.Err()
 	}
@@ -111,7 +114,7 @@ func (p Plan) explain(edges int64) string {
 func IsShortage(err error) bool { return errors.As(err, new(*passes.MemoryError)) }
 
 // ZeroFolds returns a zero value of each of the package's folds, for other ranks to read copies into.
-func ZeroFolds() []passes.Fold { return []passes.Fold{new(lightEdges), new(collection), new(Kruskal)} }
+func ZeroFolds() []passes.Fold { return []passes.Fold{new(lightEdges), new(collection)} }
 
 // adoptAll makes the lists the base. It first renumbers the nodes, by the edges and the
 // names alone: from here on nothing depends on the order in which the edges came,
@@ -132,4 +135,34 @@ func (b *Base) adoptLightest(light *lightEdges, lease *mem.Lease) {
 	names := b.Manager.Names()
 	b.lightest = light.finish()
 	mem.Check(names.Renumber(mem.Must(names.Sorted(lease))))
+}
+
+// CheckCosts refuses a graph without edges, and costs whose sums could overflow
+// or whose halves could be rounded.
+func CheckCosts(costs passes.Costs, nodes int) error {
+	switch {
+	case nodes == 0:
+		return stream.InputErrorf("the input has no edges")
+	case math.IsInf(costs.Greatest*8*float64(nodes+1), 1):
+		return stream.InputErrorf("a cost of %g is too large: sums over %d nodes could overflow; scale the costs down", costs.Greatest, nodes)
+	case costs.LeastPositive > 0 && costs.LeastPositive < 1e-305:
+		return stream.InputErrorf("a cost of %g is too small to compute with; make it 0, or scale the costs up", costs.LeastPositive)
+	}
+	return nil
+}
+
+// IncludePrizes extends costs to cover the prizes that are finite, and returns the highest.
+func IncludePrizes(costs *passes.Costs, prizes []float64) (highest float64) {
+	for _, prize := range prizes {
+		if !math.IsInf(prize, 1) {
+			costs.Include([]stream.Edge{{Cost: prize}})
+			highest = max(highest, prize)
+		}
+	}
+	return highest
+}
+
+// ScaleOf returns the scale on which sums of the costs compare.
+func ScaleOf(costs passes.Costs) tolerance.Scale {
+	return tolerance.Scale{Whole: !costs.Fractional, Least: costs.LeastPositive}
 }

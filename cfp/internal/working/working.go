@@ -13,6 +13,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
+	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -112,15 +113,13 @@ func (w *Graph) useOwnNumbers() {
 	if w.Nodes > w.Base.Nodes {
 		w.Virtual = uint32(w.Base.Nodes)
 	}
-	w.Plan = w.Base.Plan(w.Demand)
+	w.Plan = w.Base.Plan(w.Demand, &w.Region)
 }
 
 // LeaveRegion changes to the mode Whole or Streamed, and gives up what those do not need.
 func (w *Graph) LeaveRegion() {
-	if w.dropRegion(); w.Base.LastUse && w.Base.Whole {
-		w.Base.DropIndex()
-	} else if w.Base.LastUse {
-		w.Base.Release()
+	if w.dropRegion(); w.Base.LastUse {
+		w.Base.Release(w.Base.Whole)
 	}
 	w.useOwnNumbers()
 }
@@ -231,5 +230,5 @@ func (w *Graph) Offer(forest []stream.Edge) {
 
 // ZeroFolds returns a zero value of each of the package's folds, for other ranks to read copies into.
 func ZeroFolds() []passes.Fold {
-	return []passes.Fold{new(surroundings), region.ZeroFold(new(store.Kruskal))}
+	return []passes.Fold{region.ZeroFold(new(spanning.Kruskal))}
 }

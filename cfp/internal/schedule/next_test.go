@@ -1,0 +1,144 @@
+package schedule
+
+import (
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/improve"
+	"github.com/cfpstream/cfpstream/cfp/internal/working"
+	"github.com/cfpstream/cfpstream/internal/tuning"
+)
+
+// onSketch returns the facts of a tree on a shallow graph that is too large to keep.
+func onSketch(cost, bound float64, changes ...func(*facts)) facts {
+	f := facts{
+		Options: Options{Epsilon: 0.1, Delta: 0.02, Improve: true}, Standing: Standing{cost, bound},
+		nodes: 1_000_000, edges: 50_000_000, terminals: 1000, seeds: 1000, hasTight: true, hasLightest: true, hasGuide: true,
+		mode: working.Sketch, regionNodes: 1_000_000, heldEdges: 3_000_000,
+		passes: 2, passesLeft: math.MaxInt, mayWiden: true, mayTakeAll: true, doublings: 1,
+	}
+	for _, change := range changes {
+		change(&f)
+	}
+	return f
+}
+
+func in(mode working.Mode) func(*facts) { return func(f *facts) { f.mode = mode } }
+func passesLeft(n int) func(*facts)     { return func(f *facts) { f.passesLeft = n } }
+func wantsGap(gap float64) func(*facts) { return func(f *facts) { f.Gap = &gap } }
+func deep(f *facts)                     { f.deepShare = 0.9 }
+func forest(f *facts)                   { f.hasTight = false }
+func cramped(f *facts)                  { f.mayTakeAll, f.isCramped, f.doublings = false, true, 0 }
+
+func pending(role int, dual pendingDual) func(*facts) {
+	return func(f *facts) { f.pending[role] = &dual }
+}
+
+func grid(nodes int) func(*facts) {
+	return func(f *facts) { f.mode, f.nodes, f.edges, f.deepShare = working.Whole, nodes, 2*nodes, 0.7 }
+}
+
+func did(g goal, a action) record { return record{step: step{goal: g, action: a}} }
+
+func failed(g goal, a action, limit Limit) record {
+	return record{step: step{goal: g, action: a}, failure: limit}
+}
+
+func stranded(nodes int) record { return record{step: step{action: connect}, stranded: nodes} }
+
+// rounds returns passes of repair in a mode, after which the cost is 100. Each has its moats and its tight dual.
+func rounds(mode working.Mode, duals ...[2]priced) (past history) {
+	best := 0.0
+	for i, p := range duals {
+		best = max(best, p[moats].bound, p[tight].bound)
+		pass := &passOrder{round: i + 1, leastShare: min(float64(i), 0.25)}
+		past = append(past, record{step: step{goal: repairing, action: price, pass: pass}, mode: mode, priced: p, after: Standing{100, best}})
+	}
+	return past
+}
+
+func thorough(bound float64) record {
+	return record{step: step{goal: closingGap, action: price}, priced: [2]priced{tight: {100, bound}}, before: Standing{100, 80}, after: Standing{100, max(80, bound)}}
+}
+
+func searched(g goal, before, after float64, effort improve.Effort) record {
+	return record{step: step{goal: g, action: search, search: effort}, before: Standing{before, 80}, after: Standing{after, 80}}
+}
+
+func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
+	type duals = [2]priced
+	none, sketch, part := math.Inf(1), working.Sketch, working.SketchPart
+	poor, settled, unsettled := duals{{60, 10}}, duals{{60, 50}, {96, 95}}, duals{{60, 50}, {96, 70}}
+	stalled := rounds(sketch, poor, poor, poor, poor, poor)
+	mainSearch, futile := searched(searching, 100, 100, improve.Effort{Seed: 1}), searched(closingGap, 100, 100, improve.Effort{})
+	for name, c := range map[string]struct {
+		facts  facts
+		past   history
+		action action
+		reason string
+	}{
+		"a sketch starts in a region":  {onSketch(none, 0, in(working.Streamed)), nil, enter, "65,000 of the 1,000,000"},
+		"a small whole graph does not": {onSketch(none, 0, grid(100_000)), nil, grow, "need no pass"},
+		"no edges, no region":          {onSketch(none, 0, in(working.Streamed), func(f *facts) { f.hasLightest = false }), nil, phases, "no edges"},
+		"a cluster":                    {onSketch(none, 0, in(part)), history{stranded(9)}, escape, "9 nodes"},
+		"a cluster, and two passes":    {onSketch(none, 0, in(part), passesLeft(2)), history{stranded(9)}, takeAll, "do not connect"},
+		"a third cluster":              {onSketch(none, 0, in(part)), history{did(connecting, escape), did(connecting, escape), stranded(9)}, takeAll, "do not connect"},
+		"and no room for all nodes":    {onSketch(none, 0, in(part), cramped), history{did(connecting, escape), did(connecting, escape), stranded(9)}, escape, "clusters"},
+		"components":                   {onSketch(none, 0), history{stranded(9)}, bridge, "between all components"},
+		"no room to connect":           {onSketch(none, 0, in(part)), history{failed(connecting, takeAll, LimitMemory)}, phases, "no room"},
+		"connected":                    {onSketch(none, 0), history{stranded(0)}, grow, "has not been tried"},
+
+		"an ascent joins the moats": {onSketch(100, 0, pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, ascend, "brief"},
+		"but not on a deep graph":   {onSketch(100, 0, deep, pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, price, "a pass"},
+		"nor for a forest":          {onSketch(100, 0, forest, pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, price, "a pass"},
+		"nor without a pass":        {onSketch(100, 0, passesLeft(0), pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, price, "no pass is left"},
+		"an overrun":                {onSketch(100, 0, in(part), forest, pending(moats, pendingDual{60, 0.3, 0})), history{did(repairing, grow)}, widen, "30.0%"},
+		"a slight one":              {onSketch(100, 0, in(part), forest, pending(moats, pendingDual{60, 0.01, 0})), history{did(repairing, grow)}, price, "a pass"},
+		"any on a whole graph":      {onSketch(100, 0, in(working.WholePart), pending(moats, pendingDual{60, 0.01, 0})), history{did(provingInMemory, grow)}, widen, "1.0%"},
+		"worthless moats": {
+			onSketch(100, 0, in(part), func(f *facts) { f.likeCosts = true }, pending(moats, pendingDual{60, 0, 0.5})), history{did(repairing, grow)}, price, "only collects",
+		},
+
+		"not proven":                {onSketch(100, 10), rounds(sketch, poor), grow, "900.0% is outside the guarantee"},
+		"moats that could do more":  {onSketch(100, 50, forest), rounds(sketch, duals{{60, 50}}), grow, "83.3% of the moats' value"},
+		"moats that have converged": {onSketch(100, 58, forest), rounds(sketch, duals{{60, 58}}), search, "short search"},
+		"a promising ascent":        {onSketch(100, 70), rounds(sketch, unsettled), ascend, "72.9% of the last ascent's value"},
+		"a settled one":             {onSketch(100, 95), rounds(sketch, settled), search, "short search"},
+		"one that does not settle":  {onSketch(100, 70), rounds(sketch, unsettled, unsettled), search, "short search"},
+		"a region that does not":    {onSketch(100, 10, in(part)), rounds(part, poor, poor, poor, poor, poor), takeAll, "5 rounds"},
+		"a stall":                   {onSketch(100, 10, forest, pending(moats, pendingDual{value: 60})), append(stalled[:5:5], did(repairing, grow)), price, "doubles"},
+		"a stall without room":      {onSketch(100, 10, cramped), stalled, phases, "stalled"},
+		"no room for an ascent":     {onSketch(100, 0), history{failed(repairing, price, LimitMemory)}, grow, "has not been tried"},
+		"nor for the moats":         {onSketch(100, 0), history{failed(repairing, price, LimitMemory), failed(repairing, price, LimitMemory)}, phases, "no room"},
+		"nor for the phases":        {onSketch(none, 0, in(working.Streamed)), history{failed(provingInPhases, phases, LimitMemory)}, stop, "no way is left"},
+		"rounding":                  {onSketch(100, 47, grid(1000)), history{did(provingInMemory, price)}, grow, "shorter"},
+		"after the phases":          {onSketch(100, 50, in(working.Streamed)), history{did(provingInPhases, phases)}, resketch, "no edges to search"},
+
+		"a smaller grid":     {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million, against a default limit of 111 million"},
+		"a larger grid":      {onSketch(100, 50, grid(700_000)), history{did(provingInMemory, price)}, search, "other routes"},
+		"and its end":        {onSketch(100, 50, grid(700_000)), history{mainSearch}, stop, "left out: 70.0% of the 700,000 nodes"},
+		"a forest's guide":   {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},
+		"no effort":          {onSketch(100, 58, func(f *facts) { f.Improve = false }), rounds(sketch, duals{{60, 58}}), stop, "all that this effort asks"},
+		"a gap that is met":  {onSketch(100, 70, wantsGap(0.5)), rounds(sketch, unsettled), stop, "within the 50.0%"},
+		"one that is not":    {onSketch(100, 80, wantsGap(0.01)), history{mainSearch}, ascend, "thorough"},
+		"the forest's turn":  {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85)}, search, "longer search"},
+		"the bound's again":  {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85), futile, futile}, ascend, "thorough"},
+		"neither gains":      {onSketch(100, 80, wantsGap(0.01), grid(1000)), history{thorough(80), futile, futile}, stop, "stopped gaining"},
+		"time is up":         {onSketch(100, 80, wantsGap(0.01), func(f *facts) { f.stopped = true }), history{mainSearch}, stop, "time is up"},
+		"a high effort":      {onSketch(100, 80, forest, func(f *facts) { f.High = true }), history{mainSearch}, search, "effort is high"},
+		"an unsettled bound": {onSketch(100, 70), append(rounds(sketch, unsettled), mainSearch), stop, "edges that the sketch lacks"},
+		"for lack of memory": {onSketch(100, 70, cramped), append(rounds(sketch, unsettled), mainSearch), stop, "memory has no room"},
+	} {
+		before := slices.Clone(c.past)
+		got := next(c.facts, c.past, tuning.Default())
+		if got.action != c.action || !strings.Contains(got.reason, c.reason) || strings.Contains(got.reason, "%s") {
+			t.Errorf("%s: got %s (%s), want %s (%s)", name, got.action, got.reason, c.action, c.reason)
+		}
+		if !slices.Equal(before, c.past) || !reflect.DeepEqual(got, next(c.facts, c.past, tuning.Default())) {
+			t.Errorf("%s: asking has changed something", name)
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package cfp_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/internal/tuning"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Every technique that some run here uses is switched off in turn.
+func TestNoAnswerRestsOnATechnique(t *testing.T) {
+	t.Parallel()
+	for i, kind := range []string{"tree", "pairs", "prizes"} {
+		edges, problem, optimum := medium(uint64(i), kind)
+		for _, options := range []cfp.Options{{}, {Sketch: 4}, {Sketch: 4, MaxPasses: 2}} {
+			options.Threads, options.Certificate = 1, true
+			tuned, used := tuning.Narrow(), map[tuning.Technique]bool{}
+			tuned.Search.Steps, tuned.Watch = 1e4, func(technique tuning.Technique) { used[technique] = true }
+			if _, err := cfp.Solve(tuning.With(t.Context(), tuned), stream.Slice(edges), problem, options); err != nil || len(used) == 0 {
+				t.Fatalf("%s with %+v used %v: %v", kind, options, used, err)
+			}
+			tuned.Watch = nil
+			for technique := range used {
+				tuned.Off = []tuning.Technique{technique}
+				r, err := cfp.Solve(tuning.With(t.Context(), tuned), stream.Slice(edges), problem, options)
+				if err != nil || !atMost(r.LowerBound, optimum) || !atMost(optimum, r.Cost) || !r.Certified && options.MaxPasses == 0 {
+					t.Errorf("%s with %+v and without %s: %+v, %v", kind, options, technique, r, err)
+				}
+			}
+		}
+	}
+}
+
+func TestTheStepsTellTheWholeRun(t *testing.T) {
+	t.Parallel()
+	var announced []string
+	options := cfp.Options{Sketch: 5, Progress: func(p passes.Progress) {
+		if p.Step > len(announced) {
+			announced = append(announced, p.StepName+": "+p.Reason)
+		}
+	}}
+	r := solve(t, dense(600, 30, scattered), larger()["tree"], options)
+	var booked []string
+	before := passes.Step{Cost: math.Inf(1)}
+	for _, s := range r.Ledger.Steps {
+		if booked = append(booked, s.Name+": "+s.Reason); s.Reason == "" || s.Cost > before.Cost || s.Bound < before.Bound {
+			t.Errorf("%+v follows %+v", s, before)
+		}
+		before = s
+	}
+	if !slices.Equal(announced, booked) || r.Ledger.Steps[0].Name != "scan" || before.Name != "stop" || before.Cost != r.Cost || before.Bound != r.LowerBound {
+		t.Errorf("announced %q, booked %+v", announced, r.Ledger.Steps)
+	}
+}
+
+func TestDepthIsNamedWhenItKeepsTheAscentOut(t *testing.T) {
+	t.Parallel()
+	for allowed, want := range map[float64]cfp.Limit{0: cfp.LimitDepth, 1e8: ""} {
+		tuned := tuning.Default()
+		tuned.Ascent.Affordable = allowed
+		r, err := cfp.Solve(tuning.With(t.Context(), tuned), lattice(60), cfp.SteinerTree(every(401, 3600)...), cfp.Options{})
+		if err != nil || r.Limit != want || (r.Cost > 1.2*r.LowerBound) != (want != "") {
+			t.Errorf("with %v steps allowed: %+v, %v", allowed, r, err)
+		}
+	}
+}
