@@ -148,12 +148,11 @@ func (p *Proposal) Detach() { p.lease.Detach() }
 
 // Release lets go of a proposal that a method has returned.
 func (p *Proposal) Release() {
-	if p == nil {
-		return
-	}
-	if p.holders--; p.holders == 0 {
-		p.scratch.Release()
-		p.lease.Release()
+	if p != nil {
+		if p.holders--; p.holders == 0 {
+			p.scratch.Release()
+			p.lease.Release()
+		}
 	}
 }
 

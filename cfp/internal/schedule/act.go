@@ -92,7 +92,14 @@ func (s *solver) sketchLate(ctx context.Context) error {
 }
 
 func (s *solver) dropPending() {
-	for role := range s.pending {
+	s.drop(moats)
+	s.drop(tight)
+}
+
+// drop lets go of a pending dual. Its proof may live on.
+func (s *solver) drop(role int) {
+	if p := s.pending[role].Proposal; p != nil {
+		p.Priced()
 		bound.Hold(&s.pending[role].Proposal, nil)
 	}
 }
@@ -133,7 +140,7 @@ func (s *solver) priceAlone(ctx context.Context, role int, r *record) error {
 	results, err := pricing.Alone(ctx, s.w, s.pending[role].Dual)
 	if err == nil {
 		s.accept(role, results[0], r)
-		s.retire(role)
+		s.drop(role)
 	}
 	return err
 }
@@ -179,9 +186,7 @@ func (s *solver) priceInPass(ctx context.Context, r *record) error {
 		}
 	}
 	w.Book(routine.Repair, func() { w.Refill(candidates, nearby, request.Room) })
-	for _, role := range roles {
-		s.retire(role)
-	}
+	s.dropPending()
 	lease.Release()
 	w.Admit()
 	return nil
@@ -201,12 +206,6 @@ func (s *solver) accept(role int, result pricing.Result, r *record) {
 	}
 	s.Bound = max(s.Bound, result.Bound)
 	s.announce(s.Cost)
-}
-
-// retire lets go of a pending dual that has been priced.
-func (s *solver) retire(role int) {
-	s.pending[role].Priced()
-	bound.Hold(&s.pending[role].Proposal, nil)
 }
 
 // search looks for a cheaper forest around the best so far.

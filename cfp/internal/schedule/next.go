@@ -166,12 +166,11 @@ func (h history) failed() history { return h.where(func(r record) bool { return 
 
 // since returns the steps after the last with an action.
 func (h history) since(a action) history {
-	for i, r := range slices.Backward(h) {
-		if r.action == a {
-			return h[i+1:]
-		}
+	first := len(h)
+	for first > 0 && h[first-1].action != a {
+		first--
 	}
-	return h
+	return h[first:]
 }
 
 // A view is what a rule sees.
@@ -199,6 +198,9 @@ func next(f facts, past history, t *tuning.Tuning) step {
 		case f.hasAnswer() && f.isEnough(), g >= sketchingLate && (!f.Improve || !f.hasAnswer() || g > sketchingLate && f.mode == working.Streamed):
 		default:
 			s = rules[g](v)
+		}
+		if last := past.last(); (last.mode.IsPart() || last.action == enter) && last.action != takeAll && (f.mode == working.Whole || f.mode == working.Sketch) {
+			s.reason = "the region grew to a large part of the graph, and so took all nodes; " + s.reason
 		}
 		if s.goal = g; s.action != "" {
 			return s

@@ -89,6 +89,7 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 		"and no room for all nodes":    {onSketch(none, 0, in(part), cramped), history{did(connecting, escape), did(connecting, escape), stranded(9)}, escape, "clusters"},
 		"components":                   {onSketch(none, 0), history{stranded(9)}, bridge, "between all components"},
 		"no room to connect":           {onSketch(none, 0, in(part)), history{failed(connecting, takeAll, LimitMemory)}, phases, "no room"},
+		"a region that took all nodes": {onSketch(none, 0), history{did(connecting, enter)}, connect, "took all nodes"},
 		"connected":                    {onSketch(none, 0), history{stranded(0)}, grow, "has not been tried"},
 
 		"an ascent joins the moats": {onSketch(100, 0, pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, ascend, "brief"},
@@ -117,7 +118,7 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 		"rounding":                  {onSketch(100, 47, grid(1000)), history{did(provingInMemory, price)}, grow, "shorter"},
 		"after the phases":          {onSketch(100, 50, in(working.Streamed)), history{did(provingInPhases, phases)}, resketch, "no edges to search"},
 
-		"a smaller grid":     {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million, against a default limit of 111 million"},
+		"a smaller grid":     {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million units of work, where a default run allows 111 million"},
 		"a larger grid":      {onSketch(100, 50, grid(700_000)), history{did(provingInMemory, price)}, search, "other routes"},
 		"and its end":        {onSketch(100, 50, grid(700_000)), history{mainSearch}, stop, "left out: 70.0% of the 700,000 nodes"},
 		"a forest's guide":   {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},

@@ -194,7 +194,7 @@ func (v view) isTooDeep() bool {
 // depth spells the figures of isTooDeep.
 func (v view) depth() string {
 	expected, allowed := v.ascentSteps()
-	return fmt.Sprintf("%s of the %s nodes lie deeper in their moats than any edge is long, which puts an ascent's work at %s million, against a default limit of %s million",
+	return fmt.Sprintf("%s of the %s nodes lie deeper in their moats than any edge is long, so an ascent would do about %s million units of work, where a default run allows %s million",
 		percent(v.deepShare), count(v.nodes), count(expected/1e6), count(allowed/1e6))
 }
 

@@ -35,9 +35,7 @@ func (v view) boundWithoutPass() step {
 		last.value > 0 && last.keeps(v.t.Ascent.Enough) || v.isTooDeep() || !v.t.Uses(tuning.BelowFloors) {
 		return step{}
 	}
-	s := do(ascend, "no pass is left, so an ascent stays below each node's lightest missing edge")
-	s.effort.Level = bound.BelowFloors
-	return s
+	return step{action: ascend, effort: bound.Effort{Level: bound.BelowFloors}, reason: "no pass is left, so an ascent stays below each node's lightest missing edge"}
 }
 
 func (v view) canPrice() bool { return v.mode.HasAllEdges() || v.passesLeft > 0 }
@@ -92,9 +90,7 @@ func (v view) guided(effort improve.Effort, reason string, figures ...string) st
 	if !v.hasGuide && !tried && !(v.hasTight && v.mode.HasAllEdges()) && !v.isTooDeep() && v.t.Uses(tuning.Guide) {
 		return do(guide, "a brief ascent on all terminals proves nothing, but shows the search where good forests lie")
 	}
-	s := do(search, reason, figures...)
-	s.search = effort
-	return s
+	return step{action: search, reason: do(search, reason, figures...).reason, search: effort}
 }
 
 // closeGap takes turns at the bound and at the forest, for as long as either gains.
@@ -143,9 +139,7 @@ func (v view) ascendThoroughly(g goal) step {
 	if !v.hasTight || !v.canPrice() || idle >= patience || len(attempts.failed()) > 0 {
 		return step{}
 	}
-	s := do(ascend, "the gap is %s and more is asked for, so a thorough ascent follows", v.gap())
-	s.effort = bound.Effort{Level: bound.Thorough, Attempt: len(attempts)}
-	return s
+	return step{action: ascend, effort: bound.Effort{Level: bound.Thorough, Attempt: len(attempts)}, reason: "the gap is " + v.gap() + " and more is asked for, so a thorough ascent follows"}
 }
 
 // tryHard spends passes on the bound, unless a gap has had them, and then searches on all cores.

@@ -74,10 +74,9 @@ func (b *Base) DropEdges() {
 
 // bytes returns the size of the edges that the base holds.
 func (b *Base) bytes() int64 {
-	switch {
-	case b.Graph != nil:
+	if b.Graph != nil {
 		return b.Graph.Bytes()
-	case b.lightest != nil:
+	} else if b.lightest != nil {
 		return b.lightest.Bytes()
 	}
 	return 0

@@ -105,9 +105,9 @@ func (p Plan) explain(edges int64) string {
 	case !p.allowsLightest():
 		return fmt.Sprintf("memory has no room for the %s edges, nor for each node's lightest", count)
 	case edges <= p.mostWhole():
-		return fmt.Sprintf("each node keeps its %d lightest edges, as memory has no room for all %s", p.listed(), count)
+		return fmt.Sprintf("each node keeps only its lightest edges, up to %d, as memory has no room for all %s", p.listed(), count)
 	}
-	return fmt.Sprintf("each node keeps its %d lightest edges, as all %s are over the limit of %s for a whole graph", p.listed(), count, most)
+	return fmt.Sprintf("each node keeps only its lightest edges, up to %d, as all %s are over the limit of %s for a whole graph", p.listed(), count, most)
 }
 
 // IsShortage reports whether an error is for lack of memory.
