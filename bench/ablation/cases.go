@@ -48,6 +48,7 @@ func generated() (trials []trial) {
 	}
 	for _, family := range []string{"uniform", "rmat-unit", "spread"} {
 		add(family, 30_000, 60, "tree", 10_000, "in one pass", cfp.Options{Sketch: 12, MaxPasses: 1})
+		add(family, 20_000, 40, "tree", 60, "in five passes", cfp.Options{Sketch: 3, MaxPasses: 5})
 		add(family, 60_000, 80, "tree", 500, "within 26 MiB", cfp.Options{Memory: 26 << 20})
 	}
 	add("grid", 30_000, 4, "tree", 30, "", cfp.Options{})

@@ -23,6 +23,7 @@ func Default() *Tuning {
 			ExactRetries: 3,    // widenings by a dual's reach in one round; later ones go by a number of nodes
 			Worthless:    0.2,  // of the moats' value that rests on unseen edges, from which a first pass explores
 			Rounds:       5,    // that it gets to prove the guarantee, before it takes all nodes
+			FewPasses:    8,    // with fewer left at the start, it takes all nodes
 			Escapes:      2,    // passes out of clusters, before it takes all nodes
 		},
 		Repair: Repair{
@@ -139,8 +140,8 @@ type Sketch struct {
 
 // Region says how the part of the graph that is worked on grows.
 type Region struct {
-	PerSeed, Least, MostGrowth, ExactRetries, Rounds, Escapes int
-	LeastGrowth, Largest, Margin, Overrun, Worthless          float64
+	PerSeed, Least, MostGrowth, ExactRetries, Rounds, FewPasses, Escapes int
+	LeastGrowth, Largest, Margin, Overrun, Worthless                     float64
 }
 
 // Repair says what pricing passes collect, and when they end.

@@ -14,6 +14,7 @@ type Technique string
 // The techniques.
 const (
 	Regions        Technique = "regions"         // work on only the nodes that the terminals reach
+	AllNodesEarly  Technique = "all-nodes-early" // with few passes allowed, a sketch starts on all nodes
 	Escapes        Technique = "escapes"         // a pass leads terminals out of clusters of light edges
 	LargestRests   Technique = "largest-rests"   // in a region, the moat with most terminals does not grow
 	Exploring      Technique = "exploring"       // a region's first pass prices nothing if its moats are worthless

@@ -14,7 +14,7 @@ import (
 // scales are the values of α that a pricing tries, falling.
 var scales = [...]float64{1, 0.99, 0.97, 0.94, 0.9, 0.85, 0.78, 0.7}
 
-// An arc's strain is its load over its cost. A pricing reports those above LeastStrain.
+// LeastStrain is the strain, which is load over cost, above which a pricing reports an arc.
 const LeastStrain = 0.75
 
 // A Pricing is the part of a fold that compares every arc's load with its cost.

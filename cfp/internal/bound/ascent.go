@@ -30,6 +30,7 @@ type attempt struct {
 	steps      int
 	endsEarly  bool // once its steps gain little
 	potentials int  // the most that it may have
+	cramped    bool // memory has made that fewer
 }
 
 // Propose implements [Method].
@@ -60,7 +61,7 @@ func (Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (p *
 		spare := w.Spare(w.Plan.Needs.Whole, w.Plan.Needs.Sketch)/ascents - ascent.Size.Of(int64(w.Nodes), int64(arcs/2))
 		return int(min(int64(wanted), spare/ascent.BytesPerPotential))
 	}
-	if try.potentials = fitting(1); try.potentials < len(w.Demand.Terminals) {
+	if try.potentials, try.cramped = fitting(1), fitting(1) < wanted; try.potentials < len(w.Demand.Terminals) {
 		return nil, w.Plan.TooLittle(false)
 	}
 	isSmall := w.Mode.HasAllEdges() && arcs <= t.SmallArcs && fitting(4) == try.potentials
@@ -72,9 +73,6 @@ func (Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (p *
 		}
 		return err
 	})
-	if p != nil {
-		p.Cramped = p.Cramped && try.potentials < wanted
-	}
 	return p, err
 }
 
@@ -135,7 +133,7 @@ func ascend(ctx context.Context, w *working.Graph, try attempt) (p *Proposal, st
 			return try.endsEarly && gainsLittle(a.Steps(), value) || value >= w.Best.Cost || ctx.Err() != nil
 		}})
 		potentials := a.Potentials(p.lease)
-		p.Dual, p.Bytes, p.Cramped, steps = potentialDual{potentials}, potentials.Bytes(), a.Entries() >= try.potentials, a.Steps()
+		p.Dual, p.Bytes, p.Cramped, steps = potentialDual{potentials}, potentials.Bytes(), try.cramped && a.Entries() >= try.potentials, a.Steps()
 		return nil
 	})
 	if err != nil {

@@ -38,9 +38,9 @@ type Moats struct {
 
 	Cost float64 // of the cheapest forest that it has offered
 
-	passes    int       // that have collected edges
-	earliness []float32 // see [ties]
-	Lease     *mem.Lease
+	passes    int        // that have collected edges
+	earliness []float32  // see [ties]
+	Lease     *mem.Lease // holds that; it may be released once no sketch will be repaired
 }
 
 // Propose runs the phases: in memory, or in the mode Streamed by passes.
@@ -57,8 +57,6 @@ func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 	task, model := shell.Task{Nodes: w.Nodes, Demand: w.Demand, Clock: m.Clock, Manager: w.Manager}, streamed.With(w.Openings)
 	if w.Mode != working.Streamed {
 		model = m.Model.On(w.Adjacency(), w.Virtual, w.Manager.Workers())
-	} else {
-		m.Lease.Release() // the passes need the room
 	}
 	if w.Mode == working.SketchPart && w.Tuning.Uses(tuning.LargestRests) {
 		task.Demand = task.Demand.WithLargestAtRest()

@@ -34,11 +34,13 @@ type Demand struct {
 }
 
 // Size is that of a demand: a terminal, its charge, and the state that starts as a copy of that.
-// With a prize it takes BytesPerPrize more: a budget in a heap, a stop, and the payments of a moat.
 var Size = mem.Size{Terminal: BytesWhileMade + 4 + 2*mem.SizeOf[Charge]()}
 
-// BytesWhileMade is what a terminal takes while its name is looked up and its demand is made.
-const BytesWhileMade, BytesPerPrize = 96, 100
+// What else a terminal takes.
+const (
+	BytesWhileMade = 96  // while its name is looked up and its demand is made
+	BytesPerPrize  = 100 // with a prize: a budget in a heap, a stop, and the payments of a moat
+)
 
 // States evaluates f on disjoint sets of terminals. Each set is known by the
 // index of one of its terminals.

@@ -138,14 +138,12 @@ func (p *pass) weigh(ctx context.Context, w *working.Graph, r Request, lease *me
 func ZeroFold() passes.Fold { return region.ZeroFold(new(pass)) }
 
 // Gather spends a pass without duals on the lightest edges at the nodes whose nearness is 0, and
-// around those. It adds them to an overlay with so much room.
-func Gather(ctx context.Context, w *working.Graph, near []uint8, room int, lease *mem.Lease) error {
+// around those. It adds them to an overlay with so much room, or unwinds as [mem.Check] does.
+func Gather(ctx context.Context, w *working.Graph, near []uint8, room int, lease *mem.Lease) {
 	_, found, err := Collect(ctx, w, Request{Room: room, Near: near}, lease)
-	if err == nil {
-		w.Refill(nil, found, room)
-		w.Admit()
-	}
-	return err
+	mem.Check(err)
+	w.Refill(nil, found, room)
+	w.Admit()
 }
 
 // Distances from the forest are counted in sixteenths of its mean edge, so that a

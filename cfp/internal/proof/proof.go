@@ -15,6 +15,11 @@ type Line struct {
 
 // The kinds of line. Where they name the virtual node, package cfp spells it.
 const (
-	Terminal, Grow, Merge, Rest, Stop = 'T', 'G', 'M', 'R', 'S'
-	Root, Potential                   = 'A', 'P'
+	Terminal  = 'T'
+	Grow      = 'G'
+	Merge     = 'M'
+	Rest      = 'R'
+	Stop      = 'S'
+	Root      = 'A'
+	Potential = 'P'
 )

@@ -33,7 +33,7 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 	case connect:
 		return w.Manager.Run(routine.MST, func() (err error) { r.stranded, err = w.Connect(ctx); return err })
 	case escape:
-		return s.escape(ctx, r)
+		s.escape(ctx, r)
 	case bridge:
 		return w.Manager.Run(routine.MST, func() error { return w.Bridge(ctx) })
 	case grow:
@@ -44,6 +44,7 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 		return s.price(ctx, r)
 	case phases:
 		s.dropDuals()
+		s.moats.Lease.Release()
 		w.LeaveRegion()
 		if err := s.propose(ctx, &s.moats, moats, r); err != nil {
 			return err
@@ -62,7 +63,7 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 }
 
 // escape takes in the neighbours of the stranded nodes.
-func (s *solver) escape(ctx context.Context, r *record) error {
+func (s *solver) escape(ctx context.Context, r *record) {
 	w, lease, nodes, edges := s.w, s.w.Manager.Lease(routine.MST), s.w.Nodes, len(s.w.Overlay)
 	defer lease.Release()
 	// All escapes together stay below an edge a node, which leaves room for bridges.
@@ -74,10 +75,9 @@ func (s *solver) escape(ctx context.Context, r *record) error {
 		near[v] = 0
 	}
 	if room > edges {
-		mem.Check(pricing.Gather(ctx, w, near, room, lease))
+		pricing.Gather(ctx, w, near, room, lease)
 	}
 	r.stuck = w.Nodes == nodes && len(w.Overlay) <= edges
-	return nil
 }
 
 func (s *solver) sketchLate(ctx context.Context) error {
@@ -86,7 +86,7 @@ func (s *solver) sketchLate(ctx context.Context) error {
 	if room == 0 {
 		return w.Plan.TooLittle(false)
 	}
-	mem.Check(pricing.Gather(ctx, w, pricing.Nearness(w, nil, false, lease), room, lease))
+	pricing.Gather(ctx, w, pricing.Nearness(w, nil, false, lease), room, lease)
 	w.Mode = working.LateSketch
 	return nil
 }

@@ -68,6 +68,7 @@ const (
 	bridge   action = "bridge"
 	grow     action = "moats"
 	ascend   action = "ascent"
+	skip     action = "no ascent"
 	price    action = "price"
 	phases   action = "phases"
 	resketch action = "sketch"
@@ -189,9 +190,8 @@ var rules = [...]func(view) step{
 
 // next returns the step to take, and its reason. It changes nothing.
 func next(f facts, past history, t *tuning.Tuning) step {
-	v := view{f, past, t}
-	for g := past.last().goal; g < ending && !f.stopped; g++ {
-		var s step
+	v, last, s := view{f, past, t}, past.last(), step{}
+	for g := last.goal; g < ending && !f.stopped && s.action == ""; g++ {
 		switch {
 		case f.pending != [2]*pendingDual{}:
 			s = v.continueRound()
@@ -199,14 +199,17 @@ func next(f facts, past history, t *tuning.Tuning) step {
 		default:
 			s = rules[g](v)
 		}
-		if last := past.last(); (last.mode.IsPart() || last.action == enter) && last.action != takeAll && (f.mode == working.Whole || f.mode == working.Sketch) {
-			s.reason = "the region grew to a large part of the graph, and so took all nodes; " + s.reason
-		}
-		if s.goal = g; s.action != "" {
-			return s
-		}
+		s.goal = g
 	}
-	return v.end()
+	if s.action == "" {
+		s = v.end()
+	}
+	if last.failure != "" {
+		s.reason = "the last step ran out of " + string(last.failure) + "; " + s.reason
+	} else if (last.mode.IsPart() || last.action == enter) && last.action != takeAll && (f.mode == working.Whole || f.mode == working.Sketch) {
+		s.reason = "the region grew to a large part of the graph, and so took all nodes; " + s.reason
+	}
+	return s
 }
 
 // do returns a step whose reason is a format and its figures.

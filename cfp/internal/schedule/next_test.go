@@ -17,7 +17,7 @@ func onSketch(cost, bound float64, changes ...func(*facts)) facts {
 	f := facts{
 		Options: Options{Epsilon: 0.1, Delta: 0.02, Improve: true}, Standing: Standing{cost, bound},
 		nodes: 1_000_000, edges: 50_000_000, terminals: 1000, seeds: 1000, hasTight: true, hasLightest: true, hasGuide: true,
-		mode: working.Sketch, regionNodes: 1_000_000, heldEdges: 3_000_000,
+		mode: working.Sketch, regionNodes: 100_000, heldEdges: 3_000_000,
 		passes: 2, passesLeft: math.MaxInt, mayWiden: true, mayTakeAll: true, doublings: 1,
 	}
 	for _, change := range changes {
@@ -33,8 +33,8 @@ func deep(f *facts)                     { f.deepShare = 0.9 }
 func forest(f *facts)                   { f.hasTight = false }
 func cramped(f *facts)                  { f.mayTakeAll, f.isCramped, f.doublings = false, true, 0 }
 
-func pending(role int, dual pendingDual) func(*facts) {
-	return func(f *facts) { f.pending[role] = &dual }
+func grown(dual pendingDual) func(*facts) {
+	return func(f *facts) { f.pending[moats] = &dual }
 }
 
 func grid(nodes int) func(*facts) {
@@ -82,45 +82,51 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 	}{
 		"a sketch starts in a region":  {onSketch(none, 0, in(working.Streamed)), nil, enter, "65,000 of the 1,000,000"},
 		"a small whole graph does not": {onSketch(none, 0, grid(100_000)), nil, grow, "need no pass"},
-		"no edges, no region":          {onSketch(none, 0, in(working.Streamed), func(f *facts) { f.hasLightest = false }), nil, phases, "no edges"},
+		"no edges, no region":          {onSketch(none, 0, in(working.Streamed), func(f *facts) { f.hasLightest = false }), nil, phases, "no sketch fits"},
 		"a cluster":                    {onSketch(none, 0, in(part)), history{stranded(9)}, escape, "9 nodes"},
-		"a cluster, and two passes":    {onSketch(none, 0, in(part), passesLeft(2)), history{stranded(9)}, takeAll, "do not connect"},
+		"a cluster, and two passes":    {onSketch(none, 0, in(part), passesLeft(2)), history{stranded(9)}, takeAll, "only 2 passes"},
+		"a region that has grown":      {onSketch(none, 0, in(part), func(f *facts) { f.regionNodes = 300_000 }), history{did(connecting, escape)}, takeAll, "300,000 of the"},
+		"no pass to connect":           {onSketch(none, 0, passesLeft(0)), history{failed(connecting, bridge, LimitPasses)}, stop, "ran out of passes"},
 		"a third cluster":              {onSketch(none, 0, in(part)), history{did(connecting, escape), did(connecting, escape), stranded(9)}, takeAll, "do not connect"},
 		"and no room for all nodes":    {onSketch(none, 0, in(part), cramped), history{did(connecting, escape), did(connecting, escape), stranded(9)}, escape, "clusters"},
 		"components":                   {onSketch(none, 0), history{stranded(9)}, bridge, "between all components"},
-		"no room to connect":           {onSketch(none, 0, in(part)), history{failed(connecting, takeAll, LimitMemory)}, phases, "no room"},
+		"no room to connect":           {onSketch(none, 0, in(part)), history{failed(connecting, takeAll, LimitMemory)}, phases, "ran out of memory"},
 		"a region that took all nodes": {onSketch(none, 0), history{did(connecting, enter)}, connect, "took all nodes"},
 		"connected":                    {onSketch(none, 0), history{stranded(0)}, grow, "has not been tried"},
 
-		"an ascent joins the moats": {onSketch(100, 0, pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, ascend, "brief"},
-		"but not on a deep graph":   {onSketch(100, 0, deep, pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, price, "a pass"},
-		"nor for a forest":          {onSketch(100, 0, forest, pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, price, "a pass"},
-		"nor without a pass":        {onSketch(100, 0, passesLeft(0), pending(moats, pendingDual{value: 60})), history{did(repairing, grow)}, price, "no pass is left"},
-		"an overrun":                {onSketch(100, 0, in(part), forest, pending(moats, pendingDual{60, 0.3, 0})), history{did(repairing, grow)}, widen, "30.0%"},
-		"a slight one":              {onSketch(100, 0, in(part), forest, pending(moats, pendingDual{60, 0.01, 0})), history{did(repairing, grow)}, price, "a pass"},
-		"any on a whole graph":      {onSketch(100, 0, in(working.WholePart), pending(moats, pendingDual{60, 0.01, 0})), history{did(provingInMemory, grow)}, widen, "1.0%"},
+		"an ascent joins the moats": {onSketch(100, 0, grown(pendingDual{value: 60})), history{did(repairing, grow)}, ascend, "brief"},
+		"but not on a deep graph":   {onSketch(100, 0, deep, grown(pendingDual{value: 60})), history{did(repairing, grow)}, price, "a pass"},
+		"nor for a forest":          {onSketch(100, 0, forest, grown(pendingDual{value: 60})), history{did(repairing, grow)}, price, "a pass"},
+		"nor without a pass":        {onSketch(100, 0, passesLeft(0), grown(pendingDual{value: 60})), history{did(repairing, grow)}, price, "no pass is left"},
+		"an overrun":                {onSketch(100, 0, in(part), forest, grown(pendingDual{60, 0.3, 0})), history{did(repairing, grow)}, widen, "30.0%"},
+		"a slight one":              {onSketch(100, 0, in(part), forest, grown(pendingDual{60, 0.01, 0})), history{did(repairing, grow)}, price, "a pass"},
+		"any on a whole graph":      {onSketch(100, 0, in(working.WholePart), grown(pendingDual{60, 0.01, 0})), history{did(provingInMemory, grow)}, widen, "1.0%"},
 		"worthless moats": {
-			onSketch(100, 0, in(part), func(f *facts) { f.likeCosts = true }, pending(moats, pendingDual{60, 0, 0.5})), history{did(repairing, grow)}, price, "only collects",
+			onSketch(100, 0, in(part), func(f *facts) { f.likeCosts = true }, grown(pendingDual{60, 0, 0.5})), history{did(repairing, grow)}, price, "only collects",
 		},
 
-		"not proven":                {onSketch(100, 10), rounds(sketch, poor), grow, "900.0% is outside the guarantee"},
-		"moats that could do more":  {onSketch(100, 50, forest), rounds(sketch, duals{{60, 50}}), grow, "83.3% of the moats' value"},
-		"moats that have converged": {onSketch(100, 58, forest), rounds(sketch, duals{{60, 58}}), search, "short search"},
-		"a promising ascent":        {onSketch(100, 70), rounds(sketch, unsettled), ascend, "72.9% of the last ascent's value"},
-		"a settled one":             {onSketch(100, 95), rounds(sketch, settled), search, "short search"},
-		"one that does not settle":  {onSketch(100, 70), rounds(sketch, unsettled, unsettled), search, "short search"},
-		"a region that does not":    {onSketch(100, 10, in(part)), rounds(part, poor, poor, poor, poor, poor), takeAll, "5 rounds"},
-		"a stall":                   {onSketch(100, 10, forest, pending(moats, pendingDual{value: 60})), append(stalled[:5:5], did(repairing, grow)), price, "doubles"},
-		"a stall without room":      {onSketch(100, 10, cramped), stalled, phases, "stalled"},
-		"no room for an ascent":     {onSketch(100, 0), history{failed(repairing, price, LimitMemory)}, grow, "has not been tried"},
-		"nor for the moats":         {onSketch(100, 0), history{failed(repairing, price, LimitMemory), failed(repairing, price, LimitMemory)}, phases, "no room"},
-		"nor for the phases":        {onSketch(none, 0, in(working.Streamed)), history{failed(provingInPhases, phases, LimitMemory)}, stop, "no way is left"},
-		"rounding":                  {onSketch(100, 47, grid(1000)), history{did(provingInMemory, price)}, grow, "shorter"},
-		"after the phases":          {onSketch(100, 50, in(working.Streamed)), history{did(provingInPhases, phases)}, resketch, "no edges to search"},
+		"not proven":                    {onSketch(100, 10), rounds(sketch, poor), grow, "900.0% is outside the guarantee"},
+		"moats that could do more":      {onSketch(100, 50, forest), rounds(sketch, duals{{60, 50}}), grow, "83.3% of the moats' value"},
+		"moats that have converged":     {onSketch(100, 58, forest), rounds(sketch, duals{{60, 58}}), search, "short search"},
+		"a promising ascent":            {onSketch(100, 70), rounds(sketch, unsettled), ascend, "72.9% of the last ascent's value"},
+		"a settled one":                 {onSketch(100, 95), rounds(sketch, settled), search, "short search"},
+		"one that does not settle":      {onSketch(100, 70), rounds(sketch, unsettled, unsettled), search, "short search"},
+		"a region that does not":        {onSketch(100, 10, in(part)), rounds(part, poor, poor, poor, poor, poor), takeAll, "5 rounds"},
+		"a stall":                       {onSketch(100, 10, forest, grown(pendingDual{value: 60})), append(stalled[:5:5], did(repairing, grow)), price, "doubles"},
+		"a stall without room":          {onSketch(100, 10, cramped), stalled, search, "about to be given up"},
+		"and after that search":         {onSketch(100, 10, cramped), append(stalled[:5:5], did(provingInPhases, search)), phases, "stalled"},
+		"a hopeless ascent in a region": {onSketch(100, 50, in(part)), rounds(part, unsettled, duals{{60, 50}, {96, 9}}), takeAll, "2 rounds"},
+		"no pass for a forest":          {onSketch(100, 10, forest, passesLeft(0)), history{mainSearch}, stop, "no pass is left"},
+		"no room for an ascent":         {onSketch(100, 0), history{failed(repairing, price, LimitMemory)}, grow, "has not been tried"},
+		"nor for the moats":             {onSketch(none, 0), history{failed(repairing, price, LimitMemory), failed(repairing, price, LimitMemory)}, phases, "no sketch fits"},
+		"nor for the phases":            {onSketch(none, 0, in(working.Streamed)), history{failed(provingInPhases, phases, LimitMemory)}, stop, "no way is left"},
+		"rounding":                      {onSketch(100, 47, grid(1000)), history{did(provingInMemory, price)}, grow, "shorter"},
+		"after the phases":              {onSketch(100, 50, in(working.Streamed)), history{did(provingInPhases, phases)}, resketch, "no edges to search"},
 
-		"a smaller grid":     {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million units of work, where a default run allows 111 million"},
-		"a larger grid":      {onSketch(100, 50, grid(700_000)), history{did(provingInMemory, price)}, search, "other routes"},
-		"and its end":        {onSketch(100, 50, grid(700_000)), history{mainSearch}, stop, "left out: 70.0% of the 700,000 nodes"},
+		"a smaller grid":     {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million looks at an edge, and a default run on 560,000 nodes allows 111 million"},
+		"a larger grid":      {onSketch(100, 50, grid(700_000)), history{did(provingInMemory, price)}, skip, "70.0% of the nodes"},
+		"its search":         {onSketch(100, 50, grid(700_000)), history{did(bounding, skip)}, search, "other routes"},
+		"and its end":        {onSketch(100, 50, grid(700_000)), history{did(bounding, skip), mainSearch}, stop, "left out"},
 		"a forest's guide":   {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},
 		"no effort":          {onSketch(100, 58, func(f *facts) { f.Improve = false }), rounds(sketch, duals{{60, 58}}), stop, "all that this effort asks"},
 		"a gap that is met":  {onSketch(100, 70, wantsGap(0.5)), rounds(sketch, unsettled), stop, "within the 50.0%"},

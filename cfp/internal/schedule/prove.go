@@ -2,10 +2,12 @@ package schedule
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/bound"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine"
+	"github.com/cfpstream/cfpstream/cfp/internal/improve"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/tuning"
 )
@@ -18,6 +20,10 @@ func (v view) connect() step {
 		return v.chooseNodes()
 	case last.failure != "" || v.mode == working.Whole || last.action == bridge:
 		return step{}
+	case v.mode == working.SketchPart && v.mayTakeAll && v.passesLeft < t.FewPasses && v.t.Uses(tuning.AllNodesEarly):
+		return do(takeAll, "only %s passes are left, and they go further on all nodes", count(v.passesLeft))
+	case v.mode.IsPart() && v.mayTakeAll && (float64(v.regionNodes) > t.Largest*float64(v.nodes) || !v.t.Uses(tuning.Regions)):
+		return do(takeAll, "the region has %s of the %s nodes", count(v.regionNodes), count(v.nodes))
 	case last.action != connect && !last.stuck:
 		return do(connect, "the %s edges among %s nodes must connect the terminals", count(v.heldEdges), count(v.regionNodes))
 	case last.stranded == 0 && !last.stuck:
@@ -38,11 +44,7 @@ func (v view) chooseNodes() step {
 		v.mode == working.Whole && v.seeds+more > int(t.Largest*float64(v.nodes)) {
 		return step{}
 	}
-	s := do(enter, "the work starts on up to %s of the %s nodes, around the terminals", count(min(v.seeds+more, v.nodes)), count(v.nodes))
-	if s.nodes = more; !v.t.Uses(tuning.Regions) {
-		s.nodes = v.nodes
-	}
-	return s
+	return step{action: enter, nodes: more, reason: "the work starts on up to " + count(min(v.seeds+more, v.nodes)) + " of the " + count(v.nodes) + " nodes, around the terminals"}
 }
 
 // proveInMemory grows moats on a graph that has all its edges.
@@ -51,20 +53,20 @@ func (v view) proveInMemory() step {
 	case !v.mode.HasAllEdges() || v.certified() || v.mode == working.Whole && v.past.last().failure != "":
 		return step{}
 	case v.past.last().failure != "":
-		return do(takeAll, "memory has no room for a copy of the region's edges")
+		return do(takeAll, "all nodes need no copy of their edges")
 	}
 	return v.untilCertified(grow, len(v.past.done(price)), "all edges of the %s nodes are in memory, so the moats need no pass", count(v.regionNodes))
 }
 
 // proveInPhases is the paper's schedule, which needs the least memory and always proves the guarantee.
 func (v view) proveInPhases() step {
-	tries, reason := v.past.of(provingInPhases), "no edges are in memory"
+	tries, reason := v.past.where(func(r record) bool { return r.action == phases }), "no sketch fits the memory or the options"
 	switch {
-	case v.hasAnswer() || v.mode.HasAllEdges() || len(tries.failed()) > 0:
+	case v.hasAnswer() || v.mode.HasAllEdges() || len(tries.failed()) > 0 || v.past.last().failure == LimitPasses:
 		return step{}
-	case v.past.last().failure == LimitMemory:
-		reason = "memory has no room for a sketch"
-	case len(v.past) > 0:
+	case v.Improve && v.mode.HasFloors() && !math.IsInf(v.Cost, 1) && v.past.last().action != search:
+		return v.guided(improve.Effort{Width: v.t.Effort.WideCore, Steps: 1}, "the sketch is about to be given up, and there may be no room for another")
+	case len(v.rounds()) > 0 && len(v.past.of(repairing).failed()) == 0:
 		reason = "repair has stalled at a gap of " + v.gap() + ", and the sketch may not grow"
 	}
 	return v.untilCertified(phases, len(tries), reason+", so each phase makes passes of its own")
@@ -98,7 +100,7 @@ func (v view) repair() step {
 		return s
 	}
 	switch {
-	case !v.mode.HasFloors() || len(v.past.of(connecting).failed()) > 0 || failures > 1 || failures == 1 && !(v.Improve && v.hasTight):
+	case !v.mode.HasFloors() || len(v.past.of(connecting).failed()) > 0 || failures > 1 || failures == 1 && (!v.Improve || !v.hasTight):
 		return step{} // after one failure the moats alone may still fit
 	case len(rounds) == 0:
 		return moatsBecause("the sketch of %s edges on %s nodes has not been tried", count(v.heldEdges), count(v.regionNodes))
@@ -106,9 +108,10 @@ func (v view) repair() step {
 		return step{}
 	case v.passesLeft == 0 || last.pass.explores:
 		return moatsBecause("the last pass has brought the sketch to %s edges", count(v.heldEdges))
-	case v.mode == working.SketchPart && last.pass.round >= v.t.Region.Rounds && !v.certified() && v.mayTakeAll:
-		// An outside node joins with one edge, and needs another pass for the rest.
-		return do(takeAll, "%s rounds on a part of the nodes have not proven the guarantee", count(last.pass.round))
+	case v.mode == working.SketchPart && v.mayTakeAll && (last.pass.round >= v.t.Region.Rounds && !v.certified() || !last.priced[tight].keeps(last.pass.leastShare) && !v.likeCosts):
+		// An outside node joins with one edge, and needs another pass for the rest. With like costs,
+		// all nodes would do no better for a hopeless tight dual.
+		return do(takeAll, "%s rounds on a part of the nodes have left a gap of %s", count(last.pass.round), v.gap())
 	}
 
 	value := rounds.where(func(r record) bool { return r.priced[moats].value > 0 && !r.pass.explores }).last().priced[moats].value
@@ -170,11 +173,11 @@ func (v view) isTightDone() bool {
 
 func (v view) ascendInRepair() step {
 	last := v.rounds().last()
-	s := do(ascend, "dual ascent can prove more than the moats; %s", v.depth())
+	s := do(ascend, "dual ascent can prove more than the moats%s", v.depth())
 	if p := last.priced[tight]; p.value > 0 {
 		s = do(ascend, "pricing left %s of the last ascent's value, and the gap is %s", percent(p.bound/p.value), v.gap())
 	} else if last.action == "" && v.t.Uses(tuning.BriefAscent) {
-		s.effort.Level, s.reason = bound.Brief, "a brief ascent finds the edges that a longer one will need; "+v.depth()
+		s.effort.Level, s.reason = bound.Brief, "a brief ascent finds the edges that a longer one will need"+v.depth()
 	}
 	return s
 }
@@ -191,11 +194,14 @@ func (v view) isTooDeep() bool {
 	return expected > allowed && v.t.Uses(tuning.DepthLimit)
 }
 
-// depth spells the figures of isTooDeep.
+// depth spells the figures of isTooDeep as a further clause, unless they are too small to matter.
 func (v view) depth() string {
 	expected, allowed := v.ascentSteps()
-	return fmt.Sprintf("%s of the %s nodes lie deeper in their moats than any edge is long, so an ascent would do about %s million units of work, where a default run allows %s million",
-		percent(v.deepShare), count(v.nodes), count(expected/1e6), count(allowed/1e6))
+	if expected < allowed/10 {
+		return ""
+	}
+	return fmt.Sprintf("; its work is estimated at %s million looks at an edge, and a default run on %s nodes allows %s million (the work grows with the "+
+		"%s of the nodes that are deep: further inside the moats around the terminals than any edge is long)", count(expected/1e6), count(v.nodes), count(allowed/1e6), percent(v.deepShare))
 }
 
 // continueRound returns the next step for the pending duals: an ascent beside the moats, a
@@ -214,7 +220,7 @@ func (v view) continueRound() step {
 	}
 	// With a sketch, the next pass mends a slight overrun.
 	if over := v.pending[role].atExits; v.mayWiden && (over > v.t.Region.Overrun || over > 0 && v.mode.HasAllEdges()) {
-		s := do(widen, "%s of the dual's value reaches beyond the region's %s nodes", percent(over), count(v.regionNodes))
+		s := do(widen, "%s of the last step's result rests on edges that leave the region's %s nodes", percent(over), count(v.regionNodes))
 		s.role, s.exact = role, len(v.past.since(price).done(widen)) < v.t.Region.ExactRetries
 		return s
 	}
@@ -226,12 +232,12 @@ func (v view) orderPass() (*passOrder, string) {
 	goal, grown, ascended, t := v.past.last().goal, v.pending[moats], v.pending[tight], &v.t.Repair
 	switch {
 	case v.mode.HasAllEdges():
-		return nil, "the edges in memory tell how much of the dual's value is a bound"
+		return nil, "checking the last step's result against all edges, in memory, turns it into a lower bound"
 	case v.mode.HasFloors() && v.passesLeft == 0:
 		return nil, "no pass is left, so each node's lightest missing edge stands in for all that are"
 	}
 	pass := &passOrder{round: v.round(), nearby: true, amongNear: len(v.past.done(price)) == 0}
-	reason := "a pass tells how much of the dual's value is a bound, and collects the edges that it overloads"
+	reason := "a pass checks the result against all edges, which turns it into a lower bound, and collects edges that the sketch should have"
 	if goal >= closingGap {
 		pass.doublings = v.doublings
 	}

@@ -19,10 +19,15 @@ func (v view) sketchLate() step {
 
 // bound runs the ascent of a default run, where repair has not.
 func (v view) bound() step {
-	if !v.hasTight || v.mode.HasFloors() || !v.canPrice() || len(v.attempts(bounding)) > 0 || v.isTooDeep() {
+	switch {
+	case !v.hasTight || v.lastTight().value > 0 || len(v.attempts(bounding)) > 0:
+		return step{}
+	case v.isTooDeep():
+		return do(skip, "dual ascent could narrow the gap of %s, but is left out%s", v.gap(), v.depth())
+	case v.mode.HasFloors() || !v.canPrice():
 		return step{}
 	}
-	s := do(ascend, "dual ascent can narrow the gap of %s; %s", v.gap(), v.depth())
+	s := do(ascend, "dual ascent can narrow the gap of %s%s", v.gap(), v.depth())
 	if v.effortShare() < 1 {
 		s.effort.Level = bound.Local
 	}
@@ -43,7 +48,7 @@ func (v view) canPrice() bool { return v.mode.HasAllEdges() || v.passesLeft > 0 
 // attempts returns the last step of each of a goal's attempts at a bound.
 func (v view) attempts(g goal) history {
 	return v.past.of(g).where(func(r record) bool {
-		return r.action == price || r.failure != "" && r.action != search && r.action != guide
+		return r.action == price || r.action == skip || r.failure != "" && r.action != search && r.action != guide
 	})
 }
 
@@ -87,7 +92,7 @@ func (v view) search() step {
 // guided returns a search, or first a dual to guide it. On a whole graph a tight method has had its turn at that.
 func (v view) guided(effort improve.Effort, reason string, figures ...string) step {
 	tried := slices.ContainsFunc(v.past.since(price), func(r record) bool { return r.action == guide })
-	if !v.hasGuide && !tried && !(v.hasTight && v.mode.HasAllEdges()) && !v.isTooDeep() && v.t.Uses(tuning.Guide) {
+	if !v.hasGuide && !tried && (!v.hasTight || !v.mode.HasAllEdges()) && !v.isTooDeep() && v.t.Uses(tuning.Guide) {
 		return do(guide, "a brief ascent on all terminals proves nothing, but shows the search where good forests lie")
 	}
 	return step{action: search, reason: do(search, reason, figures...).reason, search: effort}
@@ -184,6 +189,8 @@ func (v view) end() step {
 		return do(stop, "the bound meets the cost")
 	case v.isEnough():
 		return at("", "that is within the %s asked for", percent(*v.Gap))
+	case !v.certified():
+		return at(LimitPasses, "no pass is left to prove the guarantee")
 	case v.stopped:
 		return at(LimitTime, "time is up")
 	case !v.hasTight:
@@ -192,8 +199,8 @@ func (v view) end() step {
 		return at(LimitMemory, "memory cut a step short")
 	case v.isCramped && !last.keeps(v.t.Repair.Settled):
 		return at(LimitMemory, "memory has no room for the edges that left only %s of the last ascent's value", percent(last.bound/last.value))
-	case v.Improve && v.Gap == nil && !v.High && v.certified() && last.value == 0 && v.isTooDeep():
-		return at(LimitDepth, "dual ascent was left out: %s", v.depth())
+	case last.value == 0 && len(v.past.done(skip)) > 0 && v.Gap == nil && !v.High:
+		return at(LimitDepth, "the bound is only the moats', as dual ascent was left out")
 	case !v.canPrice():
 		return at(LimitPasses, "no pass is left")
 	case !v.mode.HasAllEdges() && !last.keeps(v.t.Repair.Settled):

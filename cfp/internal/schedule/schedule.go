@@ -148,16 +148,16 @@ func (s *solver) release() {
 func (s *solver) run(ctx context.Context) error {
 	var past history
 	var lastFailure error
-	stepCtx := ctx // which the time limit ends too, once there is an answer to fall back on
+	stepCtx := ctx // which the time limit ends too, once the answer is only being made better
 	for {
 		s.Cost = s.w.Best.Cost
 		f := s.facts(stepCtx)
-		if stepCtx == ctx && f.hasAnswer() {
+		r := record{step: next(f, past, s.w.Tuning), mode: f.mode, before: f.Standing}
+		if stepCtx == ctx && r.goal >= sketchingLate {
 			var done func()
 			stepCtx, done = s.untilStopped(ctx)
 			defer done()
 		}
-		r := record{step: next(f, past, s.w.Tuning), mode: f.mode, before: f.Standing}
 		switch err := s.take(stepCtx, &r); {
 		case ctx.Err() != nil:
 			return ctx.Err()

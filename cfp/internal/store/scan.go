@@ -86,8 +86,10 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 		}
 		if b.Whole {
 			b.adoptAll(lists, held)
-		} else if b.adoptLightest(light, held); b.lightest == nil && !plan.allowsPhases() {
+		} else if b.lightest = light.finish(); b.lightest == nil && !plan.allowsPhases() {
 			return plan.TooLittle(false)
+		} else { // the nodes are renumbered by name, and it is left to each region to put neighbours together
+			mem.Check(names.Renumber(mem.Must(names.Sorted(held))))
 		}
 		return ctx.Err()
 	}
@@ -127,14 +129,6 @@ func (b *Base) adoptAll(lists [][]stream.Edge, lease *mem.Lease) {
 	mem.Check(names.Renumber(order, lists...))
 	mem.Free(lease, order)
 	b.Graph = graph.Simple(b.Nodes, b.Manager.Workers(), b.lease, lists...)
-}
-
-// adoptLightest makes the lightest edges the base, unless they were given up. The nodes
-// are renumbered by name, and it is left to each region to put neighbours together.
-func (b *Base) adoptLightest(light *lightEdges, lease *mem.Lease) {
-	names := b.Manager.Names()
-	b.lightest = light.finish()
-	mem.Check(names.Renumber(mem.Must(names.Sorted(lease))))
 }
 
 // CheckCosts refuses a graph without edges, and costs whose sums could overflow

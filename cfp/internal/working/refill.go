@@ -49,6 +49,8 @@ func (w *Graph) Refill(duals []Candidates, nearby []stream.Edge, room int) {
 		duals = []Candidates{{Slack: func(e stream.Edge) float64 { return e.Cost }}}
 	}
 	last, old, mostOld := duals[len(duals)-1], w.Overlay, room
+	defer mem.Free(w.overlayLease, old)
+	w.Overlay = nil // it is edited in place, and a lease may yet refuse
 	if last.Stale != nil && w.Tuning.Uses(tuning.Trimming) {
 		// On a large graph, edges from earlier rounds take more time and memory than they save.
 		fresh := len(last.Support) + len(last.Wanted) + len(nearby)
@@ -74,7 +76,6 @@ func (w *Graph) Refill(duals []Candidates, nearby []stream.Edge, room int) {
 	take(nearby, room, last.Slack)
 	take(old, mostOld, last.Slack)
 	edges := graph.CanonicalOn(w.Manager.Workers(), w.Nodes, w.overlayLease, lists...)
-	mem.Free(w.overlayLease, w.Overlay)
 	w.Overlay, w.PeakEdges = edges, max(w.PeakEdges, len(w.Region.Edges)+len(edges))
 }
 
