@@ -179,10 +179,8 @@ func root(w *working.Graph, number int) uint32 {
 
 type potentialDual struct{ *ascent.Potentials }
 
-func (d potentialDual) Value() float64 { return d.Potentials.Value }
-
+func (d potentialDual) Value() float64         { return d.Potentials.Value }
 func (d potentialDual) Depth(v uint32) float64 { return d.Total(v) }
-
 func (d potentialDual) NewPricer(_ int, lease *mem.Lease) Pricer {
 	return &potentialPricer{Pricing: d.NewPricing(lease)}
 }

@@ -3,6 +3,8 @@ package bound
 import (
 	"context"
 	"errors"
+	"sort"
+	"sync"
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/dual"
@@ -76,12 +78,16 @@ func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 		return err
 	}
 	proof := growth.Proof(mem.Clone(p.lease, w.Demand.Terminals), w.Demand.Prizes != nil)
-	w.Book(routine.Pricing, func() { p.Dual = &moatDual{dual.New(w.Nodes, w.Demand, growth, p.scratch), growth, proof, m} })
+	p.Dual = &moatDual{sync.OnceValue(func() *dual.Dual { return dual.New(w.Nodes, w.Demand, growth, p.scratch) }), growth, proof, m}
 
-	deep, longest := 0, w.Manager.Costs().Greatest
-	for v := range uint32(w.Nodes) {
-		if p.Depth(v) > longest {
-			deep++
+	longest := w.Manager.Costs().Greatest
+	deep := sort.Search(len(growth.Arrivals), func(i int) bool { return growth.Arrivals[i].Time >= growth.Span()-longest })
+	if w.Mode == working.SketchPart { // the largest moat rests there, so a node's arrival says little about its depth
+		deep = 0
+		for v := range uint32(w.Nodes) {
+			if p.Depth(v) > longest {
+				deep++
+			}
 		}
 	}
 	m.Phases, m.Span, m.DeepShare = growth.Phases, growth.Span(), float64(deep)/float64(w.Base.Nodes)
@@ -105,18 +111,19 @@ func (m *Moats) prune(w *working.Graph, growth *shell.Growth) error {
 }
 
 type moatDual struct {
-	*dual.Dual
+	get    func() *dual.Dual // builds it when first needed, which on all nodes is after the stage that takes most memory
 	growth *shell.Growth
 	proof  proof.Proof
 	method *Moats
 }
 
-func (d *moatDual) Value() float64 { return d.Dual.Value }
-
-func (d *moatDual) Loads(u, v uint32) (intoU, intoV float64) { return d.Load(u, v), d.Load(u, v) }
-
+func (d *moatDual) Value() float64         { return d.get().Value }
+func (d *moatDual) Depth(v uint32) float64 { return d.get().Depth(v) }
+func (d *moatDual) Loads(u, v uint32) (intoU, intoV float64) {
+	return d.get().Load(u, v), d.get().Load(u, v)
+}
 func (d *moatDual) NewPricer(workers int, lease *mem.Lease) Pricer {
-	return &moatPricer{Pricing: d.NewPricing(workers, lease), of: d}
+	return &moatPricer{Pricing: d.get().NewPricing(workers, lease), of: d}
 }
 
 // A moatPricer collects each node's most overloaded edges, and the worst of those that leave the region.
@@ -212,6 +219,7 @@ func (p *moatPricer) Candidates(w *working.Graph, lease *mem.Lease) working.Cand
 	m, growth, d := p.of.method, p.of.growth, p.Dual
 	m.earliness = nil // should the lease refuse
 	m.earliness = p.ties.end(d, w.Best.MeanEdge, m.Lease)
+	wanted := p.edges(nil, lease) // first, as it takes the most while it is made
 	tight := mem.Make[stream.Edge](lease, len(growth.Arrivals)+len(growth.Merges))[:0]
 	for _, events := range [...][]shell.Event{growth.Arrivals, growth.Merges} {
 		for _, e := range events {
@@ -220,7 +228,7 @@ func (p *moatPricer) Candidates(w *working.Graph, lease *mem.Lease) working.Cand
 	}
 	slack := func(e stream.Edge) float64 { return e.Cost - d.Load(e.U, e.V) }
 	return working.Candidates{
-		Support: w.WithoutOpenings(tight, lease), Wanted: p.edges(nil, lease),
+		Support: w.WithoutOpenings(tight, lease), Wanted: wanted,
 		Slack: slack, Stale: func(e stream.Edge) bool { return slack(e) > w.Tuning.Repair.Stale*e.Cost },
 	}
 }

@@ -119,7 +119,7 @@ func (s *solver) propose(ctx context.Context, method bound.Method, role int, r *
 	if err != nil {
 		return err
 	}
-	s.pending[role], r.cramped = proposal{p, s.w.OverrunOf(p.Depth, p.Value(), s.moats.Span)}, p.Cramped
+	s.pending[role], r.cramped = proposal{p, s.w.OverrunOf(p.Depth, p.Value, s.moats.Span)}, p.Cramped
 	return ctx.Err()
 }
 
@@ -177,11 +177,7 @@ func (s *solver) priceInPass(ctx context.Context, r *record) error {
 		if s.accept(role, results[i], r); role == tight && r.priced[tight].keeps(r.pass.leastShare) {
 			bound.Hold(&s.guide, s.pending[tight].Proposal)
 		}
-	}
-	// The moats have a say until a tight dual proves more than they could.
-	outdone := s.guide != nil && s.facts(ctx).certified() && s.Bound >= r.priced[moats].value
-	for i, role := range roles {
-		if role == moats && !outdone || role == tight && s.guide != nil {
+		if role == moats || s.guide != nil {
 			candidates = append(candidates, results[i].Candidates)
 		}
 	}

@@ -42,7 +42,7 @@ type facts struct {
 const moats, tight = 0, 1
 
 // A pendingDual has been proposed, and not yet priced. The shares are those of a [working.Overrun].
-type pendingDual struct{ value, atExits, unseen float64 }
+type pendingDual struct{ atExits, unseen float64 }
 
 func (f facts) certified() bool { return tolerance.Within(f.Cost, 2+f.Epsilon, f.Bound) }
 

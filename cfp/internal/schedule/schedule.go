@@ -234,7 +234,7 @@ func (s *solver) facts(ctx context.Context) facts {
 	}
 	for role, p := range s.pending {
 		if p.Proposal != nil {
-			f.pending[role] = &pendingDual{p.Value(), p.overrun.AtExits, p.overrun.Unseen}
+			f.pending[role] = &pendingDual{p.overrun.AtExits, p.overrun.Unseen}
 		}
 	}
 	return f

@@ -53,7 +53,7 @@ type Overrun struct {
 }
 
 // OverrunOf returns that of a dual, given the time for which the moats grew.
-func (w *Graph) OverrunOf(depth func(v uint32) float64, value, span float64) (o Overrun) {
+func (w *Graph) OverrunOf(depth func(v uint32) float64, value func() float64, span float64) (o Overrun) {
 	if !w.Mode.IsPart() {
 		return o
 	}
@@ -62,10 +62,10 @@ func (w *Graph) OverrunOf(depth func(v uint32) float64, value, span float64) (o 
 		v := uint32(i)
 		over, isExit := depth(v)-floor, len(exits) > 0 && exits[0].U == v
 		if over > 0 && isExit {
-			o.AtExits += over / value
+			o.AtExits += over / value()
 			o.seeds = append(o.seeds, region.Seed{Node: v, Reach: float32(depth(v) + w.Tuning.Region.Margin*span)})
 		} else if over > 0 {
-			o.Unseen += over / value
+			o.Unseen += over / value()
 		}
 		if isExit {
 			exits = exits[1:]
