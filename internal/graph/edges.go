@@ -18,6 +18,13 @@ func Count(lists [][]stream.Edge) (count int) {
 	return count
 }
 
+// MarkEnds marks the nodes of some edges.
+func MarkEnds(marks []bool, edges []stream.Edge) {
+	for _, e := range edges {
+		marks[e.U], marks[e.V] = true, true
+	}
+}
+
 // Canonical returns the edges of all lists in the one form that does not depend
 // on their order: U < V, sorted, without loops, and of parallel edges only the
 // cheapest.

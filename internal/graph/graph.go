@@ -53,6 +53,12 @@ func (g *Graph) Len() int { return len(g.First) - 1 }
 // From returns the arcs that leave v.
 func (g *Graph) From(v uint32) []Arc { return g.Arcs[g.First[v]:g.First[v+1]] }
 
+// Tail returns the node that the arc with a number leaves.
+func (g *Graph) Tail(arc uint32) uint32 {
+	after, _ := slices.BinarySearch(g.First, arc+1)
+	return uint32(after - 1)
+}
+
 // Bytes returns the size of the arrays.
 func (g *Graph) Bytes() int64 { return Size.Of(int64(len(g.First)), int64(len(g.Arcs)/2)) }
 

@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/cfpstream/cfpstream/internal/mem"
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/internal/mem"
+)
 
 // A Heap holds nodes by their keys, the least first. It is 4-ary, which halves its levels, and
 // so its cache misses. A node that is pushed twice is in it twice.
@@ -20,6 +24,14 @@ func NewHeap(lease *mem.Lease) Heap { return Heap{lease: lease} }
 
 // Len returns the number of entries.
 func (h *Heap) Len() int { return len(h.items) }
+
+// Least returns the least key, or +Inf.
+func (h *Heap) Least() float64 {
+	if len(h.items) == 0 {
+		return math.Inf(1)
+	}
+	return h.items[0].key
+}
 
 // Clear removes them all.
 func (h *Heap) Clear() { h.items = h.items[:0] }

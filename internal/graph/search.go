@@ -74,12 +74,7 @@ func (s *Search) Lower(v uint32, dist float64, from, arc uint32) {
 func (s *Search) Queued() int { return s.heap.Len() }
 
 // Next returns the distance of the node that Pop would return, or +Inf.
-func (s *Search) Next() float64 {
-	if s.heap.Len() == 0 {
-		return math.Inf(1)
-	}
-	return s.heap.items[0].key
-}
+func (s *Search) Next() float64 { return s.heap.Least() }
 
 // Top returns the node that Pop would. There must be one.
 func (s *Search) Top() uint32 { return s.heap.items[0].node }

@@ -41,6 +41,11 @@ const (
 	WideTears      Technique = "wide-tears"      // some moves remove several key nodes at once
 	Noise          Technique = "noise"           // some moves blur the costs
 	Branches       Technique = "branches"        // whole branches are grown towards prizes, and pruned
+	OwnPaths       Technique = "own-paths"       // a forest is held against a min-cost flow, or against each group's own paths
+	OneTree        Technique = "one-tree"        // and against one tree on all terminals
+	Skeleton       Technique = "skeleton"        // its lanes start on the paths between neighbouring terminals
+	Routes         Technique = "routes"          // its pieces are joined by paths through other trees
+	Reinsertion    Technique = "reinsertion"     // the move that removes terminals of groups, and puts them back
 )
 
 // A Tuning is the numbers, which [Default] explains, and the switches.
@@ -51,6 +56,7 @@ type Tuning struct {
 	Ascent Ascent
 	Effort Effort
 	Search Search
+	Rivals Rivals
 	Moves  Moves
 
 	Off []Technique

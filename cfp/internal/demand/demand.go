@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
@@ -21,6 +22,9 @@ type Demand struct {
 	Charges []Charge
 	// Single is set if a set with terminals is active until it has them all.
 	Single bool
+	// NextInGroup is set if the demand is that groups be connected. For each terminal it has
+	// the index of the next in its group, and for the last that of the first.
+	NextInGroup []uint32
 
 	// Form and Groups are the demand as it was given, for the Congest model; see [Demand.Give].
 	Form   Form
@@ -33,8 +37,8 @@ type Demand struct {
 	SparesLargest bool
 }
 
-// Size is that of a demand: a terminal, its charge, and the state that starts as a copy of that.
-var Size = mem.Size{Terminal: BytesWhileMade + 4 + 2*mem.SizeOf[Charge]()}
+// Size is that of a demand: a terminal, the next in its group, its charge, and the state that starts as a copy of that.
+var Size = mem.Size{Terminal: BytesWhileMade + 8 + 2*mem.SizeOf[Charge]()}
 
 // What else a terminal takes.
 const (
@@ -55,6 +59,9 @@ type Charge struct{ Low, High uint64 }
 
 // Unit returns the charge of a whole number.
 func Unit(n int) Charge { return Charge{uint64(n), uint64(int64(n) >> 63)} }
+
+// IsNegative is for the charge of a whole number.
+func (c Charge) IsNegative() bool { return int64(c.High) < 0 }
 
 func (c Charge) plus(d Charge) Charge {
 	low, carry := bits.Add64(c.Low, d.Low, 0)
@@ -119,6 +126,15 @@ func Connect(nodes []uint32, group func(node uint32) uint32) *Demand {
 		charged, sum = append(charged, Charged{m.node, charge}), sum.plus(charge)
 	}
 	d := Balance(charged)
-	d.Single = groups == 1
+	d.Single, d.NextInGroup = groups == 1, make([]uint32, len(d.Terminals))
+	for first, i := 0, 0; i < len(members); i++ {
+		next := i + 1
+		if next == len(members) || members[next].group != members[i].group {
+			next, first = first, next
+		}
+		if next != i {
+			d.NextInGroup[graph.Place(d.Terminals, members[i].node)] = graph.Place(d.Terminals, members[next].node)
+		}
+	}
 	return d
 }

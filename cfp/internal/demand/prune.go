@@ -16,6 +16,8 @@ func (d *Demand) Prune(n int, forest []stream.Edge, lease *mem.Lease) []stream.E
 	}
 	// By node: the set of the terminals peeled into it, plus 1.
 	sets, needed := mem.Make[uint32](lease, n), mem.Make[bool](lease, len(forest))
+	defer mem.Free(lease, sets)
+	defer mem.Free(lease, needed)
 	states := d.NewStates(lease)
 	for i, v := range d.Terminals {
 		sets[v] = uint32(i + 1)
@@ -30,6 +32,21 @@ func (d *Demand) Prune(n int, forest []stream.Edge, lease *mem.Lease) []stream.E
 		}
 	})
 	return only(forest, needed)
+}
+
+// Combine returns, in lease, a pruned forest from lists of edges that together are feasible. It takes
+// them in order, and leaves out each that would close a cycle.
+func (d *Demand) Combine(n int, lease *mem.Lease, lists ...[]stream.Edge) []stream.Edge {
+	parts, forest := graph.NewSets(n, lease), []stream.Edge(nil)
+	defer mem.Free(lease, parts)
+	for _, edges := range lists {
+		for _, e := range edges {
+			if root, gone := parts.Union(e.U, e.V); root != gone {
+				forest = mem.Append(lease, forest, e)
+			}
+		}
+	}
+	return d.Prune(n, forest, lease)
 }
 
 // peel takes the leaves off a forest one by one, but never the root, which may be graph.None.

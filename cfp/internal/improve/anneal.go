@@ -10,7 +10,7 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// annealer is simulated annealing over the moves tearAndMend and insert.
+// annealer is simulated annealing over the moves tearAndMend, insert and reinsert.
 type annealer struct {
 	*forest
 	moves         tuning.Moves
@@ -24,8 +24,9 @@ type annealer struct {
 	// The state of one move.
 	pieces         []uint32
 	top            uint32
-	banned         uint32 // a node that paths must avoid
-	choosy         bool   // paths must end at trees that need them too
+	banned         uint32  // a node that paths must avoid
+	toll           float64 // the share of its cost that a route pays for an edge of the forest
+	lifted         []lift
 	noise          float64
 	salt           uint32
 	reach          int // the most nodes of a piece to search from
@@ -36,10 +37,10 @@ type annealer struct {
 	mark           uint32
 }
 
-func newAnnealer(in *instance, t *tuning.Tuning, rng *rand.Rand, lease *mem.Lease) *annealer {
+func newAnnealer(in *instance, moves tuning.Moves, rng *rand.Rand, lease *mem.Lease) *annealer {
 	n := in.graph.Len()
 	return &annealer{
-		forest: newForest(in, lease), moves: movesOf(t, in), rng: rng,
+		forest: newForest(in, lease), moves: moves, rng: rng,
 		search: graph.NewSearch(n, lease),
 		keys:   mem.Make[uint32](lease, n),
 		queue:  mem.Make[uint32](lease, n),
@@ -51,11 +52,15 @@ func newAnnealer(in *instance, t *tuning.Tuning, rng *rand.Rand, lease *mem.Leas
 	}
 }
 
-// movesOf returns the tuning's, with no odds for those that are switched off.
-func movesOf(t *tuning.Tuning, in *instance) tuning.Moves {
+// movesOf returns the tuning's, with no odds for those that do not apply, or are switched off.
+// The moves that regroup a forest search far, so they are for a sparse part of the core.
+func movesOf(t *tuning.Tuning, in *instance, isSparse bool) tuning.Moves {
 	m := t.Moves
+	if isSparse && !in.single {
+		m.Heat = t.Search.SparseHeat
+	}
 	for technique, switchOff := range map[tuning.Technique]func(){
-		tuning.Heat:      func() { m.Hottest = 0 },
+		tuning.Heat:      func() { m.Heat.Hottest = 0 },
 		tuning.Insertion: func() { m.Insert = 0 },
 		tuning.Centres:   func() { m.Centre = 0 },
 		tuning.WideTears: func() { m.TearNode = 100 },
@@ -67,6 +72,12 @@ func movesOf(t *tuning.Tuning, in *instance) tuning.Moves {
 	}
 	if in.prizes == nil || !t.Uses(tuning.Branches) {
 		m.BranchPause = 0
+	}
+	if in.single || !t.Uses(tuning.Routes) {
+		m.Route = 0
+	}
+	if in.partners == nil || !isSparse || !t.Uses(tuning.Reinsertion) {
+		m.Reinsert = 0
 	}
 	return m
 }
@@ -123,7 +134,8 @@ func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64)
 // sweeps is done. Heat only helps if there is time to cool, so the first sweep
 // is cold and measures how many there can be; and the last are cold too.
 func (a *annealer) heatAt(done, sweeps float64) float64 {
-	start := min(a.moves.Hottest, max(0, 0.1*math.Log(sweeps/a.moves.FewestSweeps)))
+	h := a.moves.Heat
+	start := min(h.Hottest, max(0, h.PerLogSweep*math.Log(sweeps/h.FewestSweeps)))
 	return start * math.Pow(a.moves.Cooling, done) * max(0, min(1, 10*(1-done)-0.3))
 }
 
@@ -170,6 +182,9 @@ func (a *annealer) move(x uint32, allowed float64) bool {
 		if v := a.terminals[a.rng.IntN(len(a.terminals))]; !a.has(v) {
 			return a.insert(v, allowed)
 		}
+	}
+	if a.moves.Reinsert > 0 && a.chance(a.moves.Reinsert) {
+		return a.reinsert(x, allowed)
 	}
 	if a.chance(a.moves.Insert) {
 		v := a.wander(x, 1+a.rng.IntN(3))

@@ -6,8 +6,8 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// construct returns, in edges, a forest that connects all terminals that can be:
-// it grows a tree by the shortest path to the nearest terminal, again and again
+// construct returns, in edges, a tree on all terminals:
+// it grows by the shortest path to the nearest terminal, again and again
 // (Takahashi and Matsuyama, 1980). It fails if that takes too many steps, or if
 // it is told to stop. With prizes it starts within the model, and is then pruned.
 func (a *annealer) construct(model []stream.Edge, steps int, edges []stream.Edge, stop func() bool) ([]stream.Edge, bool) {
@@ -20,15 +20,9 @@ func (a *annealer) construct(model []stream.Edge, steps int, edges []stream.Edge
 		}
 		return a.demand().Prune(len(a.vertices), b.edges, a.lease), true
 	}
-	first := a.rng.IntN(len(a.terminals))
-	for i := range a.terminals {
-		if root := a.terminals[(first+i)%len(a.terminals)]; !b.holds(root) {
-			if b.add(root); !b.grow(stop) {
-				return nil, false
-			}
-		}
-	}
-	return b.edges, true
+	b.add(a.terminals[a.rng.IntN(len(a.terminals))])
+	finished := b.grow(stop)
+	return b.edges, finished
 }
 
 // A builder's tree is the nodes at which the search starts.

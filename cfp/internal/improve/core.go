@@ -8,7 +8,7 @@ import (
 )
 
 // cutCore sets the search's core: the nodes nearest to the forest, as [Task.Around] counts,
-// for as long as they and the arcs among them fit the plan.
+// for as long as they and the arcs among them fit the plan; and the skeleton, if that does too.
 func (s *search) cutCore(p plan, lease *mem.Lease) *reduction {
 	scratch := s.Manager.Lease(routine.Improvement)
 	defer scratch.Release()
@@ -54,7 +54,12 @@ func (s *search) markCore(p plan, lease *mem.Lease) []bool {
 		core[v] = true
 		return nodes < p.nodes && arcs <= p.arcs
 	})
-	mark(core, s.Forest)
+	graph.MarkEnds(core, s.Forest)
+	if p.skeleton {
+		for v, marked := range s.Rivals.Skeleton {
+			core[v] = core[v] || marked
+		}
+	}
 	return core
 }
 
@@ -62,7 +67,7 @@ func (s *search) wholeInstance(lease *mem.Lease) *instance {
 	d := s.Demand
 	whole := &instance{graph: s.Graph, terminals: d.Terminals, single: d.Single, prizes: d.Prizes}
 	if !whole.single {
-		whole.charges = mem.Make[uint64](lease, len(whole.terminals))
+		whole.partners, whole.charges = d.NextInGroup, mem.Make[uint64](lease, len(whole.terminals))
 		for i := range whole.charges {
 			whole.charges[i] = d.Charges[i].Low
 		}

@@ -6,6 +6,8 @@
 // which recombines their good parts. Budgets are counted in steps and lanes
 // share nothing within a round, so the result does not depend on the clock or
 // on the number of threads.
+//
+// A forest of several trees must also find which terminals should share one (regroup.go).
 package improve
 
 import (
@@ -14,6 +16,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/rival"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
@@ -26,9 +29,10 @@ import (
 // A Task is a forest to improve.
 type Task struct {
 	Graph  *graph.Graph
-	Guide  Guide          // if nil, the core is a ball around the forest
-	Demand *demand.Demand // with charges, for Run
-	Forest []stream.Edge  // feasible, pruned, and part of Graph
+	Guide  Guide // if nil, the core is a ball around the forest
+	Demand *demand.Demand
+	Forest []stream.Edge // feasible, pruned, and part of Graph
+	Rivals *rival.Rivals // for a demand that is not Single; may be nil
 
 	Effort
 	// Enough reports whether a search that has a forest of some cost should end.
@@ -53,6 +57,8 @@ type Effort struct {
 type search struct {
 	Task
 	core     *instance
+	skeleton []bool        // by node of the core; nil if it has none
+	rival    []stream.Edge // a second forest to start from there
 	lanes    []*lane
 	best     []stream.Edge // in the core
 	cost     float64
@@ -69,6 +75,14 @@ type lane struct {
 
 // Run returns a forest, in lease, that is no worse than the task's.
 func (t Task) Run(lease *mem.Lease) []stream.Edge {
+	if t.Demand.Single {
+		return t.inRounds(lease)
+	}
+	return t.regroup(lease)
+}
+
+// inRounds is Run for a demand with charges.
+func (t Task) inRounds(lease *mem.Lease) []stream.Edge {
 	own := t.Manager.Lease(routine.Improvement)
 	defer own.Release()
 	s := &search{Task: t, cost: t.Demand.Cost(t.Forest)}
@@ -91,6 +105,13 @@ func (s *search) prepare(p plan, lease *mem.Lease) *reduction {
 	core := s.cutCore(p, lease)
 	n := s.core.graph.Len()
 	s.best, s.previous = core.translate(mem.Make[stream.Edge](lease, n)[:0], s.Forest), mem.Make[stream.Edge](lease, n)[:0]
+	if p.skeleton {
+		s.skeleton = mem.Make[bool](lease, n)
+		for v, outer := range s.core.outer {
+			s.skeleton[v] = s.Rivals.Skeleton[outer]
+		}
+		s.rival = core.translate(mem.Make[stream.Edge](lease, n)[:0], s.Rivals.Own)
+	}
 	for i := range p.lanes {
 		s.lanes = append(s.lanes, &lane{
 			rng:    rand.New(rand.NewPCG(uint64(i), s.Seed)),
@@ -105,19 +126,31 @@ func (s *search) prepare(p plan, lease *mem.Lease) *reduction {
 // round lets every lane start afresh and search on its own, and then recombine.
 func (s *search) round(p plan, first bool, steps int) {
 	s.eachLane(p, func(i int, l *lane) {
-		if i%2 == 1 && s.core.single && s.Tuning.Uses(tuning.AscentStart) {
+		switch {
+		case s.skeleton != nil:
+			start := s.best
+			if i%2 == 1 && len(s.rival) > 0 {
+				start = s.rival // its large-scale shape may be the better one, and that is hard to change
+			}
+			copy(l.hints, s.skeleton)
+			graph.MarkEnds(l.hints, start)
+			s.annealOnHints(l, start, false, int(s.Tuning.Search.SkeletonSteps*float64(steps)))
+		case i%2 == 1 && s.core.single && s.Tuning.Uses(tuning.AscentStart):
 			s.ascend(l, first && i == 1, steps/2)
-		} else {
-			s.anneal(l, s.core, s.best, true, steps/2)
+		default:
+			s.anneal(l, s.core, s.best, s.core.single, steps/2)
 		}
 	})
 	s.eachLane(p, func(_ int, l *lane) { s.anneal(l, s.core, l.forest, false, steps) })
 	for i, l := range s.lanes {
 		clear(l.hints)
-		mark(l.hints, s.best)
-		mark(l.hints, s.previous)
+		graph.MarkEnds(l.hints, s.best)
+		graph.MarkEnds(l.hints, s.previous)
+		if s.skeleton != nil {
+			graph.MarkEnds(s.skeleton, l.forest)
+		}
 		for j := range min(s.Tuning.Search.Recombined, len(s.lanes)) {
-			mark(l.hints, s.lanes[(i+j)%len(s.lanes)].forest)
+			graph.MarkEnds(l.hints, s.lanes[(i+j)%len(s.lanes)].forest)
 		}
 	}
 	if s.Tuning.Uses(tuning.Recombination) {
@@ -161,7 +194,7 @@ func (s *search) ascend(l *lane, first bool, steps int) {
 	a.Cap(s.core.prizes, lease)
 	a.Run(ascent.Limits{Steps: 2*steps + 4*len(g.Arcs), Entries: ascentEntriesPerNode * g.Len(), Stop: func(float64) bool { return s.Enough(s.cost) }})
 	clear(l.hints)
-	mark(l.hints, s.best)
+	graph.MarkEnds(l.hints, s.best)
 	a.MarkReached(l.hints)
 	lease.Release()
 	s.annealOnHints(l, s.best, true, steps)
@@ -169,11 +202,13 @@ func (s *search) ascend(l *lane, first bool, steps int) {
 
 // annealOnHints is anneal on just the lane's hinted nodes, which include start.
 func (s *search) annealOnHints(l *lane, start []stream.Edge, afresh bool, steps int) {
-	lease := s.Manager.Lease(routine.Improvement)
+	lease, scratch := s.Manager.Lease(routine.Improvement), s.Manager.Lease(routine.Improvement)
 	defer lease.Release()
-	sub := s.core.restrict(l.hints, lease)
-	s.anneal(l, sub, renamed(l.forest, start, sub.inner), afresh, steps)
-	l.forest = renamed(l.forest, l.forest, sub.outer)
+	defer scratch.Release()
+	sub := reduce(s.core.restrict(l.hints, scratch), scratch, lease)
+	scratch.Release()
+	s.anneal(l, sub.instance, sub.translate(l.forest[:0], start), afresh, steps)
+	l.forest = append(l.forest[:0], sub.restore(l.forest, lease)...)
 }
 
 // anneal sets the lane's forest to the result of annealing start, or, if afresh,
@@ -181,8 +216,8 @@ func (s *search) annealOnHints(l *lane, start []stream.Edge, afresh bool, steps 
 func (s *search) anneal(l *lane, in *instance, start []stream.Edge, afresh bool, steps int) {
 	lease := s.Manager.Lease(routine.Improvement)
 	defer lease.Release()
-	a := newAnnealer(in, s.Tuning, l.rng, lease)
-	if afresh && (in.single || l.rng.IntN(2) == 0) && s.Tuning.Uses(tuning.Construction) {
+	a := newAnnealer(in, movesOf(s.Tuning, in, in != s.core), l.rng, lease)
+	if afresh && s.Tuning.Uses(tuning.Construction) {
 		if built, ok := a.construct(start, 8*steps, l.spare, func() bool { return s.Enough(s.cost) }); ok {
 			start = built
 		}

@@ -134,7 +134,7 @@ func TestAMoveKeepsTheForestFeasibleAndKnowsItsCost(t *testing.T) {
 		}
 		lease, s := mem.NewLease(nil), &search{Task: task}
 		core := s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
-		a := newAnnealer(s.core, task.Tuning, rand.New(rand.NewPCG(seed, 1)), lease)
+		a := newAnnealer(s.core, movesOf(task.Tuning, s.core, true), rand.New(rand.NewPCG(seed, 1)), lease)
 		a.load(s.best)
 		for cost, moves := a.cost(a.appendEdges(nil)), 0; moves < 300; moves++ {
 			if a.prizes != nil && moves%50 == 49 {

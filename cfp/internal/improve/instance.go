@@ -14,15 +14,14 @@ type instance struct {
 	terminal  []bool // by node
 	single    bool
 	charges   []uint64 // by terminal; nil if single
+	partners  []uint32 // by terminal: the index of the next in its group; nil if single, or without groups
 
 	// With prizes, a part of the graph may lack some terminals.
 	prizes  []float64 // by terminal, as in the demand
 	prize   []float64 // by node
 	forgone float64   // the prizes of those that it lacks
 
-	// Of the graph that this one was cut from: the node there of each node
-	// here, and the reverse.
-	outer, inner []uint32
+	outer []uint32 // by node: its number in the graph that this one was cut from
 }
 
 // restrict returns the instance on the marked nodes, which include the required terminals.
@@ -43,15 +42,13 @@ func (in *instance) restrict(marks []bool, lease *mem.Lease) *instance {
 		}
 	}
 	g, inner := in.graph.Subgraph(outer, lease)
-	sub := in.on(g, inner, outer, lease)
-	sub.inner = inner
-	return sub
+	return in.on(g, inner, outer, lease)
 }
 
 // on returns the instance on another graph, in which each node has a number, or none.
 func (in *instance) on(g *graph.Graph, number, outer []uint32, lease *mem.Lease) *instance {
 	sub := &instance{
-		graph: g, single: in.single, charges: in.charges, forgone: in.forgone, outer: outer,
+		graph: g, single: in.single, charges: in.charges, partners: in.partners, forgone: in.forgone, outer: outer,
 		terminals: mem.Make[uint32](lease, min(len(in.terminals), g.Len()))[:0], terminal: mem.Make[bool](lease, g.Len()),
 	}
 	if in.prizes != nil {
@@ -76,18 +73,3 @@ func (in *instance) demand() *demand.Demand {
 
 // cost returns that of a feasible forest in the whole problem.
 func (in *instance) cost(forest []stream.Edge) float64 { return in.demand().Cost(forest) + in.forgone }
-
-// renamed returns, in out, the edges with each node v as to[v].
-func renamed(out, edges []stream.Edge, to []uint32) []stream.Edge {
-	out = out[:len(edges)]
-	for i, e := range edges {
-		out[i] = stream.Edge{U: to[e.U], V: to[e.V], Cost: e.Cost}
-	}
-	return out
-}
-
-func mark(marks []bool, edges []stream.Edge) {
-	for _, e := range edges {
-		marks[e.U], marks[e.V] = true, true
-	}
-}

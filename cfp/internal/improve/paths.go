@@ -21,7 +21,7 @@ func (a *annealer) nearest(anchor uint32, limit float64) uint32 {
 		root = a.root(anchor)
 	}
 	for _, v := range sources {
-		limit = a.relax(v, 0, limit, whole && !a.choosy)
+		limit = a.relax(v, 0, limit, whole)
 	}
 	// Out of patience it spreads no further, but still finds what is queued.
 	for deadline := a.steps + a.patience; s.Next() < limit && a.steps < deadline+a.patience; {
@@ -29,9 +29,9 @@ func (a *annealer) nearest(anchor uint32, limit float64) uint32 {
 		a.steps += 8
 		if !a.has(v) {
 			if a.passed = append(a.passed, v); a.steps < deadline {
-				limit = a.relax(v, dist, limit, whole && !a.choosy)
+				limit = a.relax(v, dist, limit, whole)
 			}
-		} else if (whole || a.foreign(v, root)) && (!a.choosy || a.vertices[a.root(v)].flow != 0) {
+		} else if whole || a.foreign(v, root) {
 			return v
 		}
 	}
@@ -94,7 +94,7 @@ func (a *annealer) relax(v uint32, dist, limit float64, anyIsGoal bool) float64 
 		if a.prizes != nil && !a.terminal[arc.To] && a.prize[arc.To] > 0 {
 			total = max(dist, total-a.prize[arc.To])
 		}
-		if total < s.Dist(arc.To) && total < limit && arc.To != a.banned {
+		if total < s.Dist(arc.To) && total < limit && arc.To != a.banned && !s.Settled(arc.To) {
 			s.Lower(arc.To, total, v, i)
 			if anyIsGoal && a.has(arc.To) {
 				limit = math.Nextafter(total, math.Inf(1))

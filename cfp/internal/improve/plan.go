@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 )
@@ -13,6 +14,7 @@ type plan struct {
 	nodes, arcs    int // of the core, though it always holds the forest
 	lanes, threads int
 	rounds         int
+	skeleton       bool // the core also holds the skeleton, which nodes and arcs do not count
 }
 
 // What a search leases, at most.
@@ -43,8 +45,8 @@ func (s *search) plan() plan {
 	p.nodes, p.arcs = min(p.nodes, s.Graph.Len()), min(p.arcs, len(s.Graph.Arcs))
 
 	// Short of memory, first run fewer lanes at once, then search less widely.
-	forestArcs := s.arcsWithinForest()
-	for p.bytes(s.Graph.Len(), size+min(len(s.Demand.Terminals), 2*size)/2, forestArcs) > s.Memory {
+	forest, skeleton := s.leastSizes()
+	for p.skeleton = skeleton.nodes > 0; p.bytes(s.Graph, forest, skeleton) > s.Memory; {
 		switch {
 		case p.threads > 1:
 			p.threads /= 2
@@ -52,6 +54,8 @@ func (s *search) plan() plan {
 			p.lanes /= 2
 		case p.nodes > size:
 			p.nodes, p.arcs = p.nodes*3/4, p.arcs*3/4
+		case p.skeleton:
+			p.skeleton = false
 		default:
 			return plan{}
 		}
@@ -60,25 +64,33 @@ func (s *search) plan() plan {
 	return p
 }
 
-// arcsWithinForest returns how many there are among its nodes, which every core holds.
-func (s *search) arcsWithinForest() (arcs int) {
+// An extent is the size of a part of the graph.
+type extent struct{ nodes, arcs int }
+
+// leastSizes returns those of the forest's nodes, which every core holds, and of the skeleton.
+func (s *search) leastSizes() (forest, skeleton extent) {
 	lease := s.Manager.Lease(routine.Improvement)
 	defer lease.Release()
-	within := mem.Make[bool](lease, s.Graph.Len())
-	for _, e := range s.Forest {
-		for _, v := range [...]uint32{e.U, e.V} {
-			if within[v] {
-				continue
-			}
-			within[v] = true
-			for _, arc := range s.Graph.From(v) {
-				if within[arc.To] {
-					arcs += 2
-				}
+	marks := mem.Make[bool](lease, s.Graph.Len())
+	if graph.MarkEnds(marks, s.Forest); s.Rivals != nil {
+		skeleton = extentOf(s.Graph, s.Rivals.Skeleton)
+	}
+	return extentOf(s.Graph, marks), skeleton
+}
+
+func extentOf(g *graph.Graph, marks []bool) (e extent) {
+	for v, marked := range marks {
+		if !marked {
+			continue
+		}
+		e.nodes++
+		for _, arc := range g.From(uint32(v)) {
+			if marks[arc.To] {
+				e.arcs++
 			}
 		}
 	}
-	return arcs
+	return e
 }
 
 // firstSteps returns a lane's steps in the first round. Few choices or few terminals are
@@ -93,11 +105,14 @@ func (s *search) firstSteps(choices int) int {
 	return int(s.Steps * float64(usual))
 }
 
-func (p plan) bytes(outerNodes, forestNodes, forestArcs int) int64 {
-	nodes, arcs := int64(min(outerNodes, max(p.nodes, forestNodes))), int64(max(p.arcs, forestArcs))
+func (p plan) bytes(g *graph.Graph, forest, skeleton extent) int64 {
+	nodes, arcs := max(p.nodes, forest.nodes+1), max(p.arcs, forest.arcs)
+	if p.skeleton {
+		nodes, arcs = nodes+skeleton.nodes, arcs+skeleton.arcs
+	}
 	perNode := coreBytesPerNode + p.lanes*laneBytesPerNode + p.threads*threadBytesPerNode
 	perArc := coreBytesPerArc + p.threads*threadBytesPerArc
-	return int64(outerNodes)*outerBytesPerNode + nodes*int64(perNode) + arcs*int64(perArc)
+	return int64(g.Len())*outerBytesPerNode + int64(min(nodes, g.Len()))*int64(perNode) + int64(min(arcs, len(g.Arcs)))*int64(perArc)
 }
 
 // nextSteps returns a lane's steps in the next round. They double, because long

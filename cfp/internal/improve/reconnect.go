@@ -8,15 +8,18 @@ import (
 // tearAndMend removes a few edges at the key node x, and mends the forest by
 // shortest paths. With one edge this is Uchoa and Werneck's key-path exchange,
 // and with all of x's it is their key-vertex elimination (ACM JEA 17, 2012).
-// Mending may lead through other trees, which joins them, and may leave edges
-// superfluous, which splits them. It reports whether the cost rose by at most
+// In a forest, mending may join trees, and may leave edges superfluous, which
+// splits them; mostly it goes by routes (route.go). It reports whether the cost rose by at most
 // allowed; the caller ends the move.
 func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
 	a.banned, a.salt, a.noise = none, a.rng.Uint32()|1, 0
 	if a.chance(a.moves.Noisy) {
 		a.noise = a.moves.Noise * a.rng.Float64()
 	}
-	a.choosy = !a.single && a.chance(a.moves.Choosy)
+	routes := a.moves.Route > 0 && a.chance(a.moves.Route)
+	if routes {
+		x = a.prepareRoutes(x)
+	}
 	switch kind := a.rng.IntN(100); {
 	case kind < a.moves.TearEdge && a.vertices[x].parent != none:
 		a.cut(x)
@@ -35,10 +38,12 @@ func (a *annealer) tearAndMend(x uint32, allowed float64) bool {
 	if !a.single {
 		overdraft = -a.change * a.rng.Float64()
 	}
-	if len(a.pieces) > 1 && a.chance(a.moves.Centre) {
+	if routes {
+		overdraft *= a.moves.RouteOverdraft
+	} else if len(a.pieces) > 1 && a.chance(a.moves.Centre) {
 		a.pinCentre(allowed + overdraft - a.change)
 	}
-	mended := a.mend(allowed + overdraft)
+	mended := a.mend(allowed+overdraft, routes)
 	if a.pinned != none {
 		a.edit(a.pinned)
 		a.pinned = none
@@ -121,9 +126,9 @@ func (a *annealer) findPieces() {
 	a.rng.Shuffle(len(a.pieces), func(i, j int) { a.pieces[i], a.pieces[j] = a.pieces[j], a.pieces[i] })
 }
 
-// mend joins each piece to its nearest tree until none needs more, or discards it if its
-// prizes would not pay for that. It gives up once the cost would have risen by more than allowed.
-func (a *annealer) mend(allowed float64) bool {
+// mend joins each piece to its nearest tree, or by a route, until none needs more. It discards a piece
+// whose prizes would not pay for that. It gives up once the cost would have risen by more than allowed.
+func (a *annealer) mend(allowed float64, routes bool) bool {
 	for i := 0; i < len(a.pieces); i++ {
 		piece := a.pieces[i]
 		if !a.single && piece != a.pinned {
@@ -131,6 +136,12 @@ func (a *annealer) mend(allowed float64) bool {
 				continue
 			}
 			a.pieces = append(a.pieces, piece) // it may need another turn
+		}
+		if routes {
+			if !a.route(a.root(piece), allowed-a.change) {
+				return false
+			}
+			continue
 		}
 		worth := a.worth(piece)
 		switch hit := a.nearest(piece, min(worth, allowed-a.change)); {

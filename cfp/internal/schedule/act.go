@@ -2,13 +2,12 @@ package schedule
 
 import (
 	"context"
-	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/bound"
-	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/improve"
 	"github.com/cfpstream/cfpstream/cfp/internal/pricing"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
+	"github.com/cfpstream/cfpstream/cfp/internal/rival"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -56,6 +55,8 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 	case guide:
 		s.guide, err = bound.Guiding.Propose(ctx, w, bound.Effort{Level: bound.Brief})
 		r.cramped = err == nil && s.guide.Cramped
+	case rivals:
+		s.rivals, err = rival.Find(ctx, w)
 	case search:
 		return s.search(ctx, r.search)
 	}
@@ -107,6 +108,7 @@ func (s *solver) drop(role int) {
 func (s *solver) dropDuals() {
 	s.dropPending()
 	bound.Hold(&s.guide, nil)
+	s.rivals = s.rivals.Release()
 }
 
 // propose makes a method's dual pending.
@@ -149,6 +151,7 @@ func (s *solver) priceAlone(ctx context.Context, role int, r *record) error {
 func (s *solver) priceInPass(ctx context.Context, r *record) error {
 	w, lease := s.w, s.w.Manager.Lease(routine.Repair)
 	defer lease.Release()
+	s.rivals = s.rivals.Release()
 	request := pricing.Request{Room: w.Plan.Room(r.pass.doublings, len(w.Region.Edges)), AmongNear: r.pass.amongNear}
 	if request.Room < min(w.Nodes, w.Base.Nodes) {
 		return w.Plan.TooLittle(false)
@@ -206,13 +209,13 @@ func (s *solver) accept(role int, result pricing.Result, r *record) {
 
 // search looks for a cheaper forest around the best so far.
 func (s *solver) search(ctx context.Context, effort improve.Effort) error {
-	w, d, f, lease := s.w, s.w.Demand, s.facts(ctx), s.w.Manager.Lease(routine.Improvement)
+	w, f, lease := s.w, s.facts(ctx), s.w.Manager.Lease(routine.Improvement)
 	defer lease.Release()
 	if effort.High && s.TimeLimit > 0 {
 		effort.Deadline, _ = ctx.Deadline()
 	}
 	task := improve.Task{
-		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Demand: d, Forest: w.Best.Edges, Effort: effort, Announce: s.announce,
+		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Demand: w.Demand, Forest: w.Best.Edges, Rivals: s.rivals, Effort: effort, Announce: s.announce,
 		Enough: func(cost float64) bool { f := f; f.Cost = cost; return f.isEnough() || ctx.Err() != nil },
 		Memory: w.Spare(graph.Size, graph.Size.Plus(region.Size)) + w.Plan.Idle(), Manager: w.Manager, Tuning: w.Tuning,
 	}
@@ -222,16 +225,5 @@ func (s *solver) search(ctx context.Context, effort improve.Effort) error {
 	if s.KeepProof {
 		task.Memory -= (shell.Size.Node + 4) * int64(w.Nodes)
 	}
-	return w.Manager.Run(routine.Improvement, func() error {
-		if d.Charges == nil {
-			// A union of inactive sets is inactive, so the components can stand in.
-			task.Demand = demand.Connect(slices.Clone(d.Terminals), graph.Components(w.Nodes, lease, task.Forest).Find)
-		}
-		forest := task.Run(lease)
-		if d.Charges == nil {
-			forest = d.Prune(w.Nodes, mem.Clone(lease, forest), lease)
-		}
-		w.Offer(forest)
-		return ctx.Err()
-	})
+	return w.Manager.Run(routine.Improvement, func() error { w.Offer(task.Run(lease)); return ctx.Err() })
 }

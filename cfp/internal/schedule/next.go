@@ -30,7 +30,7 @@ type facts struct {
 	mode                   working.Mode
 	regionNodes, heldEdges int
 	pending                [2]*pendingDual // by role
-	hasGuide               bool
+	hasGuide, lacksRivals  bool
 
 	passes, passesLeft   int
 	mayWiden, mayTakeAll bool // by the memory plan
@@ -73,6 +73,7 @@ const (
 	phases   action = "phases"
 	resketch action = "sketch"
 	guide    action = "guide"
+	rivals   action = "rivals"
 	search   action = "search"
 	stop     action = "stop"
 )

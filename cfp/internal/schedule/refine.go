@@ -48,7 +48,7 @@ func (v view) canPrice() bool { return v.mode.HasAllEdges() || v.passesLeft > 0 
 // attempts returns the last step of each of a goal's attempts at a bound.
 func (v view) attempts(g goal) history {
 	return v.past.of(g).where(func(r record) bool {
-		return r.action == price || r.action == skip || r.failure != "" && r.action != search && r.action != guide
+		return r.action == price || r.action == skip || r.failure != "" && r.action != search && r.action != guide && r.action != rivals
 	})
 }
 
@@ -89,10 +89,15 @@ func (v view) search() step {
 	return v.guided(improve.Effort{Width: t.WideCore, Steps: steps, Seed: 1}, "the gap is %s, and a better forest may take other routes", v.gap())
 }
 
-// guided returns a search, or first a dual to guide it. On a whole graph a tight method has had its turn at that.
+// guided returns a search, or first what guides it: rivals, and a dual. On a whole graph a tight method has had its turn at that.
 func (v view) guided(effort improve.Effort, reason string, figures ...string) step {
-	tried := slices.ContainsFunc(v.past.since(price), func(r record) bool { return r.action == guide })
-	if !v.hasGuide && !tried && (!v.hasTight || !v.mode.HasAllEdges()) && !v.isTooDeep() && v.t.Uses(tuning.Guide) {
+	tried := func(a action) bool {
+		return slices.ContainsFunc(v.past.since(price), func(r record) bool { return r.action == a })
+	}
+	if v.lacksRivals && !tried(rivals) {
+		return do(rivals, "the classical methods may give a cheaper forest, and their paths show the search which terminals could share a tree")
+	}
+	if !v.hasGuide && !tried(guide) && (!v.hasTight || !v.mode.HasAllEdges()) && !v.isTooDeep() && v.t.Uses(tuning.Guide) {
 		return do(guide, "a brief ascent on all terminals proves nothing, but shows the search where good forests lie")
 	}
 	return step{action: search, reason: do(search, reason, figures...).reason, search: effort}

@@ -24,6 +24,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/pricing"
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
+	"github.com/cfpstream/cfpstream/cfp/internal/rival"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
@@ -98,6 +99,7 @@ type solver struct {
 	pending    [2]proposal     // the duals of the round that has begun, by role
 	guide      *bound.Proposal // the last tight dual that held up; it says where good forests lie
 	proven     *bound.Proposal // the one that Proof reads
+	rivals     *rival.Rivals   // on the edges in memory
 	proofLease *mem.Lease      // holds ProofNodes
 }
 
@@ -227,7 +229,7 @@ func (s *solver) facts(ctx context.Context) facts {
 	w := s.w
 	f := facts{
 		Options: s.Options, Standing: s.Standing, scale: s.Scale, likeCosts: w.Best.LikeCosts, stopped: ctx.Err() != nil,
-		hasTight: s.tight != nil, hasGuide: s.guide != nil, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare,
+		hasTight: s.tight != nil, hasGuide: s.guide != nil, lacksRivals: !w.Demand.Single && s.rivals == nil, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare,
 		nodes: w.Base.Nodes, edges: int(w.Base.Edges), terminals: len(w.Demand.Terminals), seeds: len(w.Demand.Terminals) + len(w.Openings),
 		mode: w.Mode, regionNodes: w.Nodes, heldEdges: w.Edges(), passes: w.Manager.PassesMade(), passesLeft: w.Manager.PassesLeft(),
 		mayWiden: w.MayWiden(), mayTakeAll: w.MayTakeAll(), isCramped: !w.Mode.HasAllEdges() && w.Plan.IsCramped(), doublings: w.Plan.Doublings(),

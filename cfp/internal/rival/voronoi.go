@@ -1,0 +1,148 @@
+package rival
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// ownTrees returns a tree for each group as if there were no other. For a pair that is its shortest path.
+func (r *Rivals) ownTrees(ctx context.Context, steps int, scratch, lease *mem.Lease) []stream.Edge {
+	v, next, group := r.newVoronoi(0, steps, scratch, lease), r.demand.NextInGroup, []uint32(nil)
+	for last := range uint32(len(next)) {
+		if next[last] > last {
+			continue
+		}
+		group = mem.Append(scratch, group[:0], last)
+		for i := next[last]; i != last; i = next[i] {
+			group = mem.Append(scratch, group, i)
+		}
+		v.grow(ctx, group)
+	}
+	return v.trees
+}
+
+// linkNeighbours finds the tree on all terminals, and marks paths from each terminal to so many others nearby.
+func (r *Rivals) linkNeighbours(ctx context.Context, neighbours int, scratch *mem.Lease) {
+	v, all := r.newVoronoi(neighbours, math.MaxInt, scratch, scratch), mem.Make[uint32](scratch, len(r.demand.Terminals))
+	for i := range all {
+		all[i] = uint32(i)
+	}
+	if v.grow(ctx, all); v.apart == 0 {
+		r.OfferTree(v.trees)
+	}
+}
+
+// A voronoi grows a cell of nearest nodes around each of some terminals. An edge between two cells,
+// called a contact, gives a path between their terminals. Kruskal's algorithm on those paths is
+// Mehlhorn's Steiner tree (Inf. Process. Lett. 27, 1988). Terminals go by their indices.
+type voronoi struct {
+	*Rivals
+	search    *graph.Search
+	owners    []uint32   // by node: the terminal of its cell, and inTree
+	contacts  graph.Heap // arcs, by the lengths of their paths
+	stepsLeft int
+
+	joined     graph.Sets
+	apart      int // how many more paths the tree needs
+	trees      []stream.Edge
+	treesLease *mem.Lease
+
+	// Each terminal has room for so many neighbours, of which it knows the first few.
+	room              int
+	neighbours, known []uint32
+}
+
+const inTree = 1 << 31
+
+func (r *Rivals) newVoronoi(neighbours, steps int, scratch, treesLease *mem.Lease) *voronoi {
+	n, k := r.graph.Len(), len(r.demand.Terminals)
+	return &voronoi{
+		Rivals: r, search: graph.NewSearch(n, scratch), owners: mem.Make[uint32](scratch, n), contacts: graph.NewHeap(scratch), stepsLeft: steps,
+		joined: graph.NewSets(k, scratch), treesLease: treesLease,
+		room: neighbours, neighbours: mem.Make[uint32](scratch, k*neighbours), known: mem.Make[uint32](scratch, k),
+	}
+}
+
+func (v *voronoi) owner(node uint32) uint32 { return v.owners[node] &^ inTree }
+
+func (v *voronoi) hasRoom(a uint32) bool { return int(v.known[a]) < v.room }
+
+func (v *voronoi) knows(a, b uint32) bool {
+	return slices.Contains(v.neighbours[int(a)*v.room:][:v.known[a]], b)
+}
+
+// wants reports whether a path between two terminals would join the tree, or give one a new neighbour.
+func (v *voronoi) wants(a, b uint32) bool {
+	return a != b && (v.apart > 0 && v.joined.Find(a) != v.joined.Find(b) || (v.hasRoom(a) || v.hasRoom(b)) && !v.knows(a, b) && !v.knows(b, a))
+}
+
+// grow takes the paths that some terminals want, the shortest first.
+func (v *voronoi) grow(ctx context.Context, terminals []uint32) {
+	s := v.search
+	s.Reset()
+	v.contacts.Clear()
+	v.apart = len(terminals) - 1
+	for _, i := range terminals {
+		s.Lower(v.demand.Terminals[i], 0, graph.None, 0)
+		v.owners[v.demand.Terminals[i]] = i | inTree
+	}
+	for count := 0; v.stepsLeft > 0 && (v.apart > 0 || v.room > 0) && (count%1024 != 0 || ctx.Err() == nil); count++ {
+		// A contact that is still to be found lies between two nodes that are still to be settled.
+		switch {
+		case 2*s.Next() < v.contacts.Least():
+			if u, _ := s.Pop(); v.apart > 0 || v.hasRoom(v.owner(u)) {
+				v.spread(u)
+			}
+		case v.contacts.Len() == 0:
+			return
+		default:
+			arc, _ := v.contacts.Pop()
+			v.take(stream.Edge{U: v.graph.Tail(arc), V: v.graph.Arcs[arc].To, Cost: v.graph.Arcs[arc].Cost()})
+		}
+	}
+}
+
+// spread offers a settled node's neighbours to its cell, and notes its contacts.
+func (v *voronoi) spread(u uint32) {
+	g, s, owner := v.graph, v.search, v.owner(u)
+	v.stepsLeft -= 8 + len(g.From(u))
+	for i := g.First[u]; i < g.First[u+1]; i++ {
+		to, total := g.Arcs[i].To, s.Dist(u)+g.Arcs[i].Cost()
+		if total < s.Dist(to) {
+			s.Lower(to, total, u, i)
+			v.owners[to] = owner
+		} else if v.wants(owner, v.owner(to)) {
+			v.contacts.Push(i, total+s.Dist(to))
+		}
+	}
+}
+
+// take adds the path through a contact, if that is still wanted.
+func (v *voronoi) take(contact stream.Edge) {
+	a, b := v.owner(contact.U), v.owner(contact.V)
+	if !v.wants(a, b) {
+		return
+	}
+	root, gone := v.joined.Union(a, b)
+	if root != gone {
+		v.apart, v.trees = v.apart-1, mem.Append(v.treesLease, v.trees, contact)
+	}
+	for _, end := range [...]uint32{contact.U, contact.V} {
+		if own := v.owner(end); v.hasRoom(own) {
+			v.neighbours[int(own)*v.room+int(v.known[own])] = a ^ b ^ own
+			v.known[own]++
+		}
+		for node := end; node != graph.None; node = v.search.Label(node).From {
+			if v.Skeleton[node] = true; root != gone && v.owners[node]&inTree == 0 {
+				last := v.search.Label(node)
+				v.owners[node] |= inTree
+				v.trees = mem.Append(v.treesLease, v.trees, stream.Edge{U: node, V: last.From, Cost: v.graph.Arcs[last.Arc].Cost()})
+			}
+		}
+	}
+}
