@@ -59,6 +59,20 @@ func (g *Graph) Tail(arc uint32) uint32 {
 	return uint32(after - 1)
 }
 
+// CostBetween returns that of the cheapest edge between two nodes, or +Inf.
+func (g *Graph) CostBetween(u, v uint32) float64 {
+	if len(g.From(u)) > len(g.From(v)) {
+		u, v = v, u
+	}
+	cost := math.Inf(1)
+	for _, arc := range g.From(u) {
+		if arc.To == v {
+			cost = min(cost, arc.Cost())
+		}
+	}
+	return cost
+}
+
 // Bytes returns the size of the arrays.
 func (g *Graph) Bytes() int64 { return Size.Of(int64(len(g.First)), int64(len(g.Arcs)/2)) }
 

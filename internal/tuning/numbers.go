@@ -90,56 +90,57 @@ func Default() *Tuning {
 			BoundTurns:     2,    // attempts at the bound for each at the forest, as most of a gap is the bound's
 		},
 		Search: Search{
-			LeastNodes:       2000,                 // of a core, so that a small graph is searched whole
-			NodesPerWidth:    2048,                 // a core with more is narrowed
-			Narrowing:        8,                    // by this factor at most
-			LeastArcs:        1 << 21,              // that a core may have; four times as many with a high effort
-			ArcsPerEdge:      16,                   // or so many for each edge of the forest
-			LeastWidth:       3,                    // and keeps so many nodes for each of the forest's
-			Discount:         0.9,                  // of its load that an arc counts less; below 1, so that short tight arcs come first
-			AsLight:          1.25,                 // times a terminal's lightest edge: a node within that serves the terminal
-			Lanes:            2,                    // independent searches
-			HighLanes:        16,                   // the same with a high effort
-			HighRounds:       3,                    // and their rounds, unless there is a time limit
-			Recombined:       4,                    // lanes whose forests each lane recombines
-			Steps:            8e6,                  // of a lane, as usual
-			CachedArcs:       1 << 16,              // a core with fewer fits the processor's cache, and gets twice the steps
-			StepsPerEdge:     200,                  // at least, so that a large forest is swept a few times
-			StepsPerCycle:    1e4,                  // at most, for each cycle or prize of the core
-			StepsPerTerminal: 5e5,                  // at most
-			IncrementArcs:    1 << 17,              // on a core with fewer, a lane's ascent goes by increments
-			ForestSteps:      1.5,                  // of a tree's, for a forest of several
-			SkeletonSteps:    3,                    // of those, on the skeleton
-			SparseHeat:       Temperature{1, 1, 1}, // there; a route seldom finds anything much dearer, so this is gentler than it looks
-			TreeWithin:       1.05,                 // times the best forest's cost: one tree on all terminals is searched if it costs less
-			AfterTree:        0.4,                  // in place of ForestSteps, if that tree then prunes to the best forest
+			LeastNodes:       2000,                              // of a core, so that a small graph is searched whole
+			NodesPerWidth:    2048,                              // a core with more is narrowed
+			Narrowing:        8,                                 // by this factor at most
+			LeastArcs:        1 << 21,                           // that a core may have; four times as many with a high effort
+			ArcsPerEdge:      16,                                // or so many for each edge of the forest
+			LeastWidth:       3,                                 // and keeps so many nodes for each of the forest's
+			Discount:         0.9,                               // of its load that an arc counts less; below 1, so that short tight arcs come first
+			AsLight:          1.25,                              // times a terminal's lightest edge: a node within that serves the terminal
+			Lanes:            2,                                 // independent searches
+			HighLanes:        16,                                // the same with a high effort
+			HighRounds:       3,                                 // and their rounds, unless there is a time limit
+			Recombined:       4,                                 // lanes whose forests each lane recombines
+			OfTree:           Budget{8e6, 200, 0.5, 1, 0.5},     // for a tree
+			OfForest:         Budget{28e6, 120, 1.4, 0.5, 0.15}, // for a forest of several, whose lanes start on the skeleton
+			OfOneTree:        Budget{16e6, 200, 0.5, 1, 0.5},    // for its rival, the tree on all terminals; more, so that it is seldom worse
+			LeastPerEdge:     45,                                // steps of a forest's search; with fewer, cutting out a core would take longer than using it
+			CachedArcs:       1 << 16,                           // a core with fewer fits the processor's cache, and gets twice the steps
+			StepsPerCycle:    1e4,                               // at most, for each cycle or prize of the core
+			StepsPerTerminal: 5e5,                               // at most
+			IncrementArcs:    1 << 17,                           // on a core with fewer, a lane's ascent goes by increments
+			SparseHeat:       Temperature{1, 1, 1},              // on its skeleton; a route seldom finds anything much dearer, so this is gentler than it looks
+			TreeWithin:       1.05,                              // times the best forest's cost: one tree on all terminals is searched if it costs less
+			AfterTree:        0.2,                               // of the steps, if that tree prunes to the best forest and loses as little
 		},
 		Rivals: Rivals{
-			Flow:       Steps{50e6, 12}, // for a min-cost flow
-			OwnPaths:   Steps{10e6, 8},  // for the groups' own paths; pairs that need more are too far apart to go alone
-			Neighbours: 5,               // that the skeleton links each terminal to
+			Flow:       Steps{40e6, 8}, // for a min-cost flow
+			OwnPaths:   Steps{10e6, 4}, // for the groups' own paths; pairs that need more are too far apart to go alone
+			Neighbours: 5,              // that the skeleton links each terminal to
 		},
 		Moves: Moves{ // the odds are in percent; results change little with any of them
-			Insert:         45,    // a move inserts a node; otherwise it tears and mends
-			InsertPrize:    20,    // before that: it inserts a node with a prize
-			TearEdge:       30,    // a tear removes one key path
-			TearNode:       40,    // or those of one key node; otherwise those of several
-			Wander:         30,    // the next of those is sought through the graph, not along the forest
-			Ban:            50,    // the mending avoids the node that was removed
-			Centre:         50,    // the mending looks for the pieces' best meeting point
-			Route:          80,    // in a forest: the mending goes by routes through other trees
-			RouteOverdraft: 0.2,   // of what was torn out: the most by which a route may seem too dear
-			RoutePatience:  2.5,   // times that of other path searches, as the routes that gain most are long
-			LeastToll:      0.002, // of an edge's cost that a route pays although the forest has it, which keeps searches local
-			MostToll:       0.05,  // a move draws its toll between these
-			Reinsert:       10,    // with groups, on a sparse part of the core: a move removes terminals and puts them back
-			MostLifted:     12,    // terminals in such a move
-			Noisy:          50,    // costs are blurred
-			Noise:          0.25,  // by up to this share
-			SharingBonus:   1.2,   // prefers the meeting point that serves more pieces
-			Reach:          4,     // nodes of a piece that a path may start from: at least, and x times as many once in x moves
-			Patience:       2e4,   // steps of a path search, likewise
-			MostCuts:       12,    // at a hub
+			Insert:         45,   // a move inserts a node; otherwise it tears and mends
+			InsertPrize:    20,   // before that: it inserts a node with a prize
+			TearEdge:       30,   // a tear removes one key path
+			TearNode:       40,   // or those of one key node; otherwise those of several
+			Wander:         30,   // the next of those is sought through the graph, not along the forest
+			Ban:            50,   // the mending avoids the node that was removed
+			Centre:         50,   // the mending looks for the pieces' best meeting point
+			Route:          65,   // in a forest: the mending goes by routes through other trees
+			RouteOverdraft: 0.2,  // of what was torn out: the most by which a route may seem too dear
+			RoutePatience:  2.5,  // times that of other path searches, as the routes that gain most are long
+			RouteShare:     0.5,  // but at most this share of the steps that annealing has for each key node
+			Toll:           500,  // over a route's patience: the share of their cost that it pays for the forest's edges, which keeps it from straying
+			MostToll:       0.5,  // of their cost
+			Reinsert:       10,   // with groups, on a sparse part of the core: a move removes terminals and puts them back
+			MostLifted:     12,   // terminals in such a move
+			Noisy:          50,   // costs are blurred
+			Noise:          0.25, // by up to this share
+			SharingBonus:   1.2,  // prefers the meeting point that serves more pieces
+			Reach:          4,    // nodes of a piece that a path may start from: at least, and x times as many once in x moves
+			Patience:       2e4,  // steps of a path search, likewise
+			MostCuts:       12,   // at a hub
 			Heat:           Temperature{0.2, 0.1, 8},
 			Cooling:        0.1, // of the temperature that is left at the end
 			BranchPause:    4,   // steps for moves, for each that goes to growing branches
@@ -189,9 +190,17 @@ type Effort struct {
 // Search says how large a search is.
 type Search struct {
 	LeastNodes, NodesPerWidth, Narrowing, LeastArcs, ArcsPerEdge, LeastWidth, Lanes, HighLanes, HighRounds int
-	Recombined, Steps, CachedArcs, StepsPerEdge, StepsPerCycle, StepsPerTerminal, IncrementArcs            int
+	Recombined, LeastPerEdge, CachedArcs, StepsPerCycle, StepsPerTerminal, IncrementArcs                   int
+	OfTree, OfForest, OfOneTree                                                                            Budget
 	SparseHeat                                                                                             Temperature
-	Discount, AsLight, ForestSteps, SkeletonSteps, TreeWithin, AfterTree                                   float64
+	Discount, AsLight, TreeWithin, AfterTree                                                               float64
+}
+
+// A Budget is the usual steps of a lane: so many, or for a large forest so many for each edge. The three
+// stages of a round each get a multiple of that.
+type Budget struct {
+	Steps, PerEdge             int
+	Start, Core, Recombination float64
 }
 
 // Rivals says how far the classical methods for a forest go.
@@ -203,7 +212,7 @@ type Rivals struct {
 // Moves says how annealing changes a forest.
 type Moves struct {
 	Insert, InsertPrize, TearEdge, TearNode, Wander, Ban, Centre, Route, Reinsert, MostLifted, Noisy, MostCuts, BranchPause int
-	Noise, SharingBonus, Reach, Patience, Cooling, RouteOverdraft, RoutePatience, LeastToll, MostToll                       float64
+	Noise, SharingBonus, Reach, Patience, Cooling, RouteOverdraft, RoutePatience, RouteShare, Toll, MostToll                float64
 	Heat                                                                                                                    Temperature
 }
 

@@ -18,6 +18,7 @@ type annealer struct {
 	search        *graph.Search
 	keys          []uint32 // the key nodes of this sweep
 	length        float64  // the cost of the edges, at its start
+	stepsPerKey   float64  // of all the annealing
 	queue         []uint32
 	nextBranching int // the step from which on a sweep starts by branching out
 
@@ -31,6 +32,7 @@ type annealer struct {
 	salt           uint32
 	reach          int // the most nodes of a piece to search from
 	patience       int // the most steps of a search
+	routePatience  int // the same for a route
 	passed, shared []uint32
 	gains          []float64
 	marks          []uint32 // a node is marked if its entry is mark
@@ -105,6 +107,7 @@ func (a *annealer) anneal(steps int, best []stream.Edge, stop func(cost float64)
 		a.startSweep()
 		heat := a.heatAt(float64(a.steps-start)/float64(steps), float64(steps)/float64(sweepSteps))
 		mean := a.length / float64(len(a.keys))
+		a.stepsPerKey = float64(steps) / float64(len(a.keys))
 		for i, x := range a.keys {
 			if a.steps-start >= steps || i%16 == 0 && stop(bestCost) {
 				break
@@ -153,23 +156,39 @@ func (a *annealer) randomTerminal() uint32 {
 	return held[a.rng.IntN(len(held))]
 }
 
+// startSweep lists the key nodes: at random for a single tree, and otherwise along the tour.
 func (a *annealer) startSweep() {
-	if a.single {
-		// The tree that holds the root is never searched from, so it moves on.
-		a.anchor = a.randomTerminal()
-		a.reroot(a.anchor)
-		a.end(true)
-	}
 	a.keys, a.length = a.keys[:0], 0
-	a.each(func(v uint32) {
+	list := func(v uint32) {
 		if a.vertices[v].parent != none {
 			a.length += a.vertices[v].cost
 		}
 		if a.isKey(v) {
 			a.keys = append(a.keys, v)
 		}
-	})
-	a.rng.Shuffle(len(a.keys), func(i, j int) { a.keys[i], a.keys[j] = a.keys[j], a.keys[i] })
+	}
+	if a.single {
+		// The tree that holds the root is never searched from, so it moves on.
+		a.anchor = a.randomTerminal()
+		a.reroot(a.anchor)
+		a.end(true)
+		a.each(list)
+		a.rng.Shuffle(len(a.keys), func(i, j int) { a.keys[i], a.keys[j] = a.keys[j], a.keys[i] })
+		return
+	}
+	// Flows change all the way up to the root, so moves are quick only near it. The root follows the sweep.
+	a.newMarks()
+	for i, first := 0, a.rng.IntN(len(a.tour)); i < len(a.tour); i++ {
+		a.markAbove(a.terminals[a.tour[(first+i)%len(a.tour)]], list)
+	}
+}
+
+// markAbove marks and visits v and the nodes above it, up to one that is marked.
+func (a *annealer) markAbove(v uint32, visit func(uint32)) {
+	for ; v != none && a.marks[v] != a.mark; v = a.vertices[v].parent {
+		a.marks[v], a.steps = a.mark, a.steps+1
+		visit(v)
+	}
 }
 
 // move tries one random change near the key node x.
@@ -177,7 +196,14 @@ func (a *annealer) move(x uint32, allowed float64) bool {
 	// Most moves look only nearby, and ever fewer look ever farther.
 	heavyTail := func(least float64) int { return int(min(least/(a.rng.Float64()+1e-9), 1e6)) }
 	a.reach, a.patience = heavyTail(a.moves.Reach), heavyTail(a.moves.Patience)
-	a.steps += 20
+	if a.steps += 20; !a.single {
+		a.routePatience = int(float64(a.patience) * min(a.moves.RoutePatience, a.moves.RouteShare*a.stepsPerKey/a.moves.Patience))
+		a.toll = min(a.moves.Toll/float64(a.routePatience), a.moves.MostToll)
+		if parent := a.vertices[x].parent; parent != none {
+			a.reroot(parent)
+			a.end(true)
+		}
+	}
 	if a.prizes != nil && a.chance(a.moves.InsertPrize) {
 		if v := a.terminals[a.rng.IntN(len(a.terminals))]; !a.has(v) {
 			return a.insert(v, allowed)

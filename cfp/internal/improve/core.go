@@ -1,6 +1,8 @@
 package improve
 
 import (
+	"slices"
+
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
@@ -71,6 +73,32 @@ func (s *search) wholeInstance(lease *mem.Lease) *instance {
 		for i := range whole.charges {
 			whole.charges[i] = d.Charges[i].Low
 		}
+		whole.tour = s.tour(lease)
 	}
 	return whole
+}
+
+// tour returns the terminals' indices in depth-first order: of the tree on all of them, or else of the forest.
+func (s *search) tour(lease *mem.Lease) []uint32 {
+	scratch, edges, terminals := s.Manager.Lease(routine.Improvement), s.Forest, s.Demand.Terminals
+	defer scratch.Release()
+	if s.Rivals != nil && s.Rivals.Tree != nil {
+		edges = s.Rivals.Tree
+	}
+	g, seen := graph.Build(s.Graph.Len(), 1, scratch, edges), mem.Make[bool](scratch, s.Graph.Len())
+	tour, stack := mem.Make[uint32](lease, len(terminals))[:0], mem.Clone(scratch, terminals)
+	for len(stack) > 0 {
+		v := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; seen[v] {
+			continue
+		}
+		if i, isTerminal := slices.BinarySearch(terminals, v); isTerminal {
+			tour = append(tour, uint32(i))
+		}
+		seen[v] = true
+		for _, arc := range g.From(v) {
+			stack = mem.Append(scratch, stack, arc.To)
+		}
+	}
+	return tour
 }

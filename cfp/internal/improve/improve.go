@@ -56,6 +56,7 @@ type Effort struct {
 // search is the state of a run.
 type search struct {
 	Task
+	budget   tuning.Budget
 	core     *instance
 	skeleton []bool        // by node of the core; nil if it has none
 	rival    []stream.Edge // a second forest to start from there
@@ -76,16 +77,16 @@ type lane struct {
 // Run returns a forest, in lease, that is no worse than the task's.
 func (t Task) Run(lease *mem.Lease) []stream.Edge {
 	if t.Demand.Single {
-		return t.inRounds(lease)
+		return t.inRounds(t.Tuning.Search.OfTree, lease)
 	}
 	return t.regroup(lease)
 }
 
 // inRounds is Run for a demand with charges.
-func (t Task) inRounds(lease *mem.Lease) []stream.Edge {
+func (t Task) inRounds(budget tuning.Budget, lease *mem.Lease) []stream.Edge {
 	own := t.Manager.Lease(routine.Improvement)
 	defer own.Release()
-	s := &search{Task: t, cost: t.Demand.Cost(t.Forest)}
+	s := &search{Task: t, budget: budget, cost: t.Demand.Cost(t.Forest)}
 	plan := s.plan()
 	if plan.lanes == 0 || s.Enough(s.cost) {
 		return t.Forest
@@ -125,6 +126,7 @@ func (s *search) prepare(p plan, lease *mem.Lease) *reduction {
 
 // round lets every lane start afresh and search on its own, and then recombine.
 func (s *search) round(p plan, first bool, steps int) {
+	share := func(share float64) int { return int(share * float64(steps)) }
 	s.eachLane(p, func(i int, l *lane) {
 		switch {
 		case s.skeleton != nil:
@@ -134,14 +136,14 @@ func (s *search) round(p plan, first bool, steps int) {
 			}
 			copy(l.hints, s.skeleton)
 			graph.MarkEnds(l.hints, start)
-			s.annealOnHints(l, start, false, int(s.Tuning.Search.SkeletonSteps*float64(steps)))
+			s.annealOnHints(l, start, false, share(s.budget.Start))
 		case i%2 == 1 && s.core.single && s.Tuning.Uses(tuning.AscentStart):
-			s.ascend(l, first && i == 1, steps/2)
+			s.ascend(l, first && i == 1, share(s.budget.Start))
 		default:
-			s.anneal(l, s.core, s.best, s.core.single, steps/2)
+			s.anneal(l, s.core, s.best, s.core.single, share(s.budget.Start))
 		}
 	})
-	s.eachLane(p, func(_ int, l *lane) { s.anneal(l, s.core, l.forest, false, steps) })
+	s.eachLane(p, func(_ int, l *lane) { s.anneal(l, s.core, l.forest, false, share(s.budget.Core)) })
 	for i, l := range s.lanes {
 		clear(l.hints)
 		graph.MarkEnds(l.hints, s.best)
@@ -154,7 +156,7 @@ func (s *search) round(p plan, first bool, steps int) {
 		}
 	}
 	if s.Tuning.Uses(tuning.Recombination) {
-		s.eachLane(p, func(_ int, l *lane) { s.annealOnHints(l, s.best, false, steps/2) })
+		s.eachLane(p, func(_ int, l *lane) { s.annealOnHints(l, s.best, false, share(s.budget.Recombination)) })
 	}
 	s.previous = append(s.previous[:0], s.best...)
 }

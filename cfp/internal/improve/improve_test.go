@@ -105,7 +105,7 @@ func TestAReductionKeepsTheOptimumAndGivesItsForestsBack(t *testing.T) {
 			return a == b && rng.IntN(len(in.Edges)) >= int(seed%20)
 		})
 		task.Graph = graph.Build(in.Nodes, 1, lease, in.Edges, in.Edges[:9]) // some twice
-		s := &search{Task: task}
+		s := &search{Task: task, budget: task.Tuning.Search.OfTree}
 		r := s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
 		reduced := testgraph.Graph{Nodes: r.graph.Len()}
 		for u := range uint32(reduced.Nodes) {

@@ -15,6 +15,7 @@ type instance struct {
 	single    bool
 	charges   []uint64 // by terminal; nil if single
 	partners  []uint32 // by terminal: the index of the next in its group; nil if single, or without groups
+	tour      []uint32 // the terminals' indices, such that the next one is mostly near; nil if single
 
 	// With prizes, a part of the graph may lack some terminals.
 	prizes  []float64 // by terminal, as in the demand
@@ -48,7 +49,7 @@ func (in *instance) restrict(marks []bool, lease *mem.Lease) *instance {
 // on returns the instance on another graph, in which each node has a number, or none.
 func (in *instance) on(g *graph.Graph, number, outer []uint32, lease *mem.Lease) *instance {
 	sub := &instance{
-		graph: g, single: in.single, charges: in.charges, partners: in.partners, forgone: in.forgone, outer: outer,
+		graph: g, single: in.single, charges: in.charges, partners: in.partners, tour: in.tour, forgone: in.forgone, outer: outer,
 		terminals: mem.Make[uint32](lease, min(len(in.terminals), g.Len()))[:0], terminal: mem.Make[bool](lease, g.Len()),
 	}
 	if in.prizes != nil {

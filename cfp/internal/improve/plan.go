@@ -30,6 +30,9 @@ const ascentEntriesPerNode = 8
 
 func (s *search) plan() plan {
 	t, size := &s.Tuning.Search, len(s.Forest)+1
+	if steps := s.Steps * float64(max(s.budget.Steps, s.budget.PerEdge*size)); !s.Demand.Single && !s.High && steps < float64(t.LeastPerEdge*size) {
+		return plan{}
+	}
 	// A small graph is searched whole, and a large forest gets a narrower core than it asks for.
 	p := plan{
 		nodes: min(max(s.Width*size, t.LeastNodes), max(t.NodesPerWidth*s.Width, max(s.Width/t.Narrowing, t.LeastWidth)*size)),
@@ -97,11 +100,11 @@ func extentOf(g *graph.Graph, marks []bool) (e extent) {
 // soon exhausted, and a large forest needs some sweeps over all of it.
 func (s *search) firstSteps(choices int) int {
 	t := &s.Tuning.Search
-	steps := t.Steps
+	steps := s.budget.Steps
 	if len(s.core.graph.Arcs) < t.CachedArcs {
 		steps *= 2
 	}
-	usual := min(t.StepsPerCycle*choices, t.StepsPerTerminal*len(s.core.terminals), max(steps, t.StepsPerEdge*len(s.best)))
+	usual := min(t.StepsPerCycle*choices, t.StepsPerTerminal*len(s.core.terminals), max(steps, s.budget.PerEdge*len(s.best)))
 	return int(s.Steps * float64(usual))
 }
 

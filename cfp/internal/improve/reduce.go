@@ -113,7 +113,7 @@ func (r *reduction) translate(out, forest []stream.Edge) []stream.Edge {
 		a, keptA := slices.BinarySearch(r.outer, u)
 		b, keptB := slices.BinarySearch(r.outer, v)
 		if keptA && keptB {
-			out = append(out, stream.Edge{U: uint32(a), V: uint32(b), Cost: r.costBetween(uint32(a), uint32(b))})
+			out = append(out, stream.Edge{U: uint32(a), V: uint32(b), Cost: r.graph.CostBetween(uint32(a), uint32(b))})
 		}
 		if !keptA {
 			ends[u] = v
@@ -123,14 +123,6 @@ func (r *reduction) translate(out, forest []stream.Edge) []stream.Edge {
 		}
 	}
 	return out
-}
-
-func (r *reduction) costBetween(u, v uint32) float64 {
-	if len(r.graph.From(u)) > len(r.graph.From(v)) {
-		u, v = v, u
-	}
-	arcs := r.graph.From(u)
-	return arcs[slices.IndexFunc(arcs, func(a graph.Arc) bool { return a.To == v })].Cost()
 }
 
 // restore returns, in lease, a forest of the reduction in the outer graph's terms.

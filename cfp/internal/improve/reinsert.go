@@ -12,7 +12,6 @@ import (
 // allowed; the caller ends the move.
 func (a *annealer) reinsert(x uint32, allowed float64) bool {
 	a.banned, a.salt, a.noise, a.lifted = none, a.rng.Uint32()|1, a.moves.Noise*a.rng.Float64(), a.lifted[:0]
-	a.drawToll()
 	for _, v := range a.terminalsNear(x, 1+a.rng.IntN(a.moves.MostLifted)) {
 		a.lift(v)
 	}

@@ -13,23 +13,15 @@ import (
 // With gains, Dijkstra's algorithm may miss the cheapest route. That does no harm: the route is only a
 // proposal, and the forest works out what it really costs.
 
-// prepareRoutes makes one end of the edge above x a root, so that a tear there leaves the imbalances at
-// the tear. It returns the other end, from which routes will start.
+// prepareRoutes returns the node from which routes will start: x, or half the time the root above it, which x
+// then replaces. A tear between them leaves both imbalances at the tear.
 func (a *annealer) prepareRoutes(x uint32) uint32 {
-	a.drawToll()
 	root := a.vertices[x].parent
-	if root == none {
+	if root == none || a.chance(50) {
 		return x
 	}
-	if a.chance(50) {
-		x, root = root, x
-	}
-	a.reroot(root)
-	return x
-}
-
-func (a *annealer) drawToll() {
-	a.toll = a.moves.LeastToll * math.Pow(a.moves.MostToll/a.moves.LeastToll, a.rng.Float64())
+	a.reroot(x)
+	return root
 }
 
 // route joins the tree at root to one that needs its imbalance, unless that seems to cost more than limit.
@@ -39,7 +31,7 @@ func (a *annealer) route(root uint32, limit float64) (joined bool) {
 	a.newMarks()
 	s.Lower(root, 0, none, none)
 	limit *= 1 + a.noise
-	for deadline := a.steps + int(a.moves.RoutePatience*float64(a.patience)); s.Queued() > 0 && s.Next() <= limit && a.steps < deadline; {
+	for deadline := a.steps + a.routePatience; s.Queued() > 0 && s.Next() <= limit && a.steps < deadline; {
 		v, dist := s.Pop()
 		if a.steps += 8; a.has(v) {
 			if top, gain := a.climb(v, flow); top != root && a.needs(top, flow) {

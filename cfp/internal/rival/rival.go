@@ -12,9 +12,11 @@ import (
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/stream"
@@ -32,17 +34,26 @@ type Rivals struct {
 	lease  *mem.Lease
 }
 
-// Find runs the methods on the graph in memory, and offers it their forests.
+// Find runs the methods on the graph in memory, and offers it the forest of the flow or of the own paths.
 func Find(ctx context.Context, w *working.Graph) (*Rivals, error) {
 	r := &Rivals{graph: w.Adjacency(), demand: w.Demand, lease: w.Manager.Lease(routine.Improvement)}
+	lease, threads := w.Manager.Lease(routine.Improvement), w.Manager.Workers()
+	defer lease.Release()
+	if both := graph.Size.Plus(size, size); w.Spare(both, both.Plus(region.Size)) < 0 {
+		threads = 1
+	}
 	err := w.Manager.Run(routine.Improvement, func() error {
+		var paths []stream.Edge
 		r.Skeleton = mem.Make[bool](r.lease, w.Nodes)
-		if w.Demand.Charges != nil && w.Tuning.Uses(tuning.OwnPaths) {
-			r.offerOwnPaths(ctx, w)
+		parallel.Do(threads, func() { paths = r.ownPaths(ctx, w, lease) }, func() { r.linkNeighbours(ctx, w) })
+		if paths != nil {
+			// Should the steps have run out, the best forest's edges do the rest.
+			slices.SortStableFunc(paths, func(a, b stream.Edge) int { return cmp.Compare(a.Cost, b.Cost) })
+			r.Own = mem.Clone(r.lease, r.demand.Combine(w.Nodes, lease, paths, w.Best.Edges))
+			graph.MarkEnds(r.Skeleton, paths)
+			graph.MarkEnds(r.Skeleton, r.Own)
+			w.Offer(r.Own)
 		}
-		scratch := w.Manager.Lease(routine.Improvement)
-		defer scratch.Release()
-		r.linkNeighbours(ctx, w.Tuning.Rivals.Neighbours, scratch)
 		return ctx.Err()
 	})
 	if err != nil {
@@ -51,24 +62,20 @@ func Find(ctx context.Context, w *working.Graph) (*Rivals, error) {
 	return r, nil
 }
 
-// offerOwnPaths meets the demand by shortest paths that take no notice of each other. If that takes too
-// many steps, the best forest's edges do the rest.
-func (r *Rivals) offerOwnPaths(ctx context.Context, w *working.Graph) {
-	t, scratch, lease := &w.Tuning.Rivals, w.Manager.Lease(routine.Improvement), w.Manager.Lease(routine.Improvement)
+// size is about the most that one method leases: a search, a number for each node, and one for each arc.
+var size = mem.Size{Node: 64, Edge: 16}
+
+// ownPaths returns, in lease, shortest paths that meet the demand and take no notice of each other.
+func (r *Rivals) ownPaths(ctx context.Context, w *working.Graph, lease *mem.Lease) []stream.Edge {
+	t, scratch := &w.Tuning.Rivals, w.Manager.Lease(routine.Improvement)
 	defer scratch.Release()
-	defer lease.Release()
-	var paths []stream.Edge
-	if r.demand.NextInGroup == nil {
-		paths = r.minCostFlow(ctx, t.Flow.On(len(r.graph.Arcs)), scratch, lease)
-	} else {
-		paths = r.ownTrees(ctx, t.OwnPaths.On(len(r.graph.Arcs)), scratch, lease)
+	switch {
+	case r.demand.Charges == nil || !w.Tuning.Uses(tuning.OwnPaths):
+		return nil
+	case r.demand.NextInGroup == nil:
+		return r.minCostFlow(ctx, t.Flow.On(len(r.graph.Arcs)), scratch, lease)
 	}
-	scratch.Release()
-	graph.MarkEnds(r.Skeleton, paths)
-	slices.SortStableFunc(paths, func(a, b stream.Edge) int { return cmp.Compare(a.Cost, b.Cost) })
-	r.Own = mem.Clone(r.lease, r.demand.Combine(w.Nodes, lease, paths, w.Best.Edges))
-	graph.MarkEnds(r.Skeleton, r.Own)
-	w.Offer(r.Own)
+	return r.ownTrees(ctx, t.OwnPaths, scratch, lease)
 }
 
 // OfferTree keeps a copy of a tree on all terminals, if it is the cheapest.

@@ -5,34 +5,45 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // ownTrees returns a tree for each group as if there were no other. For a pair that is its shortest path.
-func (r *Rivals) ownTrees(ctx context.Context, steps int, scratch, lease *mem.Lease) []stream.Edge {
+func (r *Rivals) ownTrees(ctx context.Context, allowed tuning.Steps, scratch, lease *mem.Lease) []stream.Edge {
+	steps, done := allowed.On(len(r.graph.Arcs)), 0
 	v, next, group := r.newVoronoi(0, steps, scratch, lease), r.demand.NextInGroup, []uint32(nil)
 	for last := range uint32(len(next)) {
 		if next[last] > last {
 			continue
+		}
+		if steps-v.stepsLeft > allowed.Fixed+int(float64(steps)*float64(done)/float64(len(next))) {
+			break // at this pace it would not finish
 		}
 		group = mem.Append(scratch, group[:0], last)
 		for i := next[last]; i != last; i = next[i] {
 			group = mem.Append(scratch, group, i)
 		}
 		v.grow(ctx, group)
+		done += len(group)
 	}
 	return v.trees
 }
 
-// linkNeighbours finds the tree on all terminals, and marks paths from each terminal to so many others nearby.
-func (r *Rivals) linkNeighbours(ctx context.Context, neighbours int, scratch *mem.Lease) {
-	v, all := r.newVoronoi(neighbours, math.MaxInt, scratch, scratch), mem.Make[uint32](scratch, len(r.demand.Terminals))
+// linkNeighbours finds the tree on all terminals, and marks paths from each terminal to a few others nearby.
+func (r *Rivals) linkNeighbours(ctx context.Context, w *working.Graph) {
+	scratch := w.Manager.Lease(routine.Improvement)
+	defer scratch.Release()
+	v, all := r.newVoronoi(w.Tuning.Rivals.Neighbours, math.MaxInt, scratch, scratch), mem.Make[uint32](scratch, len(r.demand.Terminals))
 	for i := range all {
 		all[i] = uint32(i)
 	}
-	if v.grow(ctx, all); v.apart == 0 {
+	v.grow(ctx, all)
+	if graph.MarkEnds(r.Skeleton, v.trees); v.apart == 0 {
 		r.OfferTree(v.trees)
 	}
 }
@@ -42,9 +53,8 @@ func (r *Rivals) linkNeighbours(ctx context.Context, neighbours int, scratch *me
 // Mehlhorn's Steiner tree (Inf. Process. Lett. 27, 1988). Terminals go by their indices.
 type voronoi struct {
 	*Rivals
-	search    *graph.Search
-	owners    []uint32   // by node: the terminal of its cell, and inTree
-	contacts  graph.Heap // arcs, by the lengths of their paths
+	search    *graph.Search // in place of an arc, a label has the terminal of its cell, and inTree
+	contacts  graph.Heap    // arcs, by the lengths of their paths
 	stepsLeft int
 
 	joined     graph.Sets
@@ -62,13 +72,13 @@ const inTree = 1 << 31
 func (r *Rivals) newVoronoi(neighbours, steps int, scratch, treesLease *mem.Lease) *voronoi {
 	n, k := r.graph.Len(), len(r.demand.Terminals)
 	return &voronoi{
-		Rivals: r, search: graph.NewSearch(n, scratch), owners: mem.Make[uint32](scratch, n), contacts: graph.NewHeap(scratch), stepsLeft: steps,
+		Rivals: r, search: graph.NewSearch(n, scratch), contacts: graph.NewHeap(scratch), stepsLeft: steps,
 		joined: graph.NewSets(k, scratch), treesLease: treesLease,
 		room: neighbours, neighbours: mem.Make[uint32](scratch, k*neighbours), known: mem.Make[uint32](scratch, k),
 	}
 }
 
-func (v *voronoi) owner(node uint32) uint32 { return v.owners[node] &^ inTree }
+func (v *voronoi) owner(node uint32) uint32 { return v.search.Label(node).Arc &^ inTree }
 
 func (v *voronoi) hasRoom(a uint32) bool { return int(v.known[a]) < v.room }
 
@@ -88,8 +98,7 @@ func (v *voronoi) grow(ctx context.Context, terminals []uint32) {
 	v.contacts.Clear()
 	v.apart = len(terminals) - 1
 	for _, i := range terminals {
-		s.Lower(v.demand.Terminals[i], 0, graph.None, 0)
-		v.owners[v.demand.Terminals[i]] = i | inTree
+		s.Lower(v.demand.Terminals[i], 0, graph.None, i|inTree)
 	}
 	for count := 0; v.stepsLeft > 0 && (v.apart > 0 || v.room > 0) && (count%1024 != 0 || ctx.Err() == nil); count++ {
 		// A contact that is still to be found lies between two nodes that are still to be settled.
@@ -114,8 +123,7 @@ func (v *voronoi) spread(u uint32) {
 	for i := g.First[u]; i < g.First[u+1]; i++ {
 		to, total := g.Arcs[i].To, s.Dist(u)+g.Arcs[i].Cost()
 		if total < s.Dist(to) {
-			s.Lower(to, total, u, i)
-			v.owners[to] = owner
+			s.Lower(to, total, u, owner)
 		} else if v.wants(owner, v.owner(to)) {
 			v.contacts.Push(i, total+s.Dist(to))
 		}
@@ -137,12 +145,18 @@ func (v *voronoi) take(contact stream.Edge) {
 			v.neighbours[int(own)*v.room+int(v.known[own])] = a ^ b ^ own
 			v.known[own]++
 		}
-		for node := end; node != graph.None; node = v.search.Label(node).From {
-			if v.Skeleton[node] = true; root != gone && v.owners[node]&inTree == 0 {
-				last := v.search.Label(node)
-				v.owners[node] |= inTree
-				v.trees = mem.Append(v.treesLease, v.trees, stream.Edge{U: node, V: last.From, Cost: v.graph.Arcs[last.Arc].Cost()})
-			}
+		v.addWayBack(end, root != gone)
+	}
+}
+
+// addWayBack adds the path from a node to its cell's terminal: to the tree, or else to the skeleton.
+func (v *voronoi) addWayBack(node uint32, toTree bool) {
+	for ; node != graph.None; node = v.search.Label(node).From {
+		if label := v.search.Label(node); !toTree {
+			v.Skeleton[node] = true
+		} else if label.Arc&inTree == 0 {
+			label.Arc |= inTree
+			v.trees = mem.Append(v.treesLease, v.trees, stream.Edge{U: node, V: label.From, Cost: v.graph.CostBetween(node, label.From)})
 		}
 	}
 }

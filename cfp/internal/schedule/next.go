@@ -24,13 +24,14 @@ type facts struct {
 	stopped   bool // by the time limit, or when told to
 
 	nodes, edges, terminals, seeds int     // seeds are terminals and facilities
+	isForest                       bool    // the answer may have several trees
 	hasTight, hasLightest          bool    // the problem has a tight method; the base has each node's lightest edges
 	deepShare                      float64 // as in [bound.Moats]
 
 	mode                   working.Mode
 	regionNodes, heldEdges int
 	pending                [2]*pendingDual // by role
-	hasGuide, lacksRivals  bool
+	hasGuide, hasRivals    bool
 
 	passes, passesLeft   int
 	mayWiden, mayTakeAll bool // by the memory plan

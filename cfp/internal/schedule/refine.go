@@ -78,7 +78,7 @@ func (v view) search() step {
 			"only %s terminals lie in a corner of the graph, so one brief search is enough", count(v.terminals))
 	case share < 1 || done.last().search.Seed == 1:
 		return step{}
-	case len(done) == 0 && !v.isTooDeep() && v.t.Uses(tuning.ShortSearch):
+	case len(done) == 0 && !v.isForest && !v.isTooDeep() && v.t.Uses(tuning.ShortSearch):
 		return v.guided(improve.Effort{Width: t.NarrowCore, Steps: t.ShortSearch}, "a short search close to the forest finds the easy gains")
 	case steps < t.LeastSteps:
 		return step{}
@@ -94,7 +94,7 @@ func (v view) guided(effort improve.Effort, reason string, figures ...string) st
 	tried := func(a action) bool {
 		return slices.ContainsFunc(v.past.since(price), func(r record) bool { return r.action == a })
 	}
-	if v.lacksRivals && !tried(rivals) {
+	if v.isForest && !v.hasRivals && !tried(rivals) {
 		return do(rivals, "the classical methods may give a cheaper forest, and their paths show the search which terminals could share a tree")
 	}
 	if !v.hasGuide && !tried(guide) && (!v.hasTight || !v.mode.HasAllEdges()) && !v.isTooDeep() && v.t.Uses(tuning.Guide) {

@@ -229,7 +229,7 @@ func (s *solver) facts(ctx context.Context) facts {
 	w := s.w
 	f := facts{
 		Options: s.Options, Standing: s.Standing, scale: s.Scale, likeCosts: w.Best.LikeCosts, stopped: ctx.Err() != nil,
-		hasTight: s.tight != nil, hasGuide: s.guide != nil, lacksRivals: !w.Demand.Single && s.rivals == nil, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare,
+		hasTight: s.tight != nil, hasGuide: s.guide != nil, hasRivals: s.rivals != nil, isForest: !w.Demand.Single, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare,
 		nodes: w.Base.Nodes, edges: int(w.Base.Edges), terminals: len(w.Demand.Terminals), seeds: len(w.Demand.Terminals) + len(w.Openings),
 		mode: w.Mode, regionNodes: w.Nodes, heldEdges: w.Edges(), passes: w.Manager.PassesMade(), passesLeft: w.Manager.PassesLeft(),
 		mayWiden: w.MayWiden(), mayTakeAll: w.MayTakeAll(), isCramped: !w.Mode.HasAllEdges() && w.Plan.IsCramped(), doublings: w.Plan.Doublings(),
