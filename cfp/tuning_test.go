@@ -14,12 +14,13 @@ import (
 // Every technique that some run here uses is switched off in turn.
 func TestNoAnswerRestsOnATechnique(t *testing.T) {
 	t.Parallel()
-	for i, kind := range []string{"tree", "pairs", "prizes"} {
+	for i, kind := range []string{"tree", "pairs", "prizes", "ppc"} {
 		edges, problem, optimum := medium(uint64(i), kind)
 		for _, options := range []cfp.Options{{}, {Sketch: 4}, {Sketch: 4, MaxPasses: 2}} {
 			options.Threads, options.Certificate = 1, true
 			tuned, used := tuning.Narrow(), map[tuning.Technique]bool{}
-			tuned.Search.Steps, tuned.Watch = 1e4, func(technique tuning.Technique) { used[technique] = true }
+			tuned.Search.OfTree.Steps, tuned.Search.OfForest.Steps, tuned.Search.OfOneTree.Steps = 1e4, 1e4, 1e4
+			tuned.Watch = func(technique tuning.Technique) { used[technique] = true }
 			if _, err := cfp.Solve(tuning.With(t.Context(), tuned), stream.Slice(edges), problem, options); err != nil || len(used) == 0 {
 				t.Fatalf("%s with %+v used %v: %v", kind, options, used, err)
 			}

@@ -6,7 +6,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
@@ -40,11 +39,14 @@ func generated() (trials []trial) {
 		add(family, 10_000, 40, "tree", 200, searched, cfp.Options{})
 		add(family, 30_000, 60, "tree", 300, "with a sketch", cfp.Options{Sketch: 12})
 	}
-	for _, family := range []string{"uniform", "rmat-unit", "grid"} {
-		for _, kind := range []string{"pairs", "point-to-point", "prizes"} {
-			add(family, 10_000, 40, kind, 200, searched, cfp.Options{})
+	for _, family := range []string{"uniform", "rmat-unit", "grid", "roads", "geo"} {
+		for _, kind := range []string{"far pairs", "near pairs", "point-to-point"} {
+			add(family, 30_000, 20, kind, 400, searched, cfp.Options{})
 		}
-		add(family, 30_000, 60, "pairs", 300, "with a sketch", cfp.Options{Sketch: 12})
+	}
+	for _, family := range []string{"uniform", "rmat-unit", "grid"} {
+		add(family, 10_000, 40, "prizes", 200, searched, cfp.Options{})
+		add(family, 30_000, 60, "far pairs", 300, "with a sketch", cfp.Options{Sketch: 12})
 	}
 	for _, family := range []string{"uniform", "rmat-unit", "spread"} {
 		add(family, 30_000, 60, "tree", 10_000, "in one pass", cfp.Options{Sketch: 12, MaxPasses: 1})
@@ -52,7 +54,7 @@ func generated() (trials []trial) {
 		add(family, 60_000, 80, "tree", 500, "within 26 MiB", cfp.Options{Memory: 26 << 20})
 	}
 	add("grid", 30_000, 4, "tree", 30, "", cfp.Options{})
-	add("band-unit", 60_000, 50, "pairs", 4, "with a sketch", cfp.Options{Sketch: 8})
+	add("band-unit", 60_000, 50, "far pairs", 4, "with a sketch", cfp.Options{Sketch: 8})
 	add("caves", 60_000, 80, "tree", 20, "", cfp.Options{})
 	add("uniform", 300_000, 4, "tree", 5, "", cfp.Options{})
 	add("grid", 1_000_000, 4, "tree", 1000, searched, cfp.Options{})
@@ -68,18 +70,19 @@ func generated() (trials []trial) {
 	return trials
 }
 
-// problemOn returns a problem on the first nodes, whose names say nothing about their places.
 func problemOn(g gen.Graph, kind string, terminals int) cfp.Problem {
-	var names []string
+	names := g.Terminals(terminals)
 	var prizes []cfp.Prize
-	for v := range terminals {
-		names, prizes = append(names, strconv.Itoa(v)), append(prizes, cfp.Prize{Node: strconv.Itoa(v), Value: float64(1 + v%4)})
+	for v, name := range names {
+		prizes = append(prizes, cfp.Prize{Node: name, Value: float64(1 + v%4)})
 		if !g.Unit {
 			prizes[v].Value *= map[bool]float64{false: 400, true: 6000}[g.Family == "grid"] // about what reaching a node costs
 		}
 	}
 	switch kind {
-	case "pairs":
+	case "near pairs":
+		return cfp.SteinerForest(g.NearPairs(terminals / 2)...)
+	case "far pairs":
 		return cfp.SteinerForest(slices.Collect(slices.Chunk(names, 2))...)
 	case "point-to-point":
 		return cfp.PointToPoint(names[:terminals/2], names[terminals/2:])

@@ -29,6 +29,7 @@ import (
 var ofSearch = []tuning.Technique{
 	tuning.ManyAscents, tuning.AscentStart, tuning.Construction, tuning.Recombination, tuning.Heat,
 	tuning.Insertion, tuning.Centres, tuning.WideTears, tuning.Noise, tuning.Branches,
+	tuning.OwnPaths, tuning.OneTree, tuning.Skeleton, tuning.Routes, tuning.Reinsertion,
 }
 
 var (

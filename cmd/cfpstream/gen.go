@@ -23,7 +23,8 @@ Writes a connected graph as lines "u v cost", with nodes from 0 and most costs f
   geo       points in a square, joined when close, at their distance;
             connected with near certainty from degree 40 up
   band      node i joined to the next degree/2 nodes
-  grid      a square lattice, like a road map; the degree is ignored
+  grid      a square lattice; the degree is ignored
+  roads     a street map with bends and dead ends; the degree is ignored
 and those on which each node's lightest edges say little:
   narrow    uniform, with costs from 1,000 to 1,100
   spread    uniform, with costs of every magnitude up to 2^30
@@ -62,6 +63,8 @@ func (j *genJob) checkMemory() error {
 	bytesPerNode := int64(12) // a shuffled name, drawn again for each output
 	if j.Family == "geo" || j.Family == "toll" {
 		bytesPerNode = 80 // also a place and a cell
+	} else if j.Family == "roads" {
+		bytesPerNode = 30 // also the junctions
 	}
 	limit, needed := lowest(mappingCeilings()), bytesPerNode*int64(j.Nodes)+runtimeBytes
 	if needed > limit.bytes {

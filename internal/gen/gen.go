@@ -10,11 +10,14 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"strconv"
+
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Families lists the kinds of graph.
-var Families = []string{"uniform", "rmat", "geo", "band", "grid", "narrow", "spread", "toll", "line", "caves", "layers", "ratings"}
+var Families = []string{"uniform", "rmat", "geo", "band", "grid", "narrow", "spread", "toll", "line", "caves", "layers", "ratings", "roads"}
 
 // A Graph is the parameters of one.
 type Graph struct {
@@ -29,23 +32,21 @@ const maxCost = 10_000
 type edge struct{ u, v, cost int } // a cost of 0 is still to be drawn
 
 // start returns the random source, and each node's name, which is shuffled so
-// that it says nothing about the node's place.
+// that it says nothing about the node's place. Only roads keep their order, as real maps do.
 func (g Graph) start() (*rand.Rand, []int) {
 	rng := rand.New(rand.NewPCG(g.Seed, 0))
-	return rng, rng.Perm(g.Nodes)
+	names := rng.Perm(g.Nodes)
+	if g.Family == "roads" {
+		slices.Sort(names)
+	}
+	return rng, names
 }
 
 // WriteEdges writes lines "u v cost".
 func (g Graph) WriteEdges(w io.Writer) error {
 	rng, names := g.start()
 	out := bufio.NewWriterSize(w, 1<<20)
-	for e := range g.edges(rng) {
-		if e.cost == 0 {
-			e.cost = 1 + rng.IntN(maxCost)
-		}
-		if g.Unit {
-			e.cost = 1
-		}
+	for e := range g.costedEdges(rng) {
 		b := strconv.AppendInt(out.AvailableBuffer(), int64(names[e.u]), 10)
 		b = strconv.AppendInt(append(b, ' '), int64(names[e.v]), 10)
 		b = strconv.AppendInt(append(b, ' '), int64(e.cost), 10)
@@ -56,11 +57,20 @@ func (g Graph) WriteEdges(w io.Writer) error {
 	return out.Flush()
 }
 
-// WriteTerminals writes count different nodes, or all, one on a line.
+// Edges returns those that WriteEdges writes.
+func (g Graph) Edges() (edges []stream.NamedEdge) {
+	rng, names := g.start()
+	for e := range g.costedEdges(rng) {
+		edges = append(edges, stream.NamedEdge{U: strconv.Itoa(names[e.u]), V: strconv.Itoa(names[e.v]), Cost: float64(e.cost)})
+	}
+	return edges
+}
+
+// WriteTerminals writes those of [Graph.Terminals], one on a line.
 func (g Graph) WriteTerminals(w io.Writer, count int) error {
 	out := bufio.NewWriter(w)
-	for _, v := range rand.New(rand.NewPCG(g.Seed, 1)).Perm(g.Nodes)[:min(count, g.Nodes)] {
-		if _, err := fmt.Fprintln(out, v); err != nil {
+	for _, name := range g.Terminals(count) {
+		if _, err := fmt.Fprintln(out, name); err != nil {
 			return err
 		}
 	}
@@ -84,6 +94,18 @@ func (g Graph) WriteCoordinates(w io.Writer) error {
 }
 
 func (g Graph) side() int { return int(math.Sqrt(float64(g.Nodes))) }
+
+func (g Graph) costedEdges(rng *rand.Rand) iter.Seq[edge] {
+	return recosted(g.edges(rng), func(e edge) int {
+		if e.cost == 0 {
+			e.cost = 1 + rng.IntN(maxCost)
+		}
+		if g.Unit {
+			return 1
+		}
+		return e.cost
+	})
+}
 
 func (g Graph) edges(rng *rand.Rand) iter.Seq[edge] {
 	uniform := func() (int, int) { return rng.IntN(g.Nodes), rng.IntN(g.Nodes) }
@@ -110,6 +132,8 @@ func (g Graph) edges(rng *rand.Rand) iter.Seq[edge] {
 		return g.layers(rng)
 	case "ratings":
 		return g.ratings(rng)
+	case "roads":
+		return g.roads(rng)
 	}
 	return g.random(rng, uniform)
 }

@@ -2,6 +2,7 @@ package improve
 
 import (
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -42,6 +43,18 @@ func poorTask(seed uint64, groups int) (task Task, in testgraph.Graph, optimum f
 	})
 }
 
+// poorFlowTask has sources and targets in turn on those terminals.
+func poorFlowTask(seed uint64) (task Task, in testgraph.Graph, optimum float64) {
+	task, in, _ = poorTask(seed, 1)
+	var charged []demand.Charged
+	for i, v := range task.Demand.Terminals {
+		charged = append(charged, demand.Charged{Node: v, Charge: demand.Unit(1 - i%2*2)})
+	}
+	task.Demand = demand.Balance(charged)
+	task.Forest = task.Demand.Prune(in.Nodes, task.Forest, mem.NewLease(nil))
+	return task, in, in.Forest(task.Demand.Terminals, func(set int) bool { return bits.OnesCount(uint(set&0x55)) == bits.OnesCount(uint(set&0xaa)) })
+}
+
 // poorPrizeTask has prizes on those terminals, and starts from the best of them alone.
 func poorPrizeTask(seed uint64) (task Task, in testgraph.Graph, optimum float64) {
 	task, in, optimum = poorTask(seed, 1)
@@ -80,10 +93,13 @@ func checkForest(t *testing.T, in testgraph.Graph, d *demand.Demand, forest []st
 }
 
 func TestAPoorForestBecomesNearlyOptimal(t *testing.T) {
-	for _, groups := range []int{1, 2, 4} {
+	for _, groups := range []int{0, 1, 2, 4} { // 0 for sources and targets
 		excess := 0.0
 		for seed := range uint64(8) {
-			task, in, optimum := poorTask(seed, groups)
+			task, in, optimum := poorFlowTask(seed)
+			if groups > 0 {
+				task, in, optimum = poorTask(seed, groups)
+			}
 			forest := task.Run(mem.NewLease(nil))
 			checkForest(t, in, task.Demand, forest)
 			excess += (graph.Cost(forest) - optimum) / max(optimum, 1e-9) / 8
@@ -128,14 +144,18 @@ func TestAReductionKeepsTheOptimumAndGivesItsForestsBack(t *testing.T) {
 
 func TestAMoveKeepsTheForestFeasibleAndKnowsItsCost(t *testing.T) {
 	for seed := range uint64(60) {
-		task, in, _ := poorTask(seed, 1<<(seed%4%3))
-		if seed%4 == 3 {
+		task, in, _ := poorTask(seed, 1<<(seed%5%3))
+		switch seed % 5 {
+		case 3:
 			task, in, _ = poorPrizeTask(seed)
+		case 4:
+			task, in, _ = poorFlowTask(seed)
 		}
 		lease, s := mem.NewLease(nil), &search{Task: task}
 		core := s.prepare(plan{nodes: in.Nodes, arcs: len(task.Graph.Arcs)}, lease)
 		a := newAnnealer(s.core, movesOf(task.Tuning, s.core, true), rand.New(rand.NewPCG(seed, 1)), lease)
 		a.load(s.best)
+		a.stepsPerKey = 1e5
 		for cost, moves := a.cost(a.appendEdges(nil)), 0; moves < 300; moves++ {
 			if a.prizes != nil && moves%50 == 49 {
 				cost = a.branchOut(a.steps + moves*moves)

@@ -7,6 +7,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 )
 
 // plan is how much a search may take.
@@ -49,7 +50,7 @@ func (s *search) plan() plan {
 
 	// Short of memory, first run fewer lanes at once, then search less widely.
 	forest, skeleton := s.leastSizes()
-	for p.skeleton = skeleton.nodes > 0; p.bytes(s.Graph, forest, skeleton) > s.Memory; {
+	for p.skeleton = skeleton.nodes > 0 && s.Tuning.Uses(tuning.Skeleton); p.bytes(s.Graph, forest, skeleton) > s.Memory; {
 		switch {
 		case p.threads > 1:
 			p.threads /= 2

@@ -30,7 +30,7 @@ func in(mode working.Mode) func(*facts) { return func(f *facts) { f.mode = mode 
 func passesLeft(n int) func(*facts)     { return func(f *facts) { f.passesLeft = n } }
 func wantsGap(gap float64) func(*facts) { return func(f *facts) { f.Gap = &gap } }
 func deep(f *facts)                     { f.deepShare = 0.9 }
-func forest(f *facts)                   { f.hasTight = false }
+func forest(f *facts)                   { f.hasTight, f.isForest, f.hasRivals = false, true, true }
 func cramped(f *facts)                  { f.mayTakeAll, f.isCramped, f.doublings = false, true, 0 }
 
 func grown(dual pendingDual) func(*facts) {
@@ -107,7 +107,7 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 
 		"not proven":                    {onSketch(100, 10), rounds(sketch, poor), grow, "900.0% is outside the guarantee"},
 		"moats that could do more":      {onSketch(100, 50, forest), rounds(sketch, duals{{60, 50}}), grow, "83.3% of the moats' value"},
-		"moats that have converged":     {onSketch(100, 58, forest), rounds(sketch, duals{{60, 58}}), search, "short search"},
+		"moats that have converged":     {onSketch(100, 58, forest), rounds(sketch, duals{{60, 58}}), search, "lie close by"},
 		"a promising ascent":            {onSketch(100, 70), rounds(sketch, unsettled), ascend, "72.9% of the last ascent's value"},
 		"a settled one":                 {onSketch(100, 95), rounds(sketch, settled), search, "short search"},
 		"one that does not settle":      {onSketch(100, 70), rounds(sketch, unsettled, unsettled), search, "short search"},
@@ -123,21 +123,23 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 		"rounding":                      {onSketch(100, 47, grid(1000)), history{did(provingInMemory, price)}, grow, "shorter"},
 		"after the phases":              {onSketch(100, 50, in(working.Streamed)), history{did(provingInPhases, phases)}, resketch, "no edges to search"},
 
-		"a smaller grid":     {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million looks at an edge, and a default run on 560,000 nodes allows 111 million"},
-		"a larger grid":      {onSketch(100, 50, grid(700_000)), history{did(provingInMemory, price)}, skip, "70.0% of the nodes"},
-		"its search":         {onSketch(100, 50, grid(700_000)), history{did(bounding, skip)}, search, "other routes"},
-		"and its end":        {onSketch(100, 50, grid(700_000)), history{did(bounding, skip), mainSearch}, stop, "left out"},
-		"a forest's guide":   {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},
-		"no effort":          {onSketch(100, 58, func(f *facts) { f.Improve = false }), rounds(sketch, duals{{60, 58}}), stop, "all that this effort asks"},
-		"a gap that is met":  {onSketch(100, 70, wantsGap(0.5)), rounds(sketch, unsettled), stop, "within the 50.0%"},
-		"one that is not":    {onSketch(100, 80, wantsGap(0.01)), history{mainSearch}, ascend, "thorough"},
-		"the forest's turn":  {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85)}, search, "longer search"},
-		"the bound's again":  {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85), futile, futile}, ascend, "thorough"},
-		"neither gains":      {onSketch(100, 80, wantsGap(0.01), grid(1000)), history{thorough(80), futile, futile}, stop, "stopped gaining"},
-		"time is up":         {onSketch(100, 80, wantsGap(0.01), func(f *facts) { f.stopped = true }), history{mainSearch}, stop, "time is up"},
-		"a high effort":      {onSketch(100, 80, forest, func(f *facts) { f.High = true }), history{mainSearch}, search, "effort is high"},
-		"an unsettled bound": {onSketch(100, 70), append(rounds(sketch, unsettled), mainSearch), stop, "edges that the sketch lacks"},
-		"for lack of memory": {onSketch(100, 70, cramped), append(rounds(sketch, unsettled), mainSearch), stop, "memory has no room"},
+		"a smaller grid":          {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million looks at an edge, and a default run on 560,000 nodes allows 111 million"},
+		"a larger grid":           {onSketch(100, 50, grid(700_000)), history{did(provingInMemory, price)}, skip, "70.0% of the nodes"},
+		"its search":              {onSketch(100, 50, grid(700_000)), history{did(bounding, skip)}, search, "other routes"},
+		"and its end":             {onSketch(100, 50, grid(700_000)), history{did(bounding, skip), mainSearch}, stop, "left out"},
+		"a forest's guide":        {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},
+		"and its rivals":          {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), rounds(sketch, duals{{60, 58}}), rivals, "classical"},
+		"unless they did not fit": {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), history{failed(searching, rivals, LimitMemory)}, search, "ran out of memory"},
+		"no effort":               {onSketch(100, 58, func(f *facts) { f.Improve = false }), rounds(sketch, duals{{60, 58}}), stop, "all that this effort asks"},
+		"a gap that is met":       {onSketch(100, 70, wantsGap(0.5)), rounds(sketch, unsettled), stop, "within the 50.0%"},
+		"one that is not":         {onSketch(100, 80, wantsGap(0.01)), history{mainSearch}, ascend, "thorough"},
+		"the forest's turn":       {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85)}, search, "longer search"},
+		"the bound's again":       {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85), futile, futile}, ascend, "thorough"},
+		"neither gains":           {onSketch(100, 80, wantsGap(0.01), grid(1000)), history{thorough(80), futile, futile}, stop, "stopped gaining"},
+		"time is up":              {onSketch(100, 80, wantsGap(0.01), func(f *facts) { f.stopped = true }), history{mainSearch}, stop, "time is up"},
+		"a high effort":           {onSketch(100, 80, forest, func(f *facts) { f.High = true }), history{mainSearch}, search, "effort is high"},
+		"an unsettled bound":      {onSketch(100, 70), append(rounds(sketch, unsettled), mainSearch), stop, "edges that the sketch lacks"},
+		"for lack of memory":      {onSketch(100, 70, cramped), append(rounds(sketch, unsettled), mainSearch), stop, "memory has no room"},
 	} {
 		before := slices.Clone(c.past)
 		got := next(c.facts, c.past, tuning.Default())
