@@ -2,6 +2,7 @@ package cfp
 
 import (
 	"iter"
+	"strconv"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -58,6 +59,23 @@ const (
 	StepPotential StepKind = 'P'
 )
 
+// The kinds of step in a certificate of potentials for a forest. It has either charges or leaders.
+// Potentials are declared, and thereby numbered from 1, before they get values.
+const (
+	// StepScale comes first. Time is the scale α, as in StepRoot.
+	StepScale StepKind = 'F'
+	// StepCharge says that Time, a whole number, is the charge of the node U.
+	StepCharge StepKind = 'C'
+	// StepEntering declares a potential for the terminal U that loads the arcs along which it rises.
+	StepEntering StepKind = 'I'
+	// StepLeaving declares one that loads those along which it falls.
+	StepLeaving StepKind = 'X'
+	// StepLeader declares the ball around U, the root of a group. The potentials since the ball before are for that group.
+	StepLeader StepKind = 'L'
+	// StepValue says that Time is the value at the node U of the potential whose number V spells.
+	StepValue StepKind = 'V'
+)
+
 // certificateOf returns the steps of a proof, which may be nil. Nodes has the graph's number for each
 // of the proof's, unless they are the same.
 func certificateOf(lines proof.Proof, nodes []uint32, names *stream.Names) iter.Seq2[Step, error] {
@@ -76,7 +94,12 @@ func certificateOf(lines proof.Proof, nodes []uint32, names *stream.Names) iter.
 		}
 		for line := range lines {
 			u, virtualU := name(line.U)
-			v, virtualV := name(line.V)
+			v, virtualV := "", false
+			if line.Kind == proof.Value {
+				v = strconv.FormatUint(uint64(line.V), 10)
+			} else {
+				v, virtualV = name(line.V)
+			}
 			step := Step{StepKind(line.Kind), u, v, line.Value}
 			switch {
 			case !virtualU && !virtualV:

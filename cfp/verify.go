@@ -87,23 +87,20 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 		return nil, err
 	}
 	found, err := inspection.Conclude(&r.exact, m.Costs())
-	v := &Verdict{Cost: found.Cost, LowerBound: found.Bound, Prizes: (*PrizeAccount)(found.Prizes), Skipped: r.skipped}
+	v := &Verdict{Cost: found.Cost, Prizes: (*PrizeAccount)(found.Prizes), Skipped: r.skipped}
 	if unmet, ok := errors.AsType[*InfeasibleError](infeasible(err, m.Names())); ok {
 		return nil, fmt.Errorf("%w: in the forest, %s", ErrRejected, unmet.Error())
 	}
 	if err != nil || claim.Certificate == nil {
 		return v, err
 	}
-	if !options.certifies(v.Cost, v.LowerBound) {
+	if v.LowerBound = found.Bound + r.exact.FixedCost(); !options.certifies(v.Cost, v.LowerBound) {
 		return nil, fmt.Errorf("%w: the certificate proves a lower bound of %v, and the cost of %v is more than %v times that",
 			ErrRejected, v.LowerBound, v.Cost, 2+*options.Epsilon)
 	}
-	for _, f := range r.exact.Alone {
-		costs.Include([]stream.Edge{{Cost: f.Cost}})
-	}
 	scale := store.ScaleOf(costs)
-	v.Optimal = scale.Meets(v.Cost, v.LowerBound)
-	err = checkSound(scale, v.LowerBound, v.Cost)
+	v.Optimal = scale.Meets(found.Variable, found.Bound)
+	err = checkSound(scale, found.Bound, found.Variable)
 	v.LowerBound = min(v.LowerBound, v.Cost) // as in a Result; what this takes off is rounding
 	return v, err
 }

@@ -25,6 +25,10 @@ import (
 //	M  u  v  time        O  scale                     M and R, as in version 1
 //	R  u  v  time        P  node  terminal  value     S  node  time
 //
+//	version 4, potentials for a forest
+//	F  scale             I, X or L  node
+//	C  node  charge      V  node  number  value
+//
 // A name that starts with a quote, holds a control character or is not UTF-8 is
 // written as a Go string literal. There is no end marker, as whatever is left of
 // a certificate that is cut off still proves nothing false.
@@ -33,6 +37,7 @@ const (
 	moatsVersion      = "1"
 	potentialsVersion = "2"
 	prizesVersion     = "3"
+	forestVersion     = "4"
 	// longestStep has two names, with each byte escaped, and a number.
 	longestStep = 2*4*stream.MaxNameLength + 1<<10
 )
@@ -60,6 +65,14 @@ func layoutOf(kind cfp.StepKind) stepLayout {
 		return stepLayout{prizesVersion, 1, false}
 	case cfp.StepStop:
 		return stepLayout{prizesVersion, 1, true}
+	case cfp.StepScale:
+		return stepLayout{forestVersion, 0, true}
+	case cfp.StepCharge:
+		return stepLayout{forestVersion, 1, true}
+	case cfp.StepEntering, cfp.StepLeaving, cfp.StepLeader:
+		return stepLayout{forestVersion, 1, false}
+	case cfp.StepValue:
+		return stepLayout{forestVersion, 2, true}
 	}
 	return stepLayout{}
 }
@@ -69,10 +82,12 @@ var expectedSteps = map[string]string{
 	moatsVersion:      `"T node", "M u v time" or "R u v time"`,
 	potentialsVersion: `"A root scale", "O scale" or "P node terminal value"`,
 	prizesVersion:     `"G node", "M u v time", "R u v time" or "S node time"`,
+	forestVersion:     `"F scale", "C node charge", "I node", "X node", "L node" or "V node number value"`,
 }
 
 // WriteCertificate writes the steps of [cfp.Result.Certificate]: moats as version 1,
-// potentials as version 2, and moats for prizes as version 3. It fails for a mix.
+// potentials as version 2, moats for prizes as version 3, and potentials for a forest as version 4.
+// It fails for a mix.
 func WriteCertificate(w io.Writer, steps iter.Seq2[cfp.Step, error]) error {
 	out := bufio.NewWriterSize(w, 64<<10)
 	var version string // that of the first step

@@ -59,13 +59,41 @@ func (g *Graph) Tail(arc uint32) uint32 {
 	return uint32(after - 1)
 }
 
-// CostBetween returns that of the cheapest edge between two nodes, or +Inf.
+// Reverse returns for each arc the number of one that leads back. The graph has no loops.
+func (g *Graph) Reverse(lease *mem.Lease) []uint32 {
+	reverse, tails := mem.Make[uint32](lease, len(g.Arcs)), mem.Make[uint32](lease, len(g.Arcs))
+	// Until an arc is paired it is on a stack of its head, linked through reverse. Entries are numbers plus 1.
+	upward, downward := mem.Make[uint32](lease, g.Len()), mem.Make[uint32](lease, g.Len())
+	defer mem.Free(lease, tails)
+	defer mem.Free(lease, upward)
+	defer mem.Free(lease, downward)
+	for u := range uint32(g.Len()) {
+		for i := g.First[u]; i < g.First[u+1]; i++ {
+			stack := &upward[g.Arcs[i].To]
+			if g.Arcs[i].To < u {
+				stack = &downward[g.Arcs[i].To]
+			}
+			reverse[i], tails[i], *stack = *stack, u, i+1
+		}
+		for upward[u] != 0 {
+			up := upward[u] - 1
+			down := downward[tails[up]] - 1
+			upward[u], downward[tails[up]] = reverse[up], reverse[down]
+			reverse[up], reverse[down] = down, up
+		}
+	}
+	return reverse
+}
+
+// CostBetween returns that of the cheapest edge between two nodes. There must be one.
 func (g *Graph) CostBetween(u, v uint32) float64 {
 	if len(g.From(u)) > len(g.From(v)) {
 		u, v = v, u
 	}
-	cost := math.Inf(1)
-	for _, arc := range g.From(u) {
+	arcs := g.From(u)
+	arcs = arcs[slices.IndexFunc(arcs, func(a Arc) bool { return a.To == v }):]
+	cost := arcs[0].Cost()
+	for _, arc := range arcs {
 		if arc.To == v {
 			cost = min(cost, arc.Cost())
 		}

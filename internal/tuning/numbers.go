@@ -68,6 +68,8 @@ func Default() *Tuning {
 			FirstIntervals:    4,                 // before it may end early
 			LeastGain:         0.0015,            // of its value in each interval, for it to go on
 			LeastPotentials:   1 << 22,           // that it may have, however small the graph
+			BallNodes:         64,                // the most in a leader's ball, in nodes for each terminal; four times that in a thorough ascent
+			LeastCharge:       1024,              // on a terminal of a group; the most is twice that
 			Enough:            0.85,              // of its value: if the last one kept that, none below the floors follows
 			PerDeepNode:       200,               // steps that it is expected to take for each deep node
 			PerDeepEdge:       30,                // and for each edge of those, with pricing
@@ -82,6 +84,7 @@ func Default() *Tuning {
 			Shallow:        0.1,  // share of deep nodes below which a graph is shallow
 			Dense:          5,    // edges a node from which it is dense
 			UsualGap:       0.02, // gets the usual steps, and other gaps theirs in proportion
+			ForestGap:      0.05, // the same for a forest, more of whose gap is the bound's
 			LeastSteps:     0.1,  // of the usual; a smaller gap gets no search
 			MostSteps:      1.7,  // of the usual, by default
 			LocalTerminals: 50,   // fewer, in a corner of a whole graph, get the square of their share of the effort
@@ -90,34 +93,39 @@ func Default() *Tuning {
 			BoundTurns:     2,    // attempts at the bound for each at the forest, as most of a gap is the bound's
 		},
 		Search: Search{
-			LeastNodes:       2000,                              // of a core, so that a small graph is searched whole
-			NodesPerWidth:    2048,                              // a core with more is narrowed
-			Narrowing:        8,                                 // by this factor at most
-			LeastArcs:        1 << 21,                           // that a core may have; four times as many with a high effort
-			ArcsPerEdge:      16,                                // or so many for each edge of the forest
-			LeastWidth:       3,                                 // and keeps so many nodes for each of the forest's
-			Discount:         0.9,                               // of its load that an arc counts less; below 1, so that short tight arcs come first
-			AsLight:          1.25,                              // times a terminal's lightest edge: a node within that serves the terminal
-			Lanes:            2,                                 // independent searches
-			HighLanes:        16,                                // the same with a high effort
-			HighRounds:       3,                                 // and their rounds, unless there is a time limit
-			Recombined:       4,                                 // lanes whose forests each lane recombines
-			OfTree:           Budget{8e6, 200, 0.5, 1, 0.5},     // for a tree
-			OfForest:         Budget{28e6, 120, 1.4, 0.5, 0.15}, // for a forest of several, whose lanes start on the skeleton
-			OfOneTree:        Budget{16e6, 200, 0.5, 1, 0.5},    // for its rival, the tree on all terminals; more, so that it is seldom worse
-			LeastPerEdge:     45,                                // steps of a forest's search; with fewer, cutting out a core would take longer than using it
-			CachedArcs:       1 << 16,                           // a core with fewer fits the processor's cache, and gets twice the steps
-			StepsPerCycle:    1e4,                               // at most, for each cycle or prize of the core
-			StepsPerTerminal: 5e5,                               // at most
-			IncrementArcs:    1 << 17,                           // on a core with fewer, a lane's ascent goes by increments
-			SparseHeat:       Temperature{1, 1, 1},              // on its skeleton; a route seldom finds anything much dearer, so this is gentler than it looks
-			TreeWithin:       1.05,                              // times the best forest's cost: one tree on all terminals is searched if it costs less
-			AfterTree:        0.2,                               // of the steps, if that tree prunes to the best forest and loses as little
+			LeastNodes:       2000,    // of a core, so that a small graph is searched whole
+			NodesPerWidth:    2048,    // a core with more is narrowed
+			Narrowing:        8,       // by this factor at most
+			LeastArcs:        1 << 21, // that a core may have; four times as many with a high effort
+			ArcsPerEdge:      16,      // or so many for each edge of the forest
+			LeastWidth:       3,       // and keeps so many nodes for each of the forest's
+			Discount:         0.9,     // of its load that an arc counts less; below 1, so that short tight arcs come first
+			AsLight:          1.25,    // times a terminal's lightest edge: a node within that serves the terminal
+			Lanes:            2,       // independent searches
+			HighLanes:        16,      // the same with a high effort
+			HighRounds:       3,       // and their rounds, unless there is a time limit
+			Recombined:       4,       // lanes whose forests each lane recombines
+			LeastPerEdge:     45,      // steps of a forest's search; with fewer, cutting out a core would take longer than using it
+			CachedArcs:       1 << 16, // a core with fewer fits the processor's cache, and gets twice the steps
+			StepsPerCycle:    1e4,     // at most, for each cycle or prize of the core
+			StepsPerTerminal: 5e5,     // at most
+			IncrementArcs:    1 << 17, // on a core with fewer, a lane's ascent goes by increments
+			TreeWithin:       1.05,    // times the best forest's cost: one tree on all terminals is searched if it costs less
+			AfterTree:        0.2,     // of the steps, if that tree prunes to the best forest and loses as little
+
+			// for a tree
+			OfTree: Budget{Steps: 8e6, PerEdge: 200, Start: 0.5, Core: 1, Recombination: 0.5},
+			// for a forest of several, whose lanes start on the skeleton
+			OfForest: Budget{Steps: 28e6, PerEdge: 120, Start: 1.4, Core: 0.5, Recombination: 0.15},
+			// for its rival, the tree on all terminals; more, so that it is seldom worse
+			OfOneTree: Budget{Steps: 16e6, PerEdge: 200, Start: 0.5, Core: 1, Recombination: 0.5},
+			// on a forest's skeleton; a route seldom finds anything much dearer, so this is gentler than it looks
+			SparseHeat: Temperature{Hottest: 1, PerLogSweep: 1, FewestSweeps: 1},
 		},
 		Rivals: Rivals{
-			Flow:       Steps{40e6, 8}, // for a min-cost flow
-			OwnPaths:   Steps{10e6, 4}, // for the groups' own paths; pairs that need more are too far apart to go alone
-			Neighbours: 5,              // that the skeleton links each terminal to
+			Flow:       Steps{40e6, 8},  // for a min-cost flow
+			OwnPaths:   Steps{10e6, 12}, // for the groups' own paths; pairs that need more are too far apart to go alone
+			Neighbours: 5,               // that the skeleton links each terminal to
 		},
 		Moves: Moves{ // the odds are in percent; results change little with any of them
 			Insert:         45,   // a move inserts a node; otherwise it tears and mends
@@ -141,9 +149,10 @@ func Default() *Tuning {
 			Reach:          4,    // nodes of a piece that a path may start from: at least, and x times as many once in x moves
 			Patience:       2e4,  // steps of a path search, likewise
 			MostCuts:       12,   // at a hub
-			Heat:           Temperature{0.2, 0.1, 8},
-			Cooling:        0.1, // of the temperature that is left at the end
-			BranchPause:    4,   // steps for moves, for each that goes to growing branches
+			Cooling:        0.1,  // of the temperature that is left at the end
+			BranchPause:    4,    // steps for moves, for each that goes to growing branches
+
+			Heat: Temperature{Hottest: 0.2, PerLogSweep: 0.1, FewestSweeps: 8},
 		},
 	}
 }
@@ -169,10 +178,10 @@ type Repair struct {
 
 // Ascent says how dual ascent goes, and for how long.
 type Ascent struct {
-	Brief, Usual, Small, Thorough                                                  Steps
-	SmallArcs, Roots, HubArcs, Interval, FirstIntervals, LeastPotentials           int
-	Increment, FineIncrement, ArcsPerIncrement, RelativeIncrement, Lead, LeastGain float64
-	Enough, PerDeepNode, PerDeepEdge, Affordable, AffordablePerNode                float64
+	Brief, Usual, Small, Thorough                                                                Steps
+	SmallArcs, Roots, HubArcs, Interval, FirstIntervals, LeastPotentials, BallNodes, LeastCharge int
+	Increment, FineIncrement, ArcsPerIncrement, RelativeIncrement, Lead, LeastGain               float64
+	Enough, PerDeepNode, PerDeepEdge, Affordable, AffordablePerNode                              float64
 }
 
 // Steps are a fixed allowance, and more for each arc of the graph in memory.
@@ -183,8 +192,8 @@ func (s Steps) On(arcs int) int { return s.Fixed + s.PerArc*arcs }
 
 // Effort says which searches and ascents follow the proof of the guarantee.
 type Effort struct {
-	NarrowCore, WideCore, HighCore, Dense, LocalTerminals, Patience, BoundTurns int
-	ShortSearch, Shallow, UsualGap, LeastSteps, MostSteps, Worthwhile           float64
+	NarrowCore, WideCore, HighCore, Dense, LocalTerminals, Patience, BoundTurns  int
+	ShortSearch, Shallow, UsualGap, ForestGap, LeastSteps, MostSteps, Worthwhile float64
 }
 
 // Search says how large a search is.

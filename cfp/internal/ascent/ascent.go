@@ -6,12 +6,15 @@
 // enters it, and adds that amount to the bound. That is valid only for the arcs that
 // it saw. So its result is kept as [Potentials], from which a [Pricing] works out
 // what any other arc would have lost, and so a bound for the whole graph.
+//
+// Two variants bound a forest: the signed ascent (signed.go), and leaders (leaders.go).
 package ascent
 
 import (
 	"math"
 	"runtime"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/tuning"
@@ -43,8 +46,14 @@ type Ascent struct {
 	increment float64       // 0 for narrowest first
 	turns     *graph.Search // serves as a heap of the waiting terminals
 	members   *members
-	set       set   // of the terminal whose turn it is
-	caps      *caps // nil without prizes
+	set       set  // of the terminal whose turn it is
+	outward   bool // that set is raised on the arcs that leave it, which only a signed ascent does
+
+	// At most one of these is set.
+	caps    *caps // with prizes
+	signed  *signed
+	leaders *leaders
+	reverse []uint32 // by arc; only for the last two
 
 	value graph.Sum
 	steps int
@@ -92,10 +101,11 @@ func New(g *graph.Graph, terminals []uint32, root uint32, increment float64, t *
 		spent:   mem.Make[float64](lease, len(g.Arcs)),
 		roles:   mem.Make[role](lease, g.Len()),
 		turns:   graph.NewSearch(len(terminals), lease),
-		members: newMembers(len(terminals), lease),
+		members: &members{lists: mem.Make[memberList](lease, len(terminals))[:0], lease: lease},
 		set:     newSet(g.Len(), lease),
 	}
 	for i, v := range terminals {
+		a.members.addList(v, proof.Entering)
 		if a.roles[v] = waiting; v != root {
 			a.members.add(uint32(i), v, 0)
 			a.turns.Lower(uint32(i), float64(len(g.From(v))), graph.None, 0)
@@ -136,7 +146,13 @@ func (a *Ascent) Run(limits Limits) (done bool) {
 // turnOfNarrowest queues the terminals by the last known widths of their sets.
 func (a *Ascent) turnOfNarrowest(limits Limits) {
 	t, _ := a.turns.Pop()
-	if width, done := a.raise(t, int(min(a.tuning.Lead*a.turns.Next(), math.MaxInt32)), math.Inf(1), limits); !done {
+	widest, width, done := int(min(a.tuning.Lead*a.turns.Next(), math.MaxInt32)), 0, false
+	if a.signed != nil {
+		width, done = a.raiseSigned(t, widest, limits)
+	} else {
+		width, done = a.raise(t, widest, math.Inf(1), limits)
+	}
+	if !done {
 		a.turns.Lower(t, float64(width), graph.None, 0)
 	}
 }
@@ -144,11 +160,10 @@ func (a *Ascent) turnOfNarrowest(limits Limits) {
 // turnOfIncrement queues the terminals as if all rose at once, each at a rate of 1/width³.
 func (a *Ascent) turnOfIncrement(limits Limits) {
 	t, time := a.turns.Pop()
-	list := &a.members.lists[t]
-	before := list.raised
+	before := a.members.lists[t].raised
 	if width, done := a.raise(t, math.MaxInt32, max(a.increment, a.tuning.RelativeIncrement*before), limits); !done {
 		w := float64(width)
-		a.turns.Lower(t, time+float64(w*w*w*((list.raised-before)/a.increment)), graph.None, 0)
+		a.turns.Lower(t, time+float64(w*w*w*((a.members.lists[t].raised-before)/a.increment)), graph.None, 0)
 	}
 }
 
@@ -210,6 +225,8 @@ func (a *Ascent) advance(terminal, v uint32, level, next float64) (_ float64, do
 	case math.IsInf(min(next, s.limit), 1): // no arc enters it
 	case s.limit < next:
 		level = s.limit
+	case a.signed != nil:
+		return next, a.join(terminal, v, next)
 	case s.width == 1 && a.roles[v] == bottleneck && a.relyOnFirstAt(terminal, v):
 		level = next
 	default:
@@ -241,12 +258,12 @@ func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width i
 		if wider := s.width + len(arcs); level > 0 && wider > widest && len(arcs) > a.tuning.HubArcs {
 			return wider, false
 		}
-		for i, spent := range a.spent[first:][:len(arcs)] {
+		for i := range arcs {
 			arc := &arcs[i]
 			if s.holds(arc.To) {
 				continue
 			}
-			if left := arc.Cost() - spent; left > 0 {
+			if left := a.left(first + uint32(i)); left > 0 {
 				s.offer(arc.To, level+left)
 			} else if a.join(terminal, arc.To, level) {
 				a.steps += i
@@ -256,6 +273,22 @@ func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width i
 		a.steps += 4 + len(arcs)
 	}
 	return s.width, false
+}
+
+// spentOn returns what is spent of an arc of the graph, in the direction in which it crosses the set's boundary.
+func (a *Ascent) spentOn(arc uint32) *float64 {
+	if a.outward {
+		arc = a.reverse[arc]
+	}
+	return &a.spent[arc]
+}
+
+// left returns by how much the set must be raised to take in the far end of an arc from one of its nodes.
+func (a *Ascent) left(arc uint32) float64 {
+	if a.signed != nil && a.along(a.signed.flow[arc]) < 0 {
+		return 0
+	}
+	return a.graph.Arcs[arc].Cost() - *a.spentOn(arc)
 }
 
 // warm touches what scanning the nodes will read. Each loop's loads are independent,
@@ -281,7 +314,9 @@ func (a *Ascent) warm(nodes []openNode) {
 
 // join adds a node to a terminal's set, and reports whether the terminal is then done.
 func (a *Ascent) join(terminal, v uint32, level float64) (done bool) {
-	a.set.join(v, level)
+	if a.set.join(v, level); a.signed != nil {
+		return a.meets(terminal, v)
+	}
 	if a.roles[v] < waiting {
 		return false
 	}
@@ -304,7 +339,7 @@ func (a *Ascent) subtract(t uint32, known int, level float64) {
 		}
 		first, arcs, inside := g.First[open.node], g.From(open.node), true
 		for j := range arcs {
-			spent, cost, until := &a.spent[int(first)+j], arcs[j].Cost(), min(level, s.levelOf(arcs[j].To))
+			spent, cost, until := a.spentOn(first+uint32(j)), arcs[j].Cost(), min(level, s.levelOf(arcs[j].To))
 			if inside = inside && until < level; until >= joined+(cost-*spent) {
 				*spent = cost
 			} else if until > joined {

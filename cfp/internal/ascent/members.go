@@ -9,7 +9,7 @@ import (
 // members lists the nodes of each terminal's set. A set only ever grows, so a node's
 // potential is what the terminal has been raised by since the node joined.
 type members struct {
-	lists []memberList // by terminal
+	lists []memberList // by terminal, and then any further ones
 	pages [][]member
 	count int
 	lease *mem.Lease
@@ -18,6 +18,13 @@ type members struct {
 type memberList struct {
 	raised float64
 	last   uint32 // the newest member's number, plus 1
+	declaration
+}
+
+// A declaration is the kind of a potential, as in package proof, and the node that it is grown from.
+type declaration struct {
+	node uint32
+	kind byte
 }
 
 type member struct {
@@ -35,8 +42,17 @@ func (m *member) node() uint32 { return m.word &^ closedBit }
 func (m *member) closed() bool { return m.word&closedBit != 0 }
 func (m *member) close()       { m.word |= closedBit }
 
-func newMembers(terminals int, lease *mem.Lease) *members {
-	return &members{lists: mem.Make[memberList](lease, terminals), lease: lease}
+// addList returns the number of a new one.
+func (m *members) addList(node uint32, kind byte) uint32 {
+	m.lists = mem.Append(m.lease, m.lists, memberList{declaration: declaration{node, kind}})
+	return uint32(len(m.lists) - 1)
+}
+
+// retire moves a terminal's list to the end, so that its set starts anew.
+func (m *members) retire(t uint32) {
+	fresh := m.addList(m.lists[t].node, m.lists[t].kind)
+	m.lists[t], m.lists[fresh] = m.lists[fresh], m.lists[t]
+	m.add(t, m.lists[t].node, 0)
 }
 
 func (m *members) at(id uint32) *member { return &m.pages[id/pageSize][id%pageSize] }

@@ -2,6 +2,7 @@ package ascent
 
 import (
 	"math"
+	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -20,89 +21,160 @@ import (
 //	optimum ≥ α·D − Σᵥ max(0, maxᵤ (α·load(u→v) − cost(u, v))).
 //
 // An ascent's πₜ(v) is what was raised on t's sets while they held v. With prizes, D is less (prizes.go).
+// A forest has further kinds of potential, and with them other loads and another D.
 type Potentials struct {
-	Root    uint32
+	Root    uint32  // graph.None for a forest
 	Value   float64 // D
 	Highest float64 // of the nodes' totals
 
-	nodes     []node   // and one for all beyond the ascent's graph, and one where its empty list ends
-	holders   []uint32 // the nodes that have any
-	terminals []uint32 // the lists of all nodes, each by rising terminal
-	values    []float64
-	longest   int  // of the lists
-	exact     bool // all values are whole, and so small that no sum is rounded
+	declared []declaration // the potentials, in the order of all sums
+	charges  []int32       // by terminal, which are the first of those; only of a signed ascent
+	form
+
+	nodes   []node   // and one for all beyond the ascent's graph, and one where its empty list ends
+	holders []uint32 // the nodes that have any
+	owners  []uint32 // the lists of all nodes, each rising; see ownerOf
+	values  []float64
+	longest int  // of the lists
+	exact   bool // all values are whole, and so small that no sum is rounded
+}
+
+// A form says what loads depend on.
+type form struct {
+	// Forest is set if some potentials load the arcs on which they fall. An arc's load is then at most
+	// the sum of its ends' totals, and otherwise its head's.
+	Forest bool
+	signed bool // a forest may have several arcs into one node
+}
+
+// The kinds of potential, as part of an owner.
+const entering, leaving, ball, kinds = 0, 1, 2, 4
+
+// ownerOf returns how the nodes' lists know the j-th potential.
+func ownerOf(j int, kind byte) uint32 {
+	switch kind {
+	case proof.Leaving:
+		return uint32(j)*kinds + leaving
+	case proof.Ball:
+		return uint32(j)*kinds + ball
+	}
+	return uint32(j)*kinds + entering
 }
 
 type node struct {
-	total  float64 // of its potentials; no arc into it has a higher load
+	total  float64 // the higher load on an edge from it to a node without potentials
 	first  uint32  // where its list starts
 	holder uint32  // its index in holders
 }
 
-// Potentials returns the ascent's so far, in lease. Its terminals must be rising.
+// Potentials returns the ascent's so far, in lease.
 func (a *Ascent) Potentials(lease *mem.Lease) *Potentials {
-	p := &Potentials{Root: a.root, nodes: mem.Make[node](lease, a.graph.Len()+2)}
-	each := func(visit func(t, v uint32, value float64)) {
-		for t, terminal := range a.terminals {
-			for _, m := range a.members.of(uint32(t)) {
-				if value := a.members.lists[t].raised - m.joined; value > 0 {
-					visit(terminal, m.node(), value)
+	p := &Potentials{Root: a.root, declared: mem.Make[declaration](lease, len(a.members.lists)), nodes: mem.Make[node](lease, a.graph.Len()+2)}
+	if p.form = (form{a.signed != nil || a.leaders != nil, a.signed != nil}); p.Forest {
+		p.Root = graph.None
+	}
+	own := p.fill(a, lease)
+	switch p.Value = own; {
+	case a.caps != nil:
+		p.Value = p.valueWithPrizes(a.caps.prizes, lease)
+	case a.leaders != nil:
+		p.Value = p.leadersValue(own)
+	case a.signed != nil:
+		p.Value, p.charges = a.signedValue(), mem.Make[int32](lease, len(a.terminals))
+		for i, v := range a.terminals {
+			p.charges[i] = a.signed.charges[v]
+		}
+	}
+	return p
+}
+
+// fill sorts an ascent's members by node, and returns the sum of the terminals' potentials at themselves.
+func (p *Potentials) fill(a *Ascent, lease *mem.Lease) float64 {
+	each := func(visit func(j int, v uint32, value float64)) {
+		for j := range p.declared {
+			list := uint32(j)
+			if a.leaders != nil {
+				list = a.leaders.order[j]
+			}
+			p.declared[j] = a.members.lists[list].declaration
+			for _, m := range a.members.of(list) {
+				if value := a.members.lists[list].raised - m.joined; value > 0 {
+					visit(j, m.node(), value)
 				}
 			}
 		}
 	}
 	// Until the lists are filled, holder counts each one's entries.
-	each(func(_, v uint32, _ float64) { p.nodes[v].holder++ })
+	each(func(_ int, v uint32, _ float64) { p.nodes[v].holder++ })
 	entries, holders := 0, 0
 	for v := range p.nodes {
 		n := &p.nodes[v]
 		n.first, entries, holders = uint32(entries), entries+int(n.holder), holders+min(1, int(n.holder))
 		p.longest, n.holder = max(p.longest, int(n.holder)), 0
 	}
-	p.terminals, p.values = mem.Make[uint32](lease, entries), mem.Make[float64](lease, entries)
+	p.owners, p.values = mem.Make[uint32](lease, entries), mem.Make[float64](lease, entries)
 	var sum graph.Sum
 	whole := true
-	each(func(t, v uint32, value float64) {
-		n := &p.nodes[v]
-		p.terminals[n.first+n.holder], p.values[n.first+n.holder] = t, value
+	each(func(j int, v uint32, value float64) {
+		n, d := &p.nodes[v], p.declared[j]
+		p.owners[n.first+n.holder], p.values[n.first+n.holder] = ownerOf(j, d.kind), value
 		n.holder, n.total, whole = n.holder+1, n.total+value, whole && value == math.Floor(value)
-		if v == t {
+		if v == d.node && d.kind != proof.Ball {
 			sum.Add(value)
 		}
 	})
 	p.holders = mem.Make[uint32](lease, holders)[:0]
-	for v := range p.nodes {
+	for v := range uint32(len(p.nodes)) {
 		if n := &p.nodes[v]; n.holder > 0 {
-			n.holder, p.holders, p.Highest = uint32(len(p.holders)), append(p.holders, uint32(v)), max(p.Highest, n.total)
+			if p.Forest {
+				into, from := p.Loads(v, graph.None)
+				n.total = max(into, from)
+			}
+			n.holder, p.holders, p.Highest = uint32(len(p.holders)), append(p.holders, v), max(p.Highest, n.total)
 		}
 	}
-	p.Value = sum.Value()
-	if p.exact = whole && max(p.Value, p.Highest) < 1<<52; a.caps != nil {
-		p.Value = p.valueWithPrizes(a.terminals, a.caps.prizes, lease)
-	}
-	return p
+	p.exact = whole && max(sum.Value(), p.Highest) < 1<<51
+	return sum.Value()
 }
 
 // margin returns a share that is above all roundings: a load is off by one for each of
 // its terms, and all else by a few.
 func (p *Potentials) margin() float64 { return 0x1p-52 * float64(p.longest+8) }
 
-const bytesPerEntry = 4 + 8 // a terminal and a value
+const bytesPerEntry = 4 + 8 // an owner and a value
 
 // Bytes returns about how much the potentials take.
 func (p *Potentials) Bytes() int64 {
 	return bytesPerEntry*int64(len(p.values)) + (mem.SizeOf[node]()+4)*int64(len(p.nodes)-2)
 }
 
-// Proof returns the root with the scale α, and then the potentials node by node, which tells
-// the verifier the order of the solver's sums.
+// Proof returns the scale α, what a forest's potentials are, and then the potentials node by node. That
+// tells the verifier the order of the solver's sums.
 func (p *Potentials) Proof(scale float64) proof.Proof {
 	return func(yield func(proof.Line) bool) {
-		more := yield(proof.Line{Kind: proof.Root, U: p.Root, V: graph.None, Value: scale})
-		for _, v := range p.holders {
-			terminals, values := p.At(v)
-			for i := 0; i < len(terminals) && more; i++ {
-				more = yield(proof.Line{Kind: proof.Potential, U: v, V: terminals[i], Value: values[i]})
+		more := true
+		say := func(kind byte, u, v uint32, value float64) {
+			more = more && yield(proof.Line{Kind: kind, U: u, V: v, Value: value})
+		}
+		if !p.Forest {
+			say(proof.Root, p.Root, graph.None, scale)
+		} else {
+			say(proof.Scale, graph.None, graph.None, scale)
+			for t, charge := range p.charges {
+				say(proof.Charge, p.declared[t].node, graph.None, float64(charge))
+			}
+			for _, d := range p.declared {
+				say(d.kind, d.node, graph.None, 0)
+			}
+		}
+		for i := 0; i < len(p.holders) && more; i++ {
+			owners, values := p.At(p.holders[i])
+			for k, owner := range owners {
+				if p.Forest {
+					say(proof.Value, p.holders[i], owner/kinds+1, values[k])
+				} else {
+					say(proof.Potential, p.holders[i], p.declared[owner/kinds].node, values[k])
+				}
 			}
 		}
 	}
@@ -114,26 +186,38 @@ func (p *Potentials) Holders() []uint32 { return p.holders }
 // Holder returns the index among them of one of those nodes.
 func (p *Potentials) Holder(v uint32) uint32 { return p.nodes[v].holder }
 
-// Total returns the sum of a node's potentials.
+// Total returns the sum of a node's potentials; for a forest, of those that load an edge in one direction.
 func (p *Potentials) Total(v uint32) float64 { return p.nodes[p.place(v)].total }
 
 func (p *Potentials) place(v uint32) uint32 { return min(v, uint32(len(p.nodes)-2)) }
 
-// At returns the terminals whose potentials at a node are not 0, and those potentials.
-func (p *Potentials) At(v uint32) (terminals []uint32, values []float64) {
+// valueAt returns one potential at one node.
+func (p *Potentials) valueAt(v, owner uint32) float64 {
+	owners, values := p.At(v)
+	if i, ok := slices.BinarySearch(owners, owner); ok {
+		return values[i]
+	}
+	return 0
+}
+
+// At returns the owners of the potentials that are not 0 at a node, and their values.
+func (p *Potentials) At(v uint32) (owners []uint32, values []float64) {
 	from, to := p.nodes[v].first, p.nodes[v+1].first
-	return p.terminals[from:to], p.values[from:to]
+	return p.owners[from:to], p.values[from:to]
 }
 
 // Loads returns those of the arcs into u and into v, along an edge between them.
 func (p *Potentials) Loads(u, v uint32) (intoU, intoV float64) {
-	u, v = p.place(u), p.place(v)
+	if u, v = p.place(u), p.place(v); p.Forest {
+		intoU, intoV, withBallU, withBallV := p.forestLoads(u, v)
+		return max(intoU, withBallU), max(intoV, withBallV)
+	}
 	i, endU, j, endV := p.nodes[u].first, p.nodes[u+1].first, p.nodes[v].first, p.nodes[v+1].first
 	if i == endU || j == endV {
 		return p.nodes[u].total, p.nodes[v].total
 	}
 	for i < endU && j < endV {
-		switch s, t := p.terminals[i], p.terminals[j]; {
+		switch s, t := p.owners[i], p.owners[j]; {
 		case s < t:
 			intoU += p.values[i]
 			i++
@@ -141,9 +225,8 @@ func (p *Potentials) Loads(u, v uint32) (intoU, intoV float64) {
 			intoV += p.values[j]
 			j++
 		default:
-			// Without a branch, which would go either way.
 			rise := p.values[j] - p.values[i]
-			up := math.Float64frombits(math.Float64bits(rise) &^ uint64(int64(math.Float64bits(rise))>>63))
+			up := positivePart(rise)
 			intoU, intoV = intoU+(up-rise), intoV+up
 			i, j = i+1, j+1
 		}
@@ -155,4 +238,52 @@ func (p *Potentials) Loads(u, v uint32) (intoU, intoV float64) {
 		intoV += p.values[j]
 	}
 	return intoU, intoV
+}
+
+// Pull returns the load that says how likely a good forest is to grow from u to v. A flow may go either way, and
+// balls say nothing of that.
+func (p *Potentials) Pull(u, v uint32) float64 {
+	switch {
+	case p.signed:
+		intoU, intoV := p.Loads(u, v)
+		return max(intoU, intoV)
+	case p.Total(v) == 0:
+		return 0
+	case p.Forest:
+		_, intoV, _, _ := p.forestLoads(p.place(u), p.place(v))
+		return intoV
+	}
+	_, intoV := p.Loads(u, v)
+	return intoV
+}
+
+// forestLoads returns those without balls, and the highest with one.
+func (p *Potentials) forestLoads(u, v uint32) (intoU, intoV, withBallU, withBallV float64) {
+	for i, endU, j, endV := p.nodes[u].first, p.nodes[u+1].first, p.nodes[v].first, p.nodes[v+1].first; i < endU || j < endV; {
+		var owner uint32
+		var rise float64 // from u to v
+		switch {
+		case j == endV || i < endU && p.owners[i] < p.owners[j]:
+			owner, rise, i = p.owners[i], -p.values[i], i+1
+		case i == endU || p.owners[j] < p.owners[i]:
+			owner, rise, j = p.owners[j], p.values[j], j+1
+		default:
+			owner, rise, i, j = p.owners[i], p.values[j]-p.values[i], i+1, j+1
+		}
+		up := positivePart(rise)
+		switch down := up - rise; owner % kinds {
+		case entering:
+			intoU, intoV = intoU+down, intoV+up
+		case leaving:
+			intoU, intoV = intoU+up, intoV+down
+		default:
+			withBallU, withBallV = max(withBallU, intoU+up), max(withBallV, intoV+down)
+		}
+	}
+	return intoU, intoV, withBallU, withBallV
+}
+
+// positivePart is max(0, x) without a branch, which would go either way.
+func positivePart(x float64) float64 {
+	return math.Float64frombits(math.Float64bits(x) &^ uint64(int64(math.Float64bits(x))>>63))
 }

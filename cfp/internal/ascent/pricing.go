@@ -21,26 +21,52 @@ const LeastStrain = 0.75
 type Pricing struct {
 	*Potentials
 	// By holder and scale: the largest α·load − cost of an arc into it.
+	// With signs, it is of an arc in either direction.
 	excess [][len(scales)]excess.Max
+	// For a forest, the edges between a holder and nodes without potentials are kept apart. However many
+	// of them a forest has, they share the holder's potentials, so only the cheapest counts.
+	// By holder: the most by which its total is above such an edge's cost.
+	toPlain  []excess.Max
+	unpriced bool // some edges have not been seen, and nothing stands in for them
 }
 
 // NewPricing returns a pricing that has seen no edge yet.
 func (p *Potentials) NewPricing(lease *mem.Lease) *Pricing {
-	return &Pricing{p, mem.Make[[len(scales)]excess.Max](lease, len(p.holders))}
+	pricing := &Pricing{Potentials: p, excess: mem.Make[[len(scales)]excess.Max](lease, len(p.holders))}
+	if p.Forest {
+		pricing.toPlain = mem.Make[excess.Max](lease, len(p.holders))
+	}
+	return pricing
 }
 
 // Reach returns a cost from which on no arc is reported.
-func (p *Pricing) Reach() float64 { return math.Nextafter(p.Highest/LeastStrain, math.Inf(1)) }
+func (p *Pricing) Reach() float64 {
+	return math.Nextafter(p.highestLoad(p.Highest, p.Highest)/LeastStrain, math.Inf(1))
+}
+
+// ReachAt is such that an edge is reported only if it costs less than that at one of its ends.
+func (p *Pricing) ReachAt(v uint32) float64 {
+	return p.highestLoad(p.Total(v), p.Total(v)) / LeastStrain
+}
+
+// highestLoad returns that of an edge whose ends have these totals.
+func (p *Pricing) highestLoad(a, b float64) float64 {
+	if p.Forest {
+		return a + b
+	}
+	return max(a, b)
+}
 
 // Copy is as in [passes.Fold].
 func (p *Pricing) Copy(c *wire.Codec) {
 	wire.Present(c, &p.Potentials)
 	wire.Value(c, &p.Highest)
+	wire.Value(c, &p.form)
 	wire.Slice(c, &p.nodes)
 	wire.Slice(c, &p.holders)
-	wire.Slice(c, &p.terminals)
+	wire.Slice(c, &p.owners)
 	if wire.Slice(c, &p.values); c.Reads() {
-		p.excess = p.NewPricing(c.Lease).excess
+		*p = *p.NewPricing(c.Lease)
 	}
 }
 
@@ -49,6 +75,7 @@ func (p *Pricing) Pool(c *wire.Codec) {
 	for k := range scales {
 		excess.Pool(c, len(p.excess), func(v int) *excess.Max { return &p.excess[v][k] })
 	}
+	excess.Pool(c, len(p.toPlain), func(v int) *excess.Max { return &p.toPlain[v] })
 }
 
 // Stride is how many edges are priced at a time.
@@ -56,7 +83,7 @@ const Stride = 256
 
 // Price takes any number of edges. If strained is not nil, it is called with up to
 // Stride of those with an arc whose load is above LeastStrain times its cost, and those
-// loads. Each has the head of its more loaded arc as U.
+// loads. Each has the head of its more loaded arc as U; for a forest, the end with the higher total.
 func (p *Pricing) Price(edges []stream.Edge, strained func(edges []stream.Edge, loads []float64)) {
 	var found []stream.Edge
 	var loads []float64
@@ -67,22 +94,25 @@ func (p *Pricing) Price(edges []stream.Edge, strained func(edges []stream.Edge, 
 		// This loop does nothing but miss the cache, so that many misses overlap.
 		var totals [Stride]float64
 		for i := range part {
-			totals[i] = max(p.Total(part[i].U), p.Total(part[i].V))
+			totals[i] = p.highestLoad(p.Total(part[i].U), p.Total(part[i].V))
 		}
 		for i, e := range part {
 			if totals[i] <= LeastStrain*e.Cost {
 				continue
 			}
 			intoU, intoV := p.Loads(e.U, e.V)
-			if intoV > intoU || intoV == intoU && e.V < e.U {
+			atU, atV, load := intoU, intoV, max(intoU, intoV)
+			if p.Forest {
+				atU, atV = p.Total(e.U), p.Total(e.V)
+			}
+			if atV > atU || atV == atU && e.V < e.U {
 				e.U, e.V, intoU, intoV = e.V, e.U, intoV, intoU
 			}
-			if intoU > e.Cost {
-				p.noteExcess(e.U, intoU, e.Cost)
-				p.noteExcess(e.V, intoV, e.Cost)
+			if load > e.Cost {
+				p.noteOverload(e, intoU, intoV)
 			}
-			if strained != nil && intoU > LeastStrain*e.Cost {
-				found, loads = append(found, e), append(loads, intoU)
+			if strained != nil && load > LeastStrain*e.Cost {
+				found, loads = append(found, e), append(loads, load)
 			}
 		}
 		if len(found) > 0 {
@@ -92,15 +122,35 @@ func (p *Pricing) Price(edges []stream.Edge, strained func(edges []stream.Edge, 
 	}
 }
 
-// PriceUnseen stands in for all edges that reach the floors of both their ends.
+func (p *Pricing) noteOverload(e stream.Edge, intoU, intoV float64) {
+	if p.Forest && p.Total(e.V) == 0 {
+		p.PriceToPlain(e.U, e.Cost)
+		return
+	}
+	if p.signed {
+		intoU, intoV = max(intoU, intoV), max(intoU, intoV)
+	}
+	p.noteExcess(e.U, intoU, e.Cost)
+	p.noteExcess(e.V, intoV, e.Cost)
+}
+
+// PriceUnseen stands in for all edges that reach the floors of both their ends. For a forest that leaves no bound.
 func (p *Pricing) PriceUnseen(floors []float64) {
+	p.unpriced = p.Forest
 	for _, v := range p.holders {
-		p.PriceUnseenAt(v, floors[v])
+		p.PriceToPlain(v, floors[v])
 	}
 }
 
-// PriceUnseenAt stands in for the arcs into a node that reach a floor.
-func (p *Pricing) PriceUnseenAt(v uint32, floor float64) { p.noteExcess(v, p.nodes[v].total, floor) }
+// PriceToPlain takes an edge of some cost between v and a node without potentials. For a tree,
+// that stands in for any arc into v that costs as much.
+func (p *Pricing) PriceToPlain(v uint32, cost float64) {
+	if n := &p.nodes[v]; !p.Forest {
+		p.noteExcess(v, n.total, cost)
+	} else if n.total > cost {
+		p.toPlain[n.holder].Note(n.total - cost)
+	}
+}
 
 func (p *Pricing) noteExcess(v uint32, load, cost float64) {
 	for k, scale := range scales {
@@ -124,7 +174,18 @@ func (p *Pricing) Bound(wholeCosts bool) (bound, scale float64) {
 			sums[k].Add(p.excess[v][k].Value())
 		}
 	}
-	scale = 1
+	for i := range p.toPlain {
+		if over, v := p.toPlain[i].Value(), p.holders[i]; over > 0 {
+			into, from := p.Loads(v, graph.None)
+			cost := max(0, p.Total(v)-over-0x1p-50*p.Total(v)) // no more than the edge's, whatever was rounded
+			for k, alpha := range scales {
+				sums[k].Add(max(0, float64(alpha*into)-cost) + max(0, float64(alpha*from)-cost))
+			}
+		}
+	}
+	if scale = 1; p.unpriced {
+		return 0, scale
+	}
 	for k, alpha := range scales {
 		margin := p.margin()
 		if p.exact && wholeCosts && alpha == 1 {

@@ -77,19 +77,15 @@ func (a *Ascent) exhaust(t uint32) {
 // which it is directed. Order the terminals by their totals, and direct it from the first
 // that it holds. It then also pays the rest of the prizes of all before that one. The loss is
 // the worst case of that, and 0 if a required terminal has no potentials.
-func (p *Potentials) valueWithPrizes(terminals []uint32, prizes []float64, lease *mem.Lease) float64 {
+func (p *Potentials) valueWithPrizes(prizes []float64, lease *mem.Lease) float64 {
 	type start struct{ total, surplus float64 }
-	starts := mem.Make[start](lease, len(terminals))
+	starts := mem.Make[start](lease, len(prizes))
 	defer mem.Free(lease, starts)
 	var value, surplus graph.Sum
-	for i, t := range terminals {
-		paid := 0.0
-		owners, values := p.At(t)
-		if at, ok := slices.BinarySearch(owners, t); ok {
-			paid = min(prizes[i], values[at])
-		}
+	for i, t := range p.declared {
+		paid := min(prizes[i], p.valueAt(t.node, ownerOf(i, t.kind)))
 		value.Add(paid)
-		starts[i] = start{p.Total(t), prizes[i] - paid}
+		starts[i] = start{p.Total(t.node), prizes[i] - paid}
 	}
 	slices.SortFunc(starts, func(a, b start) int { return cmp.Or(cmp.Compare(a.total, b.total), cmp.Compare(b.surplus, a.surplus)) })
 	loss, margin := 0.0, p.margin()

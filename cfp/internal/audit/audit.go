@@ -85,9 +85,11 @@ func Open(ctx context.Context, claim Claim, lease *mem.Lease) (c *Case, err erro
 
 // Findings are the figures of a true claim.
 type Findings struct {
-	Cost   float64
-	Bound  float64  // that the certificate proves, or 0 without one
-	Prizes *Account // nil if the problem has none
+	Cost float64
+	// Variable is Cost without the requirement's fixed cost, beside which any gap could be lost in rounding.
+	Variable float64
+	Bound    float64  // on that; 0 without a certificate
+	Prizes   *Account // nil if the problem has none
 }
 
 // Conclude holds the claim to a requirement. Costs are those of the edges. If the forest

@@ -17,7 +17,7 @@ type Step struct {
 	Time float64
 }
 
-// The kinds of step: those of moats, and those of potentials.
+// The kinds of step: those of moats, of a tree's potentials, and of a forest's.
 const (
 	stepTerminal = 'T'
 	stepMerge    = 'M'
@@ -28,6 +28,13 @@ const (
 	stepRoot        = 'A'
 	stepOutsideRoot = 'O'
 	stepPotential   = 'P'
+
+	stepScale    = 'F'
+	stepCharge   = 'C'
+	stepEntering = 'I'
+	stepLeaving  = 'X'
+	stepLeader   = 'L'
+	stepValue    = 'V'
 )
 
 // readCertificate reads moats or potentials, whichever the first step belongs to.
@@ -42,6 +49,9 @@ func (c *Case) readCertificate(ctx context.Context) (err error) {
 		if number == 1 && (step.Kind == stepRoot || step.Kind == stepOutsideRoot || step.Kind == stepPotential) {
 			ofPotentials = &listing{names: c.names, lease: c.lease}
 			take = ofPotentials.take
+		} else if number == 1 && step.Kind == stepScale {
+			ofPotentials = &listing{names: c.names, lease: c.lease}
+			take = ofPotentials.takeOfForest
 		}
 		if err == nil {
 			// The steps are the caller's code, through which nothing may unwind.
@@ -60,7 +70,7 @@ func (c *Case) readCertificate(ctx context.Context) (err error) {
 	return err
 }
 
-// provenBound returns the certificate's bound, once the pass has priced the edges.
+// provenBound returns the certificate's bound, once the pass has priced the edges. It leaves out the fixed cost.
 // Openings are edges too, though not in the stream.
 func (in *Inspection) provenBound(r *Requirement, costs passes.Costs) (bound float64, err error) {
 	r.IncludeIn(&costs)
@@ -75,15 +85,20 @@ func (in *Inspection) provenBound(r *Requirement, costs passes.Costs) (bound flo
 	if !costs.Fractional {
 		bound = math.Ceil(bound)
 	}
-	return bound + r.FixedCost(), nil
+	return bound, nil
 }
 
 func (in *Inspection) boundOfPotentials(r *Requirement, wholeCosts bool) (float64, error) {
 	inGraph, err := in.nodesInGraph()
+	defer mem.Free(in.lease, inGraph)
+	if p := in.potentials; err == nil && p.ofForest {
+		value, err := in.valueOfForest(r, inGraph)
+		return p.bound(value, in.arcExcesses, p.excessToPlain(in.toPlain), wholeCosts), err
+	}
 	if err == nil && r.Collecting == nil {
 		err = in.checkRooted(r, inGraph)
 	}
-	if mem.Free(in.lease, inGraph); err != nil {
+	if err != nil {
 		return 0, err
 	}
 	for _, e := range r.Openings {
@@ -93,7 +108,7 @@ func (in *Inspection) boundOfPotentials(r *Requirement, wholeCosts bool) (float6
 	if r.Collecting != nil {
 		value = in.potentials.valueWithPrizes(in.penalties(r), in.lease)
 	}
-	return in.potentials.bound(value, in.arcExcesses, wholeCosts), nil
+	return in.potentials.bound(value, in.arcExcesses, 0, wholeCosts), nil
 }
 
 func (in *Inspection) boundOfMoats(r *Requirement) (float64, error) {

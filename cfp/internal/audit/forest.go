@@ -12,11 +12,16 @@ import (
 
 // A tally is a sum of costs that knows whether it is exact.
 type tally struct {
-	sum        graph.Sum
-	fractional bool
+	sum, variable graph.Sum
+	fractional    bool
 }
 
 func (t *tally) add(cost float64) {
+	t.variable.Add(cost)
+	t.addFixed(cost)
+}
+
+func (t *tally) addFixed(cost float64) {
 	t.sum.Add(cost)
 	t.fractional = t.fractional || isFractional(cost)
 }
@@ -40,7 +45,7 @@ func (in *Inspection) checkForest(r *Requirement) (f Findings, err error) {
 		total.fractional = total.fractional || slices.ContainsFunc(r.Collecting.Prizes, isFractional)
 		terms += f.Prizes.ForfeitedNodes
 	}
-	f.Cost = total.sum.Value()
+	f.Cost, f.Variable = total.sum.Value(), total.variable.Value()
 	if stated := in.claim.Cost; stated != nil && !(tolerance.Scale{Whole: !total.fractional}).Agrees(*stated, f.Cost, terms) {
 		return f, rejectf("the forest costs %s, not %s as stated", allDigits(f.Cost), allDigits(*stated))
 	}
@@ -111,8 +116,12 @@ func (in *Inspection) checkOpenings(r *Requirement, parts graph.Sets, total *tal
 			return rejectf("facility %q costs %v to open, not %v", f.Node, cost, f.Cost)
 		}
 		delete(closed, f.Node)
-		total.add(cost)
-		if node, ok := names.Lookup(f.Node); ok && r.Facilities {
+		node, inGraph := names.Lookup(f.Node)
+		if !inGraph {
+			total.addFixed(cost)
+			continue
+		}
+		if total.add(cost); r.Facilities {
 			parts.Union(node, uint32(names.Len()))
 		}
 	}

@@ -18,6 +18,7 @@ type Inspection struct {
 	nodes   []inspectedNode // by node of the graph
 
 	arcExcesses []arcExcess // by node of the case, if it has potentials; they need no lock
+	toPlain     []cheapest  // the same for a forest: its edge to a node without potentials
 
 	mu       sync.Mutex   // guards what the pass finds, the moats' excesses too
 	found    []foundEdge  // by edge of the forest
@@ -47,6 +48,9 @@ func (in *Inspection) start(names *stream.Names) {
 	in.graph, in.found = names, mem.Make[foundEdge](in.lease, len(in.claim.Forest))
 	if in.potentials != nil {
 		in.arcExcesses = mem.Make[arcExcess](in.lease, in.names.Len())
+	}
+	if in.potentials != nil && in.potentials.ofForest {
+		in.toPlain = mem.Make[cheapest](in.lease, in.names.Len())
 	}
 }
 
@@ -84,9 +88,13 @@ func (in *Inspection) Add(_ int, batch []stream.Edge) error {
 		} else if leftOut == nil || in.rank(e) < in.rank(*leftOut) {
 			leftOut = &batch[i]
 		}
-		if in.proof != nil {
+		switch {
+		case in.proof != nil:
 			in.price(u, v, e.Cost)
-		} else if in.potentials != nil {
+		case in.potentials == nil:
+		case in.potentials.ofForest:
+			in.potentials.priceInForest(u.claimed, v.claimed, e.Cost, in.arcExcesses, in.toPlain)
+		default:
 			in.potentials.price(u.claimed, v.claimed, e.Cost, in.arcExcesses)
 		}
 	}

@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -23,7 +24,7 @@ type listing struct {
 const entriesPerPage = 1 << 13
 
 type entry struct {
-	node, terminal uint32
+	node, terminal uint32 // for a forest, the potential's index takes the place of a terminal
 	value          float64
 }
 
@@ -32,7 +33,7 @@ func (l *listing) take(step Step, number int) error {
 	case stepRoot, stepOutsideRoot:
 		return l.takeRoot(step, number)
 	case stepPotential:
-		return l.takePotential(step, number)
+		return l.takeValue(step, mem.Must(l.names.Add(step.V)), number)
 	}
 	return rejectf("step %d of the certificate is of no known kind, or out of place", number)
 }
@@ -42,7 +43,7 @@ func (l *listing) hasRoot() bool { return l.scale > 0 }
 func (l *listing) takeRoot(step Step, number int) error {
 	switch {
 	case l.hasRoot():
-		return rejectf("step %d of the certificate gives a second root", number)
+		return rejectf("step %d of the certificate gives a second root or scale", number)
 	case !(step.Time > 0 && step.Time <= 1):
 		return rejectf("step %d of the certificate has the scale %v, which must be above 0 and at most 1", number, step.Time)
 	}
@@ -52,7 +53,7 @@ func (l *listing) takeRoot(step Step, number int) error {
 	return nil
 }
 
-func (l *listing) takePotential(step Step, number int) error {
+func (l *listing) takeValue(step Step, owner uint32, number int) error {
 	if !(step.Time >= 0 && step.Time <= math.MaxFloat64) {
 		return rejectf("step %d of the certificate has the potential %v, which must be finite and not negative", number, step.Time)
 	}
@@ -60,7 +61,7 @@ func (l *listing) takePotential(step Step, number int) error {
 		l.pages = append(l.pages, mem.Make[entry](l.lease, entriesPerPage)[:0])
 	}
 	page := &l.pages[len(l.pages)-1]
-	*page = append(*page, entry{mem.Must(l.names.Add(step.U)), mem.Must(l.names.Add(step.V)), step.Time})
+	*page = append(*page, entry{mem.Must(l.names.Add(step.U)), owner, step.Time})
 	return nil
 }
 
@@ -69,7 +70,7 @@ func (l *listing) finish(ctx context.Context) (*potentials, error) {
 	if !l.hasRoot() {
 		return nil, rejectf("the certificate has potentials, but no root")
 	}
-	if err := l.fillLists(ctx); err != nil {
+	if err := cmp.Or(l.checkDeclared(), l.fillLists(ctx)); err != nil {
 		return nil, err
 	}
 	if owners, _ := l.at(l.root); len(owners) > 0 || slices.Contains(l.terminals, l.root) {
@@ -97,8 +98,12 @@ func (l *listing) rankTerminals() []uint32 {
 
 // fillLists moves the entries from the pages to their nodes' lists, by a counting sort.
 func (l *listing) fillLists(ctx context.Context) error {
-	rank := l.rankTerminals()
-	defer mem.Free(l.lease, rank)
+	ownerOf := func(e entry) uint32 { return e.terminal }
+	if !l.ofForest {
+		rank := l.rankTerminals()
+		defer mem.Free(l.lease, rank)
+		ownerOf = func(e entry) uint32 { return rank[e.terminal] - 1 }
+	}
 	l.lists = mem.Make[list](l.lease, l.names.Len()+1)
 	for _, page := range l.pages {
 		for _, e := range page {
@@ -119,7 +124,7 @@ func (l *listing) fillLists(ctx context.Context) error {
 		for _, e := range slices.Backward(page) {
 			first := &l.lists[e.node].first
 			*first--
-			l.owners[*first], l.values[*first] = rank[e.terminal]-1, e.value
+			l.owners[*first], l.values[*first] = ownerOf(e), e.value
 		}
 		mem.Free(l.lease, page)
 	}

@@ -147,7 +147,7 @@ type Excess [len(scales)]float64
 // Note takes an edge at the node into account.
 func (e *Excess) Note(load, cost float64) {
 	for i, scale := range scales {
-		e[i] = max(e[i], scale*load-cost)
+		e[i] = max(e[i], roundedUp(scale, load)-cost)
 	}
 }
 
@@ -165,13 +165,13 @@ func (m *Moats) Value() float64 {
 func (m *Moats) Bound(value, ratio float64, excesses iter.Seq[Excess]) float64 {
 	const margin = 0x1p-45
 	d := value * (1 - margin)
-	bound := d / max(1, ratio)
+	bound := roundedDown(1/max(1, ratio), d)
 	for i, scale := range scales {
 		var excess graph.Sum
 		for e := range excesses {
 			excess.Add(e[i])
 		}
-		if other := scale*d - excess.Value()*(1+margin); other > bound {
+		if other := roundedDown(scale, d) - excess.Value()*(1+margin); other > bound {
 			bound = other
 		}
 	}

@@ -29,6 +29,11 @@ type potentials struct {
 	scale     float64  // α
 	terminals []uint32 // in the order of the sums
 
+	// These are of a forest; see forests.go.
+	ofForest bool
+	kinds    []byte // beside terminals: the step that declared each potential
+	charges  []charge
+
 	lists  []list    // by node, and one more, where the last ends
 	owners []uint32  // of all lists, each rising: indices into terminals
 	values []float64 // beside owners
@@ -60,42 +65,41 @@ func (p *potentials) total(v uint32) float64 {
 func (p *potentials) loads(u, v uint32) (intoU, intoV float64) {
 	ownersU, atU := p.at(u)
 	ownersV, atV := p.at(v)
+	var withBallU, withBallV float64
 	for i, j := 0, 0; i < len(ownersU) || j < len(ownersV); {
+		var owner uint32
+		var rise float64 // from u to v
 		switch {
 		case j == len(ownersV) || i < len(ownersU) && ownersU[i] < ownersV[j]:
-			intoU += atU[i]
-			i++
+			owner, rise, i = ownersU[i], -atU[i], i+1
 		case i == len(ownersU) || ownersV[j] < ownersU[i]:
-			intoV += atV[j]
-			j++
+			owner, rise, j = ownersV[j], atV[j], j+1
 		default:
-			intoU += max(0, atU[i]-atV[j])
-			intoV += max(0, atV[j]-atU[i])
-			i, j = i+1, j+1
+			owner, rise, i, j = ownersU[i], atV[j]-atU[i], i+1, j+1
+		}
+		switch up, down := max(0, rise), max(0, -rise); {
+		case !p.ofForest || p.kinds[owner] == stepEntering:
+			intoU, intoV = intoU+down, intoV+up
+		case p.kinds[owner] == stepLeaving:
+			intoU, intoV = intoU+up, intoV+down
+		default: // a tree has one leader, and none of the terminals after it
+			withBallU, withBallV = max(withBallU, intoU+up), max(withBallV, intoV+down)
 		}
 	}
-	return intoU, intoV
+	return max(intoU, withBallU), max(intoV, withBallV)
 }
 
-// scaled returns α·load. A product that underflows is rounded up, since its error
-// is no longer a small share of it, and so is beyond the margin of the bound.
-func (p *potentials) scaled(load float64) float64 {
-	const leastNormal = 0x1p-1022
-	product := float64(p.scale * load)
-	if product < leastNormal && load > 0 {
-		return product + math.SmallestNonzeroFloat64
-	}
-	return product
-}
+// scaled returns α·load.
+func (p *potentials) scaled(load float64) float64 { return roundedUp(p.scale, load) }
 
 // An arcExcess is the largest α·load − cost of an arc into one node, or 0. It is the
 // upper half of a float64, and these sort as their bits do.
 type arcExcess struct{ upperHalf atomic.Uint32 }
 
-// raise is safe for concurrent use.
-func (e *arcExcess) raise(to float64) {
-	roundedUp := uint32((math.Float64bits(to) + math.MaxUint32) >> 32)
-	for have := e.upperHalf.Load(); have < roundedUp && !e.upperHalf.CompareAndSwap(have, roundedUp); {
+// note is safe for concurrent use.
+func (e *arcExcess) note(excess float64) {
+	to := uint32((math.Float64bits(max(0, excess)) + math.MaxUint32) >> 32)
+	for have := e.upperHalf.Load(); have < to && !e.upperHalf.CompareAndSwap(have, to); {
 		have = e.upperHalf.Load()
 	}
 }
@@ -109,10 +113,10 @@ func (p *potentials) price(u, v uint32, cost float64, excesses []arcExcess) {
 	}
 	intoU, intoV := p.loads(u, v)
 	if excess := p.scaled(intoU) - cost; excess > 0 {
-		excesses[u].raise(excess)
+		excesses[u].note(excess)
 	}
 	if excess := p.scaled(intoV) - cost; excess > 0 {
-		excesses[v].raise(excess)
+		excesses[v].note(excess)
 	}
 }
 
@@ -137,7 +141,11 @@ func (p *potentials) own(t int) float64 {
 // margin returns a relative error that covers all rounding in the bound's two terms: one unit
 // for each term of a load, and a few more. It is 0 for small whole numbers, which are exact.
 func (p *potentials) margin(wholeCosts bool) float64 {
-	longest, highest := 0, p.value()
+	var all graph.Sum // a forest's D need not come from the potentials at their own nodes
+	for i := 0; i < len(p.values) && p.ofForest; i++ {
+		all.Add(p.values[i])
+	}
+	longest, highest := 0, max(p.value(), all.Value())
 	for v := range len(p.lists) - 1 {
 		longest, highest = max(longest, p.lists[v+1].first-p.lists[v].first), max(highest, p.lists[v].total)
 	}
@@ -147,13 +155,14 @@ func (p *potentials) margin(wholeCosts bool) float64 {
 	return 0x1p-52 * float64(longest+8)
 }
 
-// bound returns the lower bound for a D, once all edges are priced.
-func (p *potentials) bound(value float64, excesses []arcExcess, wholeCosts bool) float64 {
+// bound returns the lower bound for a D, once all edges are priced. More is a further excess.
+func (p *potentials) bound(value float64, excesses []arcExcess, more float64, wholeCosts bool) float64 {
 	const leastBound = 0x1p-1020 // below it, the margin itself could underflow
 	var excess graph.Sum
 	for v := range excesses {
 		excess.Add(excesses[v].value())
 	}
+	excess.Add(more)
 	margin := p.margin(wholeCosts)
 	bound := float64(p.scale*value*(1-margin)) - float64(excess.Value()*(1+margin))
 	if !(bound > leastBound && bound <= math.MaxFloat64) { // also if a sum overflowed

@@ -21,6 +21,8 @@ func (in *Inspection) Copy(c *wire.Codec) {
 	}
 	if wire.Present(c, &in.potentials) {
 		wire.Value(c, &in.potentials.scale)
+		wire.Value(c, &in.potentials.ofForest)
+		wire.Slice(c, &in.potentials.kinds)
 		wire.Slice(c, &in.potentials.lists)
 		wire.Slice(c, &in.potentials.owners)
 		wire.Slice(c, &in.potentials.values)
@@ -64,7 +66,9 @@ func (in *Inspection) Pool(c *wire.Codec) {
 		}
 	})
 	wire.Sparse(c, len(in.arcExcesses), func(v int) float64 { return in.arcExcesses[v].value() },
-		func(v uint32, theirs float64) { in.arcExcesses[v].raise(theirs) })
+		func(v uint32, theirs float64) { in.arcExcesses[v].note(theirs) })
+	wire.Sparse(c, len(in.toPlain), func(v int) uint64 { return in.toPlain[v].complement.Load() },
+		func(v uint32, theirs uint64) { in.toPlain[v].raise(theirs) })
 	wire.Sparse(c, len(in.found), func(i int) foundEdge { return in.found[i] },
 		func(i uint32, theirs foundEdge) { in.found[i].note(theirs.cheapest, theirs.atItsCost) })
 	wire.Merge(c, in.overload, func(theirs float64) { in.overload = max(in.overload, theirs) })

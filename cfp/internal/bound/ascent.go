@@ -19,24 +19,71 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// Ascent is the method of dual ascent, for a single tree.
-type Ascent struct{}
+// Ascent is the method of dual ascent. Of several variants, it keeps to the one that does best the first time.
+type Ascent struct{ variants []variant }
+
+type variant int
+
+const (
+	oneTree variant = iota // on all terminals, which is a bound only if the demand is that
+	signed
+	leaders
+)
 
 // An attempt says how to run one ascent.
 type attempt struct {
-	root       int     // 0 for the usual one; other numbers choose at random
+	variant
+	seed       int     // 0 for the usual root and charges; other numbers choose at random
 	increment  float64 // as a share of the best forest's cost for each terminal; 0 for narrowest first
 	floors     []float64
 	steps      int
 	endsEarly  bool // once its steps gain little
 	potentials int  // the most that it may have
 	cramped    bool // memory has made that fewer
+	ballNodes  int  // the most in a leader's ball, in nodes for each terminal
 }
 
 // Propose implements [Method].
-func (Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (p *Proposal, err error) {
+func (m *Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (p *Proposal, err error) {
+	t, arcs, isTree := &w.Tuning.Ascent, len(w.Adjacency().Arcs), m.variants[0] == oneTree
+	try, size := attemptFor(w, effort), ascent.Size
+	if !isTree { // with increments a forest's sets overlap more, and prove less
+		try.increment, size = 0, size.Plus(ascent.SignedSize)
+	}
+	// It may have log₂ n potentials a node, if memory allows.
+	wanted := min(max(t.LeastPotentials, int(math.Log2(float64(w.Nodes)))*w.Nodes), math.MaxInt32)
+	fitting := func(ascents int64) int {
+		spare := w.Spare(w.Plan.Needs.Whole, w.Plan.Needs.Sketch)/ascents - size.Of(int64(w.Nodes), int64(arcs/2))
+		return int(min(int64(wanted), spare/ascent.BytesPerPotential))
+	}
+	if try.potentials, try.cramped = fitting(1), fitting(1) < wanted; try.potentials < 2*len(w.Demand.Terminals) {
+		return nil, w.Plan.TooLittle(false)
+	}
+
+	var tries []attempt
+	for _, try.variant = range m.variants {
+		tries = append(tries, try)
+	}
+	threads, seeds := 1, 1
+	if arcs <= t.SmallArcs && fitting(4) == try.potentials {
+		threads = w.Manager.Workers()
+		if w.Mode.HasAllEdges() && (effort.Level == Usual || effort.Level == Thorough) && w.Tuning.Uses(tuning.ManyAscents) {
+			tries, seeds = onSmallGraph(w, tries), min(t.Roots, len(roots(w)))
+		}
+	}
+	err = w.Manager.Run(routine.Ascent, func() (err error) {
+		p, try, err = bestOf(ctx, w, tries, seeds, threads)
+		return err
+	})
+	if err == nil {
+		m.variants = []variant{try.variant}
+	}
+	return p, err
+}
+
+func attemptFor(w *working.Graph, effort Effort) attempt {
 	t, arcs := &w.Tuning.Ascent, len(w.Adjacency().Arcs)
-	try := attempt{steps: t.Usual.On(arcs), endsEarly: true}
+	try := attempt{steps: t.Usual.On(arcs), endsEarly: true, ballNodes: t.BallNodes}
 	if effort.Level != Local && effort.Level != Thorough && w.Best.LikeCosts && w.Tuning.Uses(tuning.Increments) {
 		try.increment = t.Increment
 	}
@@ -49,53 +96,47 @@ func (Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (p *
 			try = attempt{steps: try.steps, floors: w.Region.Floors}
 		}
 	case Thorough:
-		try = attempt{steps: t.Thorough.On(arcs), increment: t.Increment / 2}
+		try = attempt{steps: t.Thorough.On(arcs), increment: t.Increment / 2, ballNodes: 4 * t.BallNodes}
 		if w.Mode.HasAllEdges() { // a sketch keeps its root, so that the dual moves little
-			try.root = effort.Attempt * t.Roots
+			try.seed = effort.Attempt * t.Roots
 		}
 	}
-
-	// It may have log₂ n potentials a node, if memory allows.
-	wanted := min(max(t.LeastPotentials, int(math.Log2(float64(w.Nodes)))*w.Nodes), math.MaxInt32)
-	fitting := func(ascents int64) int {
-		spare := w.Spare(w.Plan.Needs.Whole, w.Plan.Needs.Sketch)/ascents - ascent.Size.Of(int64(w.Nodes), int64(arcs/2))
-		return int(min(int64(wanted), spare/ascent.BytesPerPotential))
-	}
-	if try.potentials, try.cramped = fitting(1), fitting(1) < wanted; try.potentials < len(w.Demand.Terminals) {
-		return nil, w.Plan.TooLittle(false)
-	}
-	isSmall := w.Mode.HasAllEdges() && arcs <= t.SmallArcs && fitting(4) == try.potentials
-	err = w.Manager.Run(routine.Ascent, func() (err error) {
-		if isSmall && (effort.Level == Usual || effort.Level == Thorough) && w.Tuning.Uses(tuning.ManyAscents) {
-			p, err = ascendOften(ctx, w, try)
-		} else {
-			p, _, err = ascend(ctx, w, try)
-		}
-		return err
-	})
-	return p, err
+	return try
 }
 
-// ascendOften returns the best of ascents with fine increments and with none, from one root
-// after another while they are quick. Each of the two has its own steps, on any number of threads.
-func ascendOften(ctx context.Context, w *working.Graph, try attempt) (*Proposal, error) {
+// onSmallGraph adapts the attempts to a graph on which they are quick. A tree gets one with fine increments, and one with none.
+func onSmallGraph(w *working.Graph, tries []attempt) []attempt {
 	t, arcs := &w.Tuning.Ascent, len(w.Adjacency().Arcs)
+	if tries[0].variant != oneTree {
+		return tries
+	}
+	try := tries[0]
 	if try.endsEarly { // which would save a small graph milliseconds, and weaken its bound
 		try.endsEarly, try.steps = false, t.Small.On(arcs)
 	}
-	increments := [...]float64{0, max(t.FineIncrement, float64(arcs)/t.ArcsPerIncrement)}
-	var best [len(increments)]*Proposal
-	var errs [len(increments)]error
-	keepBetter := func(holder **Proposal, p *Proposal) {
-		if p != nil && (*holder == nil || p.Value() > (*holder).Value()) {
+	try.increment, try.steps = 0, try.steps/2
+	fine := try
+	fine.increment = max(t.FineIncrement, float64(arcs)/t.ArcsPerIncrement)
+	return []attempt{try, fine}
+}
+
+// bestOf returns the best dual of some attempts, and that attempt. Each is made with up to so many seeds, for as long
+// as they take fewer steps than a small graph's ascents may. So the number of threads changes nothing.
+func bestOf(ctx context.Context, w *working.Graph, tries []attempt, seeds, threads int) (*Proposal, attempt, error) {
+	best, errs := make([]*Proposal, len(tries)), make([]error, len(tries))
+	keepBetter := func(holder **Proposal, p *Proposal) (isBetter bool) {
+		if isBetter = p != nil && (*holder == nil || p.Value() > (*holder).Value()); isBetter {
 			Hold(holder, p)
 		}
 		p.Release()
+		return isBetter
 	}
-	parallel.Each(len(increments), w.Manager.Workers(), func(i int) {
-		try := try
-		try.increment = increments[i]
-		for left, last := try.steps/2, try.root+min(t.Roots, len(roots(w))); try.root < last; try.root++ {
+	parallel.Each(len(tries), threads, func(i int) {
+		try, left := tries[i], tries[i].steps
+		if try.endsEarly {
+			left = w.Tuning.Ascent.Small.On(len(w.Adjacency().Arcs)) / 2
+		}
+		for last := try.seed + seeds; try.seed < last; try.seed++ {
 			p, steps, err := ascend(ctx, w, try)
 			keepBetter(&best[i], p)
 			if errs[i], left = err, left-steps; err != nil || left < steps || p.Value() >= w.Best.Cost || ctx.Err() != nil {
@@ -103,10 +144,16 @@ func ascendOften(ctx context.Context, w *working.Graph, try attempt) (*Proposal,
 			}
 		}
 	})
-	if keepBetter(&best[0], best[1]); best[0] == nil {
-		return nil, errs[0]
+	winner := tries[0]
+	for i := 1; i < len(tries); i++ {
+		if keepBetter(&best[0], best[i]) {
+			winner = tries[i]
+		}
 	}
-	return best[0], nil
+	if best[0] == nil {
+		return nil, winner, errs[0]
+	}
+	return best[0], winner, nil
 }
 
 // ascend also returns the steps that it took. It may run on several goroutines at once.
@@ -125,15 +172,28 @@ func ascend(ctx context.Context, w *working.Graph, try attempt) (p *Proposal, st
 	}
 	p = newProposal(w, routine.Ascent)
 	err = mem.Guard(func() error {
-		a := ascent.New(g, terminals, root(w, try.root), try.increment*w.Best.Cost/float64(len(terminals)), t, scratch)
+		var a *ascent.Ascent
+		if try.variant == signed {
+			a = ascent.NewSigned(g, terminals, charges(ctx, w, try.seed, scratch), t, scratch)
+		} else {
+			a = ascent.New(g, terminals, root(w, try.seed), try.increment*w.Best.Cost/float64(len(terminals)), t, scratch)
+		}
 		if a.Cap(w.Demand.Prizes, scratch); try.floors != nil {
 			a.StayBelow(try.floors, scratch)
 		}
-		a.Run(ascent.Limits{Steps: try.steps, Entries: try.potentials, Stop: func(value float64) bool {
+		limits := ascent.Limits{Steps: try.steps, Entries: try.potentials, Stop: func(value float64) bool {
 			return try.endsEarly && gainsLittle(a.Steps(), value) || value >= w.Best.Cost || ctx.Err() != nil
-		}})
+		}}
+		if try.variant == leaders {
+			limits.Entries /= 2 // the rest is for the balls
+		}
+		a.Run(limits)
+		p.Cramped = try.cramped && a.Entries() >= limits.Entries
+		if try.variant == leaders {
+			a.Lead(w.Demand.NextInGroup, try.ballNodes*g.Len()/len(terminals), ascent.Limits{Steps: a.Steps() + try.steps, Entries: try.potentials, Stop: func(float64) bool { return ctx.Err() != nil }}, scratch)
+		}
 		potentials := a.Potentials(p.lease)
-		p.Dual, p.Bytes, p.Cramped, steps = potentialDual{potentials}, potentials.Bytes(), try.cramped && a.Entries() >= try.potentials, a.Steps()
+		p.Dual, p.Bytes, steps = potentialDual{potentials}, potentials.Bytes(), a.Steps()
 		return nil
 	})
 	if err != nil {
@@ -232,18 +292,19 @@ func (p *potentialPricer) keep(worker int, edges []stream.Edge, loads []float64)
 	p.ofEach.Offer(worker, edges[:n], ranks[:n])
 }
 
-// Weight: no arc into a node has a load above the node's total.
+// Weight: an edge that reaches both floors is overloaded only if one end's total is above its floor,
+// or, for a forest, if both ends have potentials.
 func (p *potentialPricer) Weight(v uint32, floor float64) uint8 {
 	const rounding = 1 + 0x1p-30 // by which the potentials at a hub can exceed what they have used up
 	if p.Total(v) > rounding*floor {
 		return region.Heavy
+	} else if p.Forest && p.Total(v) > 0 {
+		return region.Light
 	}
 	return 0
 }
 
-func (p *potentialPricer) PriceSkipped(v uint32, floor float64) { p.PriceUnseenAt(v, floor) }
-
-func (p *potentialPricer) ReachAt(v uint32) float64 { return p.Total(v) / ascent.LeastStrain }
+func (p *potentialPricer) PriceSkipped(v uint32, floor float64) { p.PriceToPlain(v, floor) }
 
 func (p *potentialPricer) Filter(*mem.Lease) Filter { return nil }
 

@@ -28,15 +28,20 @@ import (
 
 // Tightest returns the method whose bound can come near a demand's optimum, or nil.
 func Tightest(d *demand.Demand) Method {
-	if d.Single {
-		return Ascent{}
+	switch {
+	case d.Single:
+		return &Ascent{[]variant{oneTree}}
+	case d.Charges == nil:
+		return nil
+	case d.NextInGroup == nil:
+		return &Ascent{[]variant{signed}}
 	}
-	return nil
+	return &Ascent{[]variant{leaders, signed}}
 }
 
-// Guiding is the method whose dual guides a search when no bound's does. For a forest it is that
+// Guiding returns the method whose dual guides a search when no bound's does. For a forest it is that
 // of one tree on all terminals, which proves nothing, but shows the hubs near them.
-var Guiding Method = Ascent{}
+func Guiding() Method { return &Ascent{[]variant{oneTree}} }
 
 func zeroPricers() []Pricer { return []Pricer{new(moatPricer), new(potentialPricer)} }
 
@@ -68,8 +73,8 @@ type Dual interface {
 	Value() float64
 	// Depth is such that no edge's load is above the sum of its ends' depths.
 	Depth(v uint32) float64
-	// Loads returns those of the arcs into u and into v, along an edge between them.
-	Loads(u, v uint32) (intoU, intoV float64)
+	// Pull returns the load that says how likely a good forest is to grow from u to v.
+	Pull(u, v uint32) float64
 	NewPricer(workers int, lease *mem.Lease) Pricer
 }
 

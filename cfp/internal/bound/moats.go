@@ -117,11 +117,9 @@ type moatDual struct {
 	method *Moats
 }
 
-func (d *moatDual) Value() float64         { return d.get().Value }
-func (d *moatDual) Depth(v uint32) float64 { return d.get().Depth(v) }
-func (d *moatDual) Loads(u, v uint32) (intoU, intoV float64) {
-	return d.get().Load(u, v), d.get().Load(u, v)
-}
+func (d *moatDual) Value() float64           { return d.get().Value }
+func (d *moatDual) Depth(v uint32) float64   { return d.get().Depth(v) }
+func (d *moatDual) Pull(u, v uint32) float64 { return d.get().Load(u, v) }
 func (d *moatDual) NewPricer(workers int, lease *mem.Lease) Pricer {
 	return &moatPricer{Pricing: d.get().NewPricing(workers, lease), of: d}
 }

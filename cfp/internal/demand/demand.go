@@ -23,7 +23,7 @@ type Demand struct {
 	// Single is set if a set with terminals is active until it has them all.
 	Single bool
 	// NextInGroup is set if the demand is that groups be connected. For each terminal it has
-	// the index of the next in its group, and for the last that of the first.
+	// the index of the next higher one in its group, and for the last that of the first.
 	NextInGroup []uint32
 
 	// Form and Groups are the demand as it was given, for the Congest model; see [Demand.Give].

@@ -10,9 +10,8 @@ import (
 
 // A Guide is a dual solution. Good forests mostly use arcs whose loads come near their costs.
 type Guide interface {
-	// Depth is 0 for a node into which no arc has a load.
-	Depth(v uint32) float64
-	Loads(u, v uint32) (intoU, intoV float64)
+	// Pull returns the load on the way from u to v.
+	Pull(u, v uint32) float64
 }
 
 // Around visits nodes by their distance from the forest, its own first, for as long as
@@ -58,11 +57,10 @@ func (t Task) Around(lease *mem.Lease, visit func(v uint32, distance float64) bo
 
 // leftOf returns a little more than the cost of an arc from u less its load.
 func (t *Task) leftOf(u uint32, arc graph.Arc) float64 {
-	if t.Guide == nil || t.Guide.Depth(arc.To) == 0 {
+	if t.Guide == nil {
 		return arc.Cost()
 	}
-	_, load := t.Guide.Loads(u, arc.To)
-	return arc.Cost() - float64(t.Tuning.Search.Discount*min(load, arc.Cost()))
+	return arc.Cost() - float64(t.Tuning.Search.Discount*min(t.Guide.Pull(u, arc.To), arc.Cost()))
 }
 
 // warmAround touches what relaxing the nodes will read.

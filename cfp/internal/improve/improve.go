@@ -59,7 +59,7 @@ type search struct {
 	budget   tuning.Budget
 	core     *instance
 	skeleton []bool        // by node of the core; nil if it has none
-	rival    []stream.Edge // a second forest to start from there
+	ownPaths []stream.Edge // the rivals' own, as a second forest to start from there
 	lanes    []*lane
 	best     []stream.Edge // in the core
 	cost     float64
@@ -111,7 +111,7 @@ func (s *search) prepare(p plan, lease *mem.Lease) *reduction {
 		for v, outer := range s.core.outer {
 			s.skeleton[v] = s.Rivals.Skeleton[outer]
 		}
-		s.rival = core.translate(mem.Make[stream.Edge](lease, n)[:0], s.Rivals.Own)
+		s.ownPaths = core.translate(mem.Make[stream.Edge](lease, n)[:0], s.Rivals.Own)
 	}
 	for i := range p.lanes {
 		s.lanes = append(s.lanes, &lane{
@@ -131,8 +131,8 @@ func (s *search) round(p plan, first bool, steps int) {
 		switch {
 		case s.skeleton != nil:
 			start := s.best
-			if i%2 == 1 && len(s.rival) > 0 {
-				start = s.rival // its large-scale shape may be the better one, and that is hard to change
+			if i%2 == 1 && len(s.ownPaths) > 0 {
+				start = s.ownPaths // its large-scale shape may be the better one, and that is hard to change
 			}
 			copy(l.hints, s.skeleton)
 			graph.MarkEnds(l.hints, start)

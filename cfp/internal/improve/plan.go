@@ -48,38 +48,47 @@ func (s *search) plan() plan {
 	}
 	p.nodes, p.arcs = min(p.nodes, s.Graph.Len()), min(p.arcs, len(s.Graph.Arcs))
 
-	// Short of memory, first run fewer lanes at once, then search less widely.
 	forest, skeleton := s.leastSizes()
-	for p.skeleton = skeleton.nodes > 0 && s.Tuning.Uses(tuning.Skeleton); p.bytes(s.Graph, forest, skeleton) > s.Memory; {
+	if skeleton.nodes > 0 && s.Tuning.Uses(tuning.Skeleton) {
+		if fitting := s.fit(p, forest, skeleton); fitting.lanes > 0 {
+			return fitting
+		}
+	}
+	return s.fit(p, forest, extent{})
+}
+
+// fit returns a plan that stays within the memory, or the zero plan. It first runs fewer lanes at once, and then searches less widely.
+func (s *search) fit(p plan, forest, skeleton extent) plan {
+	for p.bytes(s.Graph, forest, skeleton) > s.Memory {
 		switch {
 		case p.threads > 1:
 			p.threads /= 2
-		case p.lanes > t.Lanes:
+		case p.lanes > s.Tuning.Search.Lanes:
 			p.lanes /= 2
-		case p.nodes > size:
+		case p.nodes > forest.nodes:
 			p.nodes, p.arcs = p.nodes*3/4, p.arcs*3/4
-		case p.skeleton:
-			p.skeleton = false
 		default:
 			return plan{}
 		}
 	}
-	p.threads = min(p.threads, s.Manager.Workers())
+	p.threads, p.skeleton = min(p.threads, s.Manager.Workers()), skeleton.nodes > 0
 	return p
 }
 
 // An extent is the size of a part of the graph.
 type extent struct{ nodes, arcs int }
 
-// leastSizes returns those of the forest's nodes, which every core holds, and of the skeleton.
+// leastSizes returns those of the forest's nodes, which every core holds, and of the skeleton, which takes those in.
 func (s *search) leastSizes() (forest, skeleton extent) {
 	lease := s.Manager.Lease(routine.Improvement)
 	defer lease.Release()
 	marks := mem.Make[bool](lease, s.Graph.Len())
-	if graph.MarkEnds(marks, s.Forest); s.Rivals != nil {
+	graph.MarkEnds(marks, s.Forest)
+	if forest = extentOf(s.Graph, marks); s.Rivals != nil {
+		graph.MarkEnds(s.Rivals.Skeleton, s.Forest)
 		skeleton = extentOf(s.Graph, s.Rivals.Skeleton)
 	}
-	return extentOf(s.Graph, marks), skeleton
+	return forest, skeleton
 }
 
 func extentOf(g *graph.Graph, marks []bool) (e extent) {
@@ -111,8 +120,8 @@ func (s *search) firstSteps(choices int) int {
 
 func (p plan) bytes(g *graph.Graph, forest, skeleton extent) int64 {
 	nodes, arcs := max(p.nodes, forest.nodes+1), max(p.arcs, forest.arcs)
-	if p.skeleton {
-		nodes, arcs = nodes+skeleton.nodes, arcs+skeleton.arcs
+	if skeleton.nodes > 0 {
+		nodes, arcs = nodes+skeleton.nodes-forest.nodes, arcs+skeleton.arcs-forest.arcs
 	}
 	perNode := coreBytesPerNode + p.lanes*laneBytesPerNode + p.threads*threadBytesPerNode
 	perArc := coreBytesPerArc + p.threads*threadBytesPerArc

@@ -53,9 +53,10 @@ func (t Task) improveOneTree() {
 		one.Forest, one.Effort, rivals.Searched = rivals.Tree, effort, true
 		rivals.OfferTree(one.inRounds(budget, lease))
 	}
+	isUntried := !rivals.Searched && t.treeIsNear(t.Demand.Combine(n, lease, rivals.Tree))
 	rivals.OfferTree(one.Demand.Combine(n, lease, t.Forest, rivals.Tree))
 	full, short := one.Effort, Effort{Width: t.Tuning.Effort.NarrowCore, Steps: min(t.Steps, t.Tuning.Effort.ShortSearch)}
-	if !rivals.Searched && t.treeIsNear(t.Demand.Combine(n, lease, rivals.Tree)) {
+	if isUntried {
 		search(short, t.Tuning.Search.OfTree)
 	}
 	if t.treeIsNear(t.Forest) {

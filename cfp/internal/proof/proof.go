@@ -22,4 +22,11 @@ const (
 	Stop      = 'S'
 	Root      = 'A'
 	Potential = 'P'
+
+	Scale    = 'F'
+	Charge   = 'C'
+	Entering = 'I'
+	Leaving  = 'X'
+	Ball     = 'L'
+	Value    = 'V' // its V is the number of a potential
 )

@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
@@ -27,14 +28,14 @@ type Rivals struct {
 	Skeleton []bool        // by node
 	Own      []stream.Edge // the forest of the flow, or of the own paths; nil for a custom function
 	Tree     []stream.Edge // on all terminals; nil if they are not connected
-	Searched bool          // a search has improved that
+	Searched bool          // that has had a search
 
 	graph  *graph.Graph
 	demand *demand.Demand
 	lease  *mem.Lease
 }
 
-// Find runs the methods on the graph in memory, and offers it the forest of the flow or of the own paths.
+// Find runs the methods on the graph in memory, and offers it their forests.
 func Find(ctx context.Context, w *working.Graph) (*Rivals, error) {
 	r := &Rivals{graph: w.Adjacency(), demand: w.Demand, lease: w.Manager.Lease(routine.Improvement)}
 	lease, threads := w.Manager.Lease(routine.Improvement), w.Manager.Workers()
@@ -54,6 +55,9 @@ func Find(ctx context.Context, w *working.Graph) (*Rivals, error) {
 			graph.MarkEnds(r.Skeleton, r.Own)
 			w.Offer(r.Own)
 		}
+		if r.Tree != nil {
+			w.Offer(r.demand.Combine(w.Nodes, lease, r.Tree))
+		}
 		return ctx.Err()
 	})
 	if err != nil {
@@ -69,6 +73,11 @@ var size = mem.Size{Node: 64, Edge: 16}
 func (r *Rivals) ownPaths(ctx context.Context, w *working.Graph, lease *mem.Lease) []stream.Edge {
 	t, scratch := &w.Tuning.Rivals, w.Manager.Lease(routine.Improvement)
 	defer scratch.Release()
+	if deadline, ok := ctx.Deadline(); ok { // the search makes more of a short time
+		var cancel func()
+		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/4)
+		defer cancel()
+	}
 	switch {
 	case r.demand.Charges == nil || !w.Tuning.Uses(tuning.OwnPaths):
 		return nil
@@ -78,7 +87,28 @@ func (r *Rivals) ownPaths(ctx context.Context, w *working.Graph, lease *mem.Leas
 	return r.ownTrees(ctx, t.OwnPaths, scratch, lease)
 }
 
-// OfferTree keeps a copy of a tree on all terminals, if it is the cheapest.
+// ownTrees returns a tree for each group as if there were no other. For a pair that is its shortest path.
+func (r *Rivals) ownTrees(ctx context.Context, allowed tuning.Steps, scratch, lease *mem.Lease) []stream.Edge {
+	steps, done := allowed.On(len(r.graph.Arcs)), 0
+	v, next, group := r.newVoronoi(0, steps, scratch, lease), r.demand.NextInGroup, []uint32(nil)
+	for last := range uint32(len(next)) {
+		if next[last] > last {
+			continue
+		}
+		if steps-v.stepsLeft > allowed.Fixed+int(float64(steps)*float64(done)/float64(len(next))) {
+			break // at this pace it would not finish
+		}
+		group = mem.Append(scratch, group[:0], last)
+		for i := next[last]; i != last; i = next[i] {
+			group = mem.Append(scratch, group, i)
+		}
+		v.grow(ctx, group)
+		done += len(group)
+	}
+	return v.trees
+}
+
+// OfferTree keeps a copy of a tree on all terminals, if it is the cheapest, and adds it to the skeleton.
 func (r *Rivals) OfferTree(tree []stream.Edge) {
 	if r.Tree != nil && graph.Cost(tree) >= graph.Cost(r.Tree) {
 		return

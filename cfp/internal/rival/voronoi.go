@@ -9,43 +9,27 @@ import (
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
-	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/stream"
 )
-
-// ownTrees returns a tree for each group as if there were no other. For a pair that is its shortest path.
-func (r *Rivals) ownTrees(ctx context.Context, allowed tuning.Steps, scratch, lease *mem.Lease) []stream.Edge {
-	steps, done := allowed.On(len(r.graph.Arcs)), 0
-	v, next, group := r.newVoronoi(0, steps, scratch, lease), r.demand.NextInGroup, []uint32(nil)
-	for last := range uint32(len(next)) {
-		if next[last] > last {
-			continue
-		}
-		if steps-v.stepsLeft > allowed.Fixed+int(float64(steps)*float64(done)/float64(len(next))) {
-			break // at this pace it would not finish
-		}
-		group = mem.Append(scratch, group[:0], last)
-		for i := next[last]; i != last; i = next[i] {
-			group = mem.Append(scratch, group, i)
-		}
-		v.grow(ctx, group)
-		done += len(group)
-	}
-	return v.trees
-}
 
 // linkNeighbours finds the tree on all terminals, and marks paths from each terminal to a few others nearby.
 func (r *Rivals) linkNeighbours(ctx context.Context, w *working.Graph) {
 	scratch := w.Manager.Lease(routine.Improvement)
 	defer scratch.Release()
-	v, all := r.newVoronoi(w.Tuning.Rivals.Neighbours, math.MaxInt, scratch, scratch), mem.Make[uint32](scratch, len(r.demand.Terminals))
-	for i := range all {
-		all[i] = uint32(i)
-	}
-	v.grow(ctx, all)
+	v := r.newVoronoi(w.Tuning.Rivals.Neighbours, math.MaxInt, scratch, scratch)
+	v.growAll(ctx, scratch)
 	if graph.MarkEnds(r.Skeleton, v.trees); v.apart == 0 {
 		r.OfferTree(v.trees)
 	}
+}
+
+// LinkNearest calls link with the indices of the two terminals at each path of Mehlhorn's tree on all, the shortest first.
+func LinkNearest(ctx context.Context, w *working.Graph, link func(a, b uint32)) {
+	lease := w.Manager.Lease(routine.Ascent)
+	defer lease.Release()
+	v := (&Rivals{graph: w.Adjacency(), demand: w.Demand}).newVoronoi(0, math.MaxInt, lease, lease)
+	v.link = link
+	v.growAll(ctx, lease)
 }
 
 // A voronoi grows a cell of nearest nodes around each of some terminals. An edge between two cells,
@@ -55,12 +39,14 @@ type voronoi struct {
 	*Rivals
 	search    *graph.Search // in place of an arc, a label has the terminal of its cell, and inTree
 	contacts  graph.Heap    // arcs, by the lengths of their paths
+	lightest  float64       // of all edges
 	stepsLeft int
 
 	joined     graph.Sets
 	apart      int // how many more paths the tree needs
 	trees      []stream.Edge
 	treesLease *mem.Lease
+	link       func(a, b uint32) // if not nil, it is told of each path instead
 
 	// Each terminal has room for so many neighbours, of which it knows the first few.
 	room              int
@@ -71,8 +57,12 @@ const inTree = 1 << 31
 
 func (r *Rivals) newVoronoi(neighbours, steps int, scratch, treesLease *mem.Lease) *voronoi {
 	n, k := r.graph.Len(), len(r.demand.Terminals)
+	lightest := math.Inf(1)
+	for i := range r.graph.Arcs {
+		lightest = min(lightest, r.graph.Arcs[i].Cost())
+	}
 	return &voronoi{
-		Rivals: r, search: graph.NewSearch(n, scratch), contacts: graph.NewHeap(scratch), stepsLeft: steps,
+		Rivals: r, lightest: lightest, search: graph.NewSearch(n, scratch), contacts: graph.NewHeap(scratch), stepsLeft: steps,
 		joined: graph.NewSets(k, scratch), treesLease: treesLease,
 		room: neighbours, neighbours: mem.Make[uint32](scratch, k*neighbours), known: mem.Make[uint32](scratch, k),
 	}
@@ -91,6 +81,14 @@ func (v *voronoi) wants(a, b uint32) bool {
 	return a != b && (v.apart > 0 && v.joined.Find(a) != v.joined.Find(b) || (v.hasRoom(a) || v.hasRoom(b)) && !v.knows(a, b) && !v.knows(b, a))
 }
 
+func (v *voronoi) growAll(ctx context.Context, lease *mem.Lease) {
+	all := mem.Make[uint32](lease, len(v.demand.Terminals))
+	for i := range all {
+		all[i] = uint32(i)
+	}
+	v.grow(ctx, all)
+}
+
 // grow takes the paths that some terminals want, the shortest first.
 func (v *voronoi) grow(ctx context.Context, terminals []uint32) {
 	s := v.search
@@ -101,9 +99,9 @@ func (v *voronoi) grow(ctx context.Context, terminals []uint32) {
 		s.Lower(v.demand.Terminals[i], 0, graph.None, i|inTree)
 	}
 	for count := 0; v.stepsLeft > 0 && (v.apart > 0 || v.room > 0) && (count%1024 != 0 || ctx.Err() == nil); count++ {
-		// A contact that is still to be found lies between two nodes that are still to be settled.
+		// A contact that is still to be found is an edge between two nodes that are still to be settled.
 		switch {
-		case 2*s.Next() < v.contacts.Least():
+		case 2*s.Next()+v.lightest < v.contacts.Least():
 			if u, _ := s.Pop(); v.apart > 0 || v.hasRoom(v.owner(u)) {
 				v.spread(u)
 			}
@@ -137,6 +135,11 @@ func (v *voronoi) take(contact stream.Edge) {
 		return
 	}
 	root, gone := v.joined.Union(a, b)
+	if v.link != nil {
+		v.link(a, b)
+		v.apart--
+		return
+	}
 	if root != gone {
 		v.apart, v.trees = v.apart-1, mem.Append(v.treesLease, v.trees, contact)
 	}

@@ -53,7 +53,7 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 	case resketch:
 		return s.sketchLate(ctx)
 	case guide:
-		s.guide, err = bound.Guiding.Propose(ctx, w, bound.Effort{Level: bound.Brief})
+		s.guide, err = bound.Guiding().Propose(ctx, w, bound.Effort{Level: bound.Brief})
 		r.cramped = err == nil && s.guide.Cramped
 	case rivals:
 		s.rivals, err = rival.Find(ctx, w)

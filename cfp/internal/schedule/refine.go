@@ -36,7 +36,7 @@ func (v view) bound() step {
 
 func (v view) boundWithoutPass() step {
 	last := v.lastTight()
-	if !v.hasTight || !v.mode.HasFloors() || v.passesLeft > 0 || len(v.attempts(boundingWithoutPass)) > 0 ||
+	if !v.hasTight || v.isForest || !v.mode.HasFloors() || v.passesLeft > 0 || len(v.attempts(boundingWithoutPass)) > 0 ||
 		last.value > 0 && last.keeps(v.t.Ascent.Enough) || v.isTooDeep() || !v.t.Uses(tuning.BelowFloors) {
 		return step{}
 	}
@@ -72,6 +72,9 @@ func (v view) effortShare() float64 {
 func (v view) search() step {
 	t, done := &v.t.Effort, v.past.of(searching).where(func(r record) bool { return r.action == search })
 	steps := min((v.ratio()-1)/t.UsualGap, t.MostSteps)
+	if v.isForest {
+		steps = min((v.ratio()-1)/t.ForestGap, t.MostSteps)
+	}
 	switch share := v.effortShare(); {
 	case share < 1 && len(done) == 0:
 		return v.guided(improve.Effort{Width: max(t.NarrowCore, int(share*float64(t.WideCore))), Steps: share},
