@@ -6,7 +6,7 @@
 //
 //	bound ≤ optimum ≤ cost ≤ (2+ε)·bound.
 //
-// For a single tree the bound is often within a few percent of the cost, and
+// But for a custom function the bound is often within a tenth of the cost, and
 // [Options.Gap] asks for more.
 //
 // It takes O(n log n) words of memory for n nodes, however many edges there

@@ -6,7 +6,7 @@ type Limit string
 // The limits. With none of them, the run got as far as its options asked, or as its
 // methods go.
 const (
-	// LimitProblem is a problem that is no single tree. Its only bound is the moats'.
+	// LimitProblem is a [Custom] function. Its only bound is the moats'.
 	LimitProblem Limit = "problem"
 	LimitPasses  Limit = "passes" // [Options.MaxPasses]
 	LimitTime    Limit = "time"   // [Options.TimeLimit] or [Options.StopImproving]

@@ -57,7 +57,7 @@ type Options struct {
 
 	// Gap, if not nil, makes a run go on with passes and search until its cost is at most
 	// 1+Gap times its bound, and no longer. It ends sooner if they stop gaining, or at
-	// TimeLimit or MaxPasses. Only a single tree has a bound that can get near its cost.
+	// TimeLimit or MaxPasses. A custom function has no bound that can get near its cost.
 	Gap *float64
 
 	// TimeLimit bounds the time spent once the guarantee is proven, on a better forest

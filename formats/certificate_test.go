@@ -86,7 +86,10 @@ func TestACertificateHasOnlyTheLinesOfItsVersion(t *testing.T) {
 		"2\nP\ta\tb\tc":    "expected",
 		"2\nP\t\"a\tb\t1":  "expected",
 		"2\nP\ta\tb\t1\t1": "expected",
-		"4\nO\t1":          "needs a later release",
+		"4\nO\t1":          `expected "F scale"`,
+		"4\nP\ta\tb\t1":    `expected "F scale"`,
+		"2\nV\ta\t1\t1":    `expected "A root scale"`,
+		"5\nO\t1":          "needs a later release",
 	} {
 		if _, err := readBack(t, "cfpstream-certificate "+content); !errors.Is(err, stream.ErrInput) || !strings.Contains(err.Error(), message) {
 			t.Errorf("%q: want %q, got %v", content, message, err)
@@ -96,7 +99,7 @@ func TestACertificateHasOnlyTheLinesOfItsVersion(t *testing.T) {
 
 func TestMoatsAndPotentialsAreNotWrittenTogether(t *testing.T) {
 	moat, root := cfp.Step{Kind: cfp.StepTerminal, U: "a"}, cfp.Step{Kind: cfp.StepOutsideRoot, Time: 1}
-	for _, steps := range [][]cfp.Step{{moat, root}, {root, moat}, {{Kind: 'X'}}} {
+	for _, steps := range [][]cfp.Step{{moat, root}, {root, moat}, {{Kind: 'Z'}}} {
 		if err := WriteCertificate(io.Discard, sequence(steps)); err == nil {
 			t.Errorf("%v was written", steps)
 		}

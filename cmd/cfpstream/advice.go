@@ -25,8 +25,6 @@ func (j *solveJob) caveats(r *cfp.Result) (warnings []string) {
 // obstacle says why a run ended short of its gap.
 func (j *solveJob) obstacle(r *cfp.Result) string {
 	switch r.Limit {
-	case cfp.LimitProblem:
-		return "only a single tree and facility placement have a tight bound"
 	case cfp.LimitPasses:
 		return fmt.Sprintf("--max-passes %d ended the run", j.tuning.MaxPasses)
 	case cfp.LimitTime:
@@ -49,8 +47,6 @@ func (j *solveJob) hint(r *cfp.Result) string {
 		return fmt.Sprintf("--gap %s is a share; for percent, give --gap %[1]s%%", j.gap)
 	case j.tuning.Gap != nil || j.tuning.Effort == cfp.EffortHigh || !r.Certified || r.Cost <= worthAHint*r.LowerBound:
 		return ""
-	case r.Limit == cfp.LimitProblem:
-		return "the bound is the moats', often near half the optimum; --effort high may find a cheaper forest"
 	case r.Limit == cfp.LimitPasses:
 		return "more --max-passes would tighten the proof"
 	case r.Limit == cfp.LimitMemory:

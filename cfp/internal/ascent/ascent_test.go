@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/testgraph"
@@ -116,11 +117,7 @@ func TestLoadsAndTheBoundFollowTheirFormulas(t *testing.T) {
 		a.Run(unlimited)
 		p := priced(a, in.Edges)
 		potential := func(t, v uint32) float64 {
-			terminals, values := p.At(v)
-			if i := slices.Index(terminals, t); i >= 0 {
-				return values[i]
-			}
-			return 0
+			return p.valueAt(v, ownerOf(slices.Index(in.terminals, t), proof.Entering))
 		}
 		bound, scale := p.Bound(false)
 		want, excess := 0.0, make([]float64, in.Nodes)

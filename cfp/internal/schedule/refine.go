@@ -202,7 +202,7 @@ func (v view) end() step {
 	case v.stopped:
 		return at(LimitTime, "time is up")
 	case !v.hasTight:
-		return at(LimitProblem, "this problem has only the moats' bound, which is often near half the optimum")
+		return at(LimitProblem, "a custom function has only the moats' bound, which is often near half the optimum")
 	case v.wasShortOfMemory():
 		return at(LimitMemory, "memory cut a step short")
 	case v.isCramped && !last.keeps(v.t.Repair.Settled):
