@@ -6,8 +6,8 @@
 //
 //	bound ≤ optimum ≤ cost ≤ (2+ε)·bound.
 //
-// But for a custom function the bound is often within a tenth of the cost, and
-// [Options.Gap] asks for more.
+// The bound is often within a few percent of a tree's cost, and a tenth of a forest's, and
+// [Options.Gap] asks for more. For a [Custom] function it is often near half.
 //
 // It takes O(n log n) words of memory for n nodes, however many edges there
 // are. It usually reads them one to five times; that is measured, not proven.

@@ -145,3 +145,22 @@ func TestAForestIsTheSameOnAnyNumberOfThreads(t *testing.T) {
 		}
 	}
 }
+
+func TestAForestIsProvenWithinAFifth(t *testing.T) {
+	for _, g := range forestMaps {
+		t.Run(g.Family, func(t *testing.T) {
+			t.Parallel()
+			edges, terminals := g.Edges(), g.Terminals(100)
+			for kind, problem := range map[string]cfp.Problem{
+				"far": cfp.SteinerForest(slices.Collect(slices.Chunk(terminals, 2))...), "near": cfp.SteinerForest(g.NearPairs(50)...),
+				"groups": cfp.SteinerForest(slices.Collect(slices.Chunk(terminals, 5))...), "ppc": cfp.PointToPoint(terminals[:50], terminals[50:]),
+			} {
+				r := briefly(t, edges, problem, cfp.Options{Sketch: 8, Certificate: true})
+				verdict, err := cfp.Verify(t.Context(), stream.Slice(edges), problem, claimOf(r), cfp.Options{})
+				if err != nil || verdict.LowerBound < r.LowerBound || r.Cost > 1.2*r.LowerBound {
+					t.Errorf("%s: cost %v, bound %v, verified as %+v: %v", kind, r.Cost, r.LowerBound, verdict, err)
+				}
+			}
+		})
+	}
+}

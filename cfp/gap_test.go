@@ -58,7 +58,7 @@ func TestAGapOutOfReachEndsWithWhatStoodInItsWay(t *testing.T) {
 		cfp.Problem
 		cfp.Options
 	}{
-		cfp.LimitProblem: {tJoin("0", "300", "600", "900", "1200", "1400"), cfp.Options{}},
+		cfp.LimitProblem: {cfp.Custom(map[string]int{"0": 1, "700": 1, "1400": 1}, func(a, b int) int { return a + b }, func(n int) bool { return n < 3 }), cfp.Options{}},
 		cfp.LimitPasses:  {tree, cfp.Options{Sketch: 12, MaxPasses: 3}},
 		cfp.LimitTime:    {tree, cfp.Options{Sketch: 12, StopImproving: stopped}},
 		cfp.LimitMemory:  {cfp.SteinerTree(every(100, 20_000)...), cfp.Options{Memory: 11 << 20}},

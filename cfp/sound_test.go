@@ -91,9 +91,7 @@ func TestNoBoundExceedsTheOptimumWhenEdgesAreDropped(t *testing.T) {
 					{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 3}, {Sketch: 3, MaxPasses: 1}, {Schedule: cfp.SchedulePhase}, {Sketch: 3, Gap: new(0.0)},
 					cfp.Options{}.Narrow(), cfp.Options{Sketch: 4}.Narrow(), cfp.Options{Sketch: 4, MaxPasses: 1}.Narrow(), cfp.Options{Sketch: 4, MaxPasses: 4}.Narrow(),
 				} {
-					if options.Certificate, options.Threads = true, 1; (kind == "pairs" || kind == "ppc") && (options.Sketch == 0 || options.Gap != nil) {
-						options.Effort, options.Gap = cfp.EffortNone, nil // which leaves the bound of a forest as it is
-					}
+					options.Certificate, options.Threads = true, 1
 					r, err := cfp.Solve(t.Context(), stream.Slice(edges), problem, options)
 					if options.MaxPasses == 1 && errors.Is(err, passes.ErrPassLimit) {
 						continue // the lightest edges need a bridge

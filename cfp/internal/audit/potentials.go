@@ -29,7 +29,7 @@ type potentials struct {
 	scale     float64  // α
 	terminals []uint32 // in the order of the sums
 
-	// These are of a forest; see forests.go.
+	// These are of a forest; see directing.go.
 	ofForest bool
 	kinds    []byte // beside terminals: the step that declared each potential
 	charges  []charge

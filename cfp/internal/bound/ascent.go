@@ -6,17 +6,13 @@ import (
 	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/ascent"
-	"github.com/cfpstream/cfpstream/cfp/internal/proof"
-	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tuning"
-	"github.com/cfpstream/cfpstream/internal/wire"
 	"github.com/cfpstream/cfpstream/sketch"
-	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Ascent is the method of dual ascent. Of several variants, it keeps to the one that does best the first time.
@@ -172,15 +168,7 @@ func ascend(ctx context.Context, w *working.Graph, try attempt) (p *Proposal, st
 	}
 	p = newProposal(w, routine.Ascent)
 	err = mem.Guard(func() error {
-		var a *ascent.Ascent
-		if try.variant == signed {
-			a = ascent.NewSigned(g, terminals, charges(ctx, w, try.seed, scratch), t, scratch)
-		} else {
-			a = ascent.New(g, terminals, root(w, try.seed), try.increment*w.Best.Cost/float64(len(terminals)), t, scratch)
-		}
-		if a.Cap(w.Demand.Prizes, scratch); try.floors != nil {
-			a.StayBelow(try.floors, scratch)
-		}
+		a := try.start(ctx, w, scratch)
 		limits := ascent.Limits{Steps: try.steps, Entries: try.potentials, Stop: func(value float64) bool {
 			return try.endsEarly && gainsLittle(a.Steps(), value) || value >= w.Best.Cost || ctx.Err() != nil
 		}}
@@ -190,7 +178,8 @@ func ascend(ctx context.Context, w *working.Graph, try attempt) (p *Proposal, st
 		a.Run(limits)
 		p.Cramped = try.cramped && a.Entries() >= limits.Entries
 		if try.variant == leaders {
-			a.Lead(w.Demand.NextInGroup, try.ballNodes*g.Len()/len(terminals), ascent.Limits{Steps: a.Steps() + try.steps, Entries: try.potentials, Stop: func(float64) bool { return ctx.Err() != nil }}, scratch)
+			limits = ascent.Limits{Steps: a.Steps() + try.steps, Entries: try.potentials, Stop: func(float64) bool { return ctx.Err() != nil }}
+			a.Lead(w.Demand.NextInGroup, try.ballNodes*g.Len()/len(terminals), limits, scratch)
 		}
 		potentials := a.Potentials(p.lease)
 		p.Dual, p.Bytes, steps = potentialDual{potentials}, potentials.Bytes(), a.Steps()
@@ -201,6 +190,18 @@ func ascend(ctx context.Context, w *working.Graph, try attempt) (p *Proposal, st
 		return nil, 0, err
 	}
 	return p, steps, nil
+}
+
+func (try attempt) start(ctx context.Context, w *working.Graph, lease *mem.Lease) *ascent.Ascent {
+	t, g, terminals := &w.Tuning.Ascent, w.Adjacency(), w.Demand.Terminals
+	if try.variant == signed {
+		return ascent.NewSigned(g, terminals, charges(ctx, w, try.seed, lease), t, lease)
+	}
+	a := ascent.New(g, terminals, root(w, try.seed), try.increment*w.Best.Cost/float64(len(terminals)), t, lease)
+	if a.Cap(w.Demand.Prizes, lease); try.floors != nil {
+		a.StayBelow(try.floors, lease)
+	}
+	return a
 }
 
 // roots returns the terminals that an ascent may start from. The virtual node is the only one
@@ -235,89 +236,4 @@ func root(w *working.Graph, number int) uint32 {
 		return roots[sketch.Tie(uint32(number), 0)%uint32(len(roots))]
 	}
 	return slices.MaxFunc(roots, func(u, v uint32) int { return len(g.From(u)) - len(g.From(v)) })
-}
-
-type potentialDual struct{ *ascent.Potentials }
-
-func (d potentialDual) Value() float64         { return d.Potentials.Value }
-func (d potentialDual) Depth(v uint32) float64 { return d.Total(v) }
-func (d potentialDual) NewPricer(_ int, lease *mem.Lease) Pricer {
-	return &potentialPricer{Pricing: d.NewPricing(lease)}
-}
-
-// A potentialPricer collects the most strained edges of each node that has potentials, and the most
-// strained of all. With like costs those crowd at the terminals, and the first alone would stall.
-type potentialPricer struct {
-	*ascent.Pricing
-	collector
-}
-
-func (p *potentialPricer) Collect(w *working.Graph, room int, lease *mem.Lease) {
-	p.start(capacity{room, len(p.Holders()), w.Tuning.Repair.TightEdges, uint32(w.Nodes)}, w.Manager.Workers(), lease)
-}
-
-func (p *potentialPricer) Copy(c *wire.Codec) {
-	wire.Present(c, &p.Pricing)
-	p.Pricing.Copy(c)
-	p.copy(c)
-}
-
-func (p *potentialPricer) Pool(c *wire.Codec) {
-	p.pool(c)
-	p.Pricing.Pool(c)
-}
-
-func (p *potentialPricer) Price(worker int, edges []stream.Edge) {
-	if p.ofAll == nil {
-		p.Pricing.Price(edges, nil)
-		return
-	}
-	p.Pricing.Price(edges, func(edges []stream.Edge, loads []float64) { p.keep(worker, edges, loads) })
-}
-
-func (p *potentialPricer) keep(worker int, edges []stream.Edge, loads []float64) {
-	var ranks [ascent.Stride]sketch.Rank
-	n, scores := 0, loads
-	for i, e := range edges {
-		if e.V < p.outside || loads[i] > e.Cost { // only an overload is worth a new node
-			edges[n], scores[n] = e, costPerLoad(e, loads[i])
-			ranks[n] = sketch.RankOf(scores[n], sketch.Tie(e.U, e.V))
-			n++
-		}
-	}
-	p.ofAll.Add(edges[:n], scores[:n])
-	for i := range n {
-		edges[i].U = p.Holder(edges[i].U)
-	}
-	p.ofEach.Offer(worker, edges[:n], ranks[:n])
-}
-
-// Weight: an edge that reaches both floors is overloaded only if one end's total is above its floor,
-// or, for a forest, if both ends have potentials.
-func (p *potentialPricer) Weight(v uint32, floor float64) uint8 {
-	const rounding = 1 + 0x1p-30 // by which the potentials at a hub can exceed what they have used up
-	if p.Total(v) > rounding*floor {
-		return region.Heavy
-	} else if p.Forest && p.Total(v) > 0 {
-		return region.Light
-	}
-	return 0
-}
-
-func (p *potentialPricer) PriceSkipped(v uint32, floor float64) { p.PriceToPlain(v, floor) }
-
-func (p *potentialPricer) Filter(*mem.Lease) Filter { return nil }
-
-func (p *potentialPricer) Candidates(_ *working.Graph, lease *mem.Lease) working.Candidates {
-	potentials := p.Potentials
-	slack := func(e stream.Edge) float64 {
-		intoU, intoV := potentials.Loads(e.U, e.V)
-		return costPerLoad(e, max(intoU, intoV, math.SmallestNonzeroFloat64))
-	}
-	return working.Candidates{Wanted: p.edges(p.Holders(), lease), Slack: slack, StillWanted: func(e stream.Edge) bool { return slack(e) <= 1/ascent.LeastStrain }}
-}
-
-func (p *potentialPricer) Bound(wholeCosts bool) (float64, proof.Proof) {
-	bound, scale := p.Pricing.Bound(wholeCosts)
-	return bound, p.Proof(scale)
 }
