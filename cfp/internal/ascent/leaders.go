@@ -30,16 +30,16 @@ func (a *Ascent) Lead(next []uint32, largest int, limits Limits, lease *mem.Leas
 	a.leaders, a.reverse = l, a.graph.Reverse(lease)
 	clear(a.spent)
 	for _, first := range a.groupsBySize(next, lease) {
-		begin := len(l.order)
-		for t := first; len(l.order) == begin || t != first; t = next[t] {
-			l.order = append(l.order, t)
-			a.addLoads(t, totals)
-		}
-		group := l.order[begin:]
-		root := a.terminals[slices.MinFunc(group, func(s, t uint32) int { return cmp.Compare(totals[a.terminals[s]], totals[a.terminals[t]]) })]
 		if a.steps > limits.Steps || limits.Stop(0) {
 			largest = 0
 		}
+		begin := len(l.order)
+		for t := first; len(l.order) == begin || t != first; t = next[t] {
+			l.order = append(l.order, t)
+			a.addLoads(t, totals, largest > 0)
+		}
+		group := l.order[begin:]
+		root := a.terminals[slices.MinFunc(group, func(s, t uint32) int { return cmp.Compare(totals[a.terminals[s]], totals[a.terminals[t]]) })]
 		l.order = append(l.order, a.growBall(root, totals[root], group, min(largest, limits.Entries-a.members.count)))
 	}
 }
@@ -62,8 +62,8 @@ func (a *Ascent) groupsBySize(next []uint32, lease *mem.Lease) (firsts []uint32)
 	return firsts
 }
 
-// addLoads spends the arcs for the t-th terminal's potential, and adds it to the nodes' totals.
-func (a *Ascent) addLoads(t uint32, totals []float64) {
+// addLoads adds the t-th terminal's potential to the nodes' totals, and if balls are still to come, spends the arcs for it.
+func (a *Ascent) addLoads(t uint32, totals []float64, spends bool) {
 	g, s, raised := a.graph, &a.set, a.members.lists[t].raised
 	s.reset()
 	for _, m := range a.members.of(t) {
@@ -72,7 +72,7 @@ func (a *Ascent) addLoads(t uint32, totals []float64) {
 	for _, open := range s.open {
 		v, joined := open.node, s.levelOf(open.node)
 		totals[v] += raised - joined
-		for arc := g.First[v]; arc < g.First[v+1]; arc++ {
+		for arc := g.First[v]; spends && arc < g.First[v+1]; arc++ {
 			a.spent[arc] += max(0, min(raised, s.levelOf(g.Arcs[arc].To))-joined)
 		}
 	}

@@ -113,7 +113,7 @@ func (p *Potentials) fill(a *Ascent, lease *mem.Lease) float64 {
 		p.longest, n.holder = max(p.longest, int(n.holder)), 0
 	}
 	p.owners, p.values = mem.Make[uint32](lease, entries), mem.Make[float64](lease, entries)
-	var sum graph.Sum
+	var sum, all graph.Sum
 	whole := true
 	each(func(j int, v uint32, value float64) {
 		n, d := &p.nodes[v], p.declared[j]
@@ -121,6 +121,9 @@ func (p *Potentials) fill(a *Ascent, lease *mem.Lease) float64 {
 		n.holder, n.total, whole = n.holder+1, n.total+value, whole && value == math.Floor(value)
 		if v == d.node && d.kind != proof.Ball {
 			sum.Add(value)
+		}
+		if p.Forest { // whose D need not come from the potentials at their own nodes
+			all.Add(value)
 		}
 	})
 	p.holders = mem.Make[uint32](lease, holders)[:0]
@@ -133,7 +136,7 @@ func (p *Potentials) fill(a *Ascent, lease *mem.Lease) float64 {
 			n.holder, p.holders, p.Highest = uint32(len(p.holders)), append(p.holders, v), max(p.Highest, n.total)
 		}
 	}
-	p.exact = whole && max(sum.Value(), p.Highest) < 1<<51
+	p.exact = whole && max(sum.Value(), all.Value(), p.Highest) < 1<<52
 	return sum.Value()
 }
 

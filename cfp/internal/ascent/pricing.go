@@ -25,16 +25,15 @@ type Pricing struct {
 	excess [][len(scales)]excess.Max
 	// For a forest, the edges between a holder and nodes without potentials are kept apart. However many
 	// of them a forest has, they share the holder's potentials, so only the cheapest counts.
-	// By holder: the most by which its total is above such an edge's cost.
-	toPlain  []excess.Max
-	unpriced bool // some edges have not been seen, and nothing stands in for them
+	toPlain  []excess.Cheapest // by holder
+	unpriced bool              // some edges have not been seen, and nothing stands in for them
 }
 
 // NewPricing returns a pricing that has seen no edge yet.
 func (p *Potentials) NewPricing(lease *mem.Lease) *Pricing {
 	pricing := &Pricing{Potentials: p, excess: mem.Make[[len(scales)]excess.Max](lease, len(p.holders))}
 	if p.Forest {
-		pricing.toPlain = mem.Make[excess.Max](lease, len(p.holders))
+		pricing.toPlain = mem.Make[excess.Cheapest](lease, len(p.holders))
 	}
 	return pricing
 }
@@ -75,7 +74,7 @@ func (p *Pricing) Pool(c *wire.Codec) {
 	for k := range scales {
 		excess.Pool(c, len(p.excess), func(v int) *excess.Max { return &p.excess[v][k] })
 	}
-	excess.Pool(c, len(p.toPlain), func(v int) *excess.Max { return &p.toPlain[v] })
+	excess.PoolCheapest(c, p.toPlain)
 }
 
 // Stride is how many edges are priced at a time.
@@ -148,7 +147,7 @@ func (p *Pricing) PriceToPlain(v uint32, cost float64) {
 	if n := &p.nodes[v]; !p.Forest {
 		p.noteExcess(v, n.total, cost)
 	} else if n.total > cost {
-		p.toPlain[n.holder].Note(n.total - cost)
+		p.toPlain[n.holder].Note(cost)
 	}
 }
 
@@ -174,14 +173,8 @@ func (p *Pricing) Bound(wholeCosts bool) (bound, scale float64) {
 			sums[k].Add(p.excess[v][k].Value())
 		}
 	}
-	for i := range p.toPlain {
-		if over, v := p.toPlain[i].Value(), p.holders[i]; over > 0 {
-			into, from := p.Loads(v, graph.None)
-			cost := max(0, p.Total(v)-over-0x1p-50*p.Total(v)) // no more than the edge's, whatever was rounded
-			for k, alpha := range scales {
-				sums[k].Add(max(0, float64(alpha*into)-cost) + max(0, float64(alpha*from)-cost))
-			}
-		}
+	for k, sum := range p.excessesToPlain() {
+		sums[k].Add(sum.Value())
 	}
 	if scale = 1; p.unpriced {
 		return 0, scale
@@ -199,4 +192,17 @@ func (p *Pricing) Bound(wholeCosts bool) (bound, scale float64) {
 		bound = math.Ceil(bound)
 	}
 	return bound, scale
+}
+
+// excessesToPlain returns, by scale, that of all edges to nodes without potentials.
+func (p *Pricing) excessesToPlain() (sums [len(scales)]graph.Sum) {
+	for i := range p.toPlain {
+		if cost, ok := p.toPlain[i].Value(); ok {
+			into, from := p.Loads(p.holders[i], graph.None)
+			for k, alpha := range scales {
+				sums[k].Add(max(0, float64(alpha*into)-cost) + max(0, float64(alpha*from)-cost))
+			}
+		}
+	}
+	return sums
 }

@@ -76,7 +76,7 @@ func (a *Ascent) raiseSigned(t uint32, widest int, limits Limits) (width int, do
 		a.roles[terminal], s.waits[t].next, theirs.first = plain, theirs.first, t+1
 		return 0, true
 	}
-	for s.excess[terminal] != 0 && s.excess[s.met] != 0 {
+	for s.excess[terminal] != 0 && s.excess[s.met] != 0 && a.steps <= limits.Steps {
 		if !a.augment(t) {
 			// Flow has changed within the set, so that its terminal no longer reaches all of it.
 			a.members.retire(t)

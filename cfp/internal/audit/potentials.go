@@ -138,9 +138,9 @@ func (p *potentials) own(t int) float64 {
 	return 0
 }
 
-// margin returns a relative error that covers all rounding in the bound's two terms: one unit
-// for each term of a load, and a few more. It is 0 for small whole numbers, which are exact.
-func (p *potentials) margin(wholeCosts bool) float64 {
+// margin returns a relative error that covers all rounding in the bound's two terms: one unit for each term
+// of a load, and a few more. If the caller adds no rounding of its own, it is 0 for small whole numbers, which are exact.
+func (p *potentials) margin(mayBeExact bool) float64 {
 	var all graph.Sum // a forest's D need not come from the potentials at their own nodes
 	for i := 0; i < len(p.values) && p.ofForest; i++ {
 		all.Add(p.values[i])
@@ -149,7 +149,7 @@ func (p *potentials) margin(wholeCosts bool) float64 {
 	for v := range len(p.lists) - 1 {
 		longest, highest = max(longest, p.lists[v+1].first-p.lists[v].first), max(highest, p.lists[v].total)
 	}
-	if wholeCosts && p.scale == 1 && highest < 1<<52 && !slices.ContainsFunc(p.values, isFractional) {
+	if mayBeExact && highest < 1<<52 && !slices.ContainsFunc(p.values, isFractional) {
 		return 0
 	}
 	return 0x1p-52 * float64(longest+8)
@@ -163,7 +163,7 @@ func (p *potentials) bound(value float64, excesses []arcExcess, more float64, wh
 		excess.Add(excesses[v].value())
 	}
 	excess.Add(more)
-	margin := p.margin(wholeCosts)
+	margin := p.margin(wholeCosts && p.scale == 1)
 	bound := float64(p.scale*value*(1-margin)) - float64(excess.Value()*(1+margin))
 	if !(bound > leastBound && bound <= math.MaxFloat64) { // also if a sum overflowed
 		return 0

@@ -35,3 +35,27 @@ func (m *Max) Value() float64 { return unpack(m.bits.Load()) }
 func Pool(c *wire.Codec, n int, at func(i int) *Max) {
 	wire.Sparse(c, n, func(i int) uint32 { return at(i).bits.Load() }, func(i, to uint32) { at(int(i)).raise(to) })
 }
+
+// A Cheapest is the least cost of the overloaded edges of some kind. It holds the complement of
+// the bits, which sort the other way, so that 0 stands for none.
+type Cheapest struct{ complement atomic.Uint64 }
+
+// Note is safe for concurrent use.
+func (c *Cheapest) Note(cost float64) { c.raise(^math.Float64bits(math.Abs(cost))) }
+
+func (c *Cheapest) raise(to uint64) {
+	for have := c.complement.Load(); have < to && !c.complement.CompareAndSwap(have, to); {
+		have = c.complement.Load()
+	}
+}
+
+// Value returns the least cost so far, if there is one.
+func (c *Cheapest) Value() (cost float64, ok bool) {
+	complement := c.complement.Load()
+	return math.Float64frombits(^complement), complement != 0
+}
+
+// PoolCheapest is [Pool] for those.
+func PoolCheapest(c *wire.Codec, costs []Cheapest) {
+	wire.Sparse(c, len(costs), func(i int) uint64 { return costs[i].complement.Load() }, func(i uint32, to uint64) { costs[i].raise(to) })
+}

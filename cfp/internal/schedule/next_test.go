@@ -31,6 +31,7 @@ func passesLeft(n int) func(*facts)     { return func(f *facts) { f.passesLeft =
 func wantsGap(gap float64) func(*facts) { return func(f *facts) { f.Gap = &gap } }
 func deep(f *facts)                     { f.deepShare = 0.9 }
 func forest(f *facts)                   { f.hasTight, f.isForest, f.hasRivals = false, true, true }
+func tightForest(f *facts)              { f.isForest, f.hasRivals = true, true }
 func cramped(f *facts)                  { f.mayTakeAll, f.isCramped, f.doublings = false, true, 0 }
 
 func grown(dual pendingDual) func(*facts) {
@@ -107,6 +108,8 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 
 		"not proven":                    {onSketch(100, 10), rounds(sketch, poor), grow, "900.0% is outside the guarantee"},
 		"moats that could do more":      {onSketch(100, 50, forest), rounds(sketch, duals{{60, 50}}), grow, "83.3% of the moats' value"},
+		"a forest's ascent rides along": {onSketch(100, 70, tightForest), rounds(sketch, unsettled), grow, "83.3% of the moats' value"},
+		"but gets no pass of its own":   {onSketch(100, 70, tightForest), rounds(sketch, duals{{60, 58}, {96, 70}}), search, "lie close by"},
 		"moats that have converged":     {onSketch(100, 58, forest), rounds(sketch, duals{{60, 58}}), search, "lie close by"},
 		"a promising ascent":            {onSketch(100, 70), rounds(sketch, unsettled), ascend, "72.9% of the last ascent's value"},
 		"a settled one":                 {onSketch(100, 95), rounds(sketch, settled), search, "short search"},

@@ -108,15 +108,16 @@ func (v view) repair() step {
 		return step{}
 	case v.passesLeft == 0 || last.pass.explores:
 		return moatsBecause("the last pass has brought the sketch to %s edges", count(v.heldEdges))
-	case v.mode == working.SketchPart && v.mayTakeAll && (last.pass.round >= v.t.Region.Rounds && !v.certified() || !last.priced[tight].keeps(last.pass.leastShare) && !v.likeCosts):
+	case v.mode == working.SketchPart && v.mayTakeAll && (last.pass.round >= v.t.Region.Rounds && !v.certified() || !last.priced[tight].keeps(last.pass.leastShare) && !v.likeCosts && !v.isForest):
 		// An outside node joins with one edge, and needs another pass for the rest. With like costs,
 		// all nodes would do no better for a hopeless tight dual.
 		return do(takeAll, "%s rounds on a part of the nodes have left a gap of %s", count(last.pass.round), v.gap())
 	}
 
 	value := rounds.where(func(r record) bool { return r.priced[moats].value > 0 && !r.pass.explores }).last().priced[moats].value
-	tightDone := v.isTightDone()
-	moatsMayWin := !v.certified() || v.Bound < value && (tightDone || !last.priced[tight].keeps(t.Promising))
+	// A forest's ascent gets only the passes that the moats would take anyway.
+	tightDone := v.isTightDone() || v.isForest && (last.priced[moats].keeps(t.Converged) || v.stalledRounds() > 0 && v.passes >= t.PatientPasses)
+	moatsMayWin := !v.certified() || v.Bound < value && (tightDone || !last.priced[tight].keeps(t.Promising)) || v.isForest && !tightDone
 	moatsDone := !moatsMayWin || v.Bound >= t.Converged*value || v.stalledRounds() > 0 && v.passes >= t.PatientPasses
 	switch {
 	case v.certified() && moatsDone && tightDone, v.stalledRounds() >= t.StalledRounds && last.pass.doublings >= v.doublings:
@@ -124,7 +125,7 @@ func (v view) repair() step {
 	case !v.certified():
 		return moatsBecause("a gap of %s is outside the guarantee", v.gap())
 	case moatsMayWin:
-		return moatsBecause("the bound is only %s of the moats' value", percent(v.Bound/value))
+		return moatsBecause("pricing left only %s of the moats' value", percent(last.priced[moats].bound/value))
 	}
 	return v.ascendInRepair()
 }
@@ -257,7 +258,7 @@ func (v view) orderPass() (*passOrder, string) {
 		// most others. Pricing those is slow, and tells less than the terminals' own edges do.
 		pass.explores, pass.moatsInMemory = true, true
 		reason = percent(grown.unseen) + " of the moats' value rests on missing edges, so the pass only collects edges around the forest"
-	case hasSparePass && ascended != nil && pass.round <= t.TightRounds && !v.isTightDone() && v.t.Uses(tuning.MoatsInMemory):
+	case hasSparePass && ascended != nil && !v.isForest && pass.round <= t.TightRounds && !v.isTightDone() && v.t.Uses(tuning.MoatsInMemory):
 		pass.moatsInMemory, reason = true, reason+"; the moats are priced without it"
 	case v.mode == working.Sketch && ascended == nil && v.ratio() > t.FarOff && v.passesLeft > 1 && v.isTooDeep() && v.t.Uses(tuning.LateCollecting):
 		pass.nearby = false // later passes will follow, and can collect those

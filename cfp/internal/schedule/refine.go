@@ -71,10 +71,11 @@ func (v view) effortShare() float64 {
 // may be left to gain.
 func (v view) search() step {
 	t, done := &v.t.Effort, v.past.of(searching).where(func(r record) bool { return r.action == search })
-	steps := min((v.ratio()-1)/t.UsualGap, t.MostSteps)
+	usualGap := t.UsualGap
 	if v.isForest {
-		steps = min((v.ratio()-1)/t.ForestGap, t.MostSteps)
+		usualGap = t.ForestGap
 	}
+	steps := min((v.ratio()-1)/usualGap, t.MostSteps)
 	switch share := v.effortShare(); {
 	case share < 1 && len(done) == 0:
 		return v.guided(improve.Effort{Width: max(t.NarrowCore, int(share*float64(t.WideCore))), Steps: share},
