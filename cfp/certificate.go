@@ -94,12 +94,13 @@ func certificateOf(lines proof.Proof, nodes []uint32, names *stream.Names) iter.
 		}
 		for line := range lines {
 			u, virtualU := name(line.U)
-			v, virtualV := "", false
 			if line.Kind == proof.Value {
-				v = strconv.FormatUint(uint64(line.V), 10)
-			} else {
-				v, virtualV = name(line.V)
+				if !yield(Step{StepValue, u, strconv.FormatUint(uint64(line.V), 10), line.Value}, nil) {
+					return
+				}
+				continue
 			}
+			v, virtualV := name(line.V)
 			step := Step{StepKind(line.Kind), u, v, line.Value}
 			switch {
 			case !virtualU && !virtualV:

@@ -146,7 +146,9 @@ func (a *Ascent) Run(limits Limits) (done bool) {
 // turnOfNarrowest queues the terminals by the last known widths of their sets.
 func (a *Ascent) turnOfNarrowest(limits Limits) {
 	t, _ := a.turns.Pop()
-	widest, width, done := int(min(a.tuning.Lead*a.turns.Next(), math.MaxInt32)), 0, false
+	widest := int(min(a.tuning.Lead*a.turns.Next(), math.MaxInt32))
+	var width int
+	var done bool
 	if a.signed != nil {
 		width, done = a.raiseSigned(t, widest, limits)
 	} else {

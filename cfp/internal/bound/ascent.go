@@ -52,7 +52,7 @@ func (m *Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (
 		spare := w.Spare(w.Plan.Needs.Whole, w.Plan.Needs.Sketch)/ascents - size.Of(int64(w.Nodes), int64(arcs/2))
 		return int(min(int64(wanted), spare/ascent.BytesPerPotential))
 	}
-	if try.potentials, try.cramped = fitting(1), fitting(1) < wanted; try.potentials < 2*len(w.Demand.Terminals) {
+	if try.potentials, try.cramped = fitting(1), fitting(1) < wanted; try.potentials < len(w.Demand.Terminals) {
 		return nil, w.Plan.TooLittle(false)
 	}
 
@@ -110,7 +110,7 @@ func onSmallGraph(w *working.Graph, tries []attempt) []attempt {
 	if try.endsEarly { // which would save a small graph milliseconds, and weaken its bound
 		try.endsEarly, try.steps = false, t.Small.On(arcs)
 	}
-	try.increment, try.steps = 0, try.steps/2
+	try.increment = 0
 	fine := try
 	fine.increment = max(t.FineIncrement, float64(arcs)/t.ArcsPerIncrement)
 	return []attempt{try, fine}
@@ -128,7 +128,7 @@ func bestOf(ctx context.Context, w *working.Graph, tries []attempt, seeds, threa
 		return isBetter
 	}
 	parallel.Each(len(tries), threads, func(i int) {
-		try, left := tries[i], tries[i].steps
+		try, left := tries[i], tries[i].steps/2
 		if try.endsEarly {
 			left = w.Tuning.Ascent.Small.On(len(w.Adjacency().Arcs)) / 2
 		}
