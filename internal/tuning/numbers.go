@@ -70,6 +70,7 @@ func Default() *Tuning {
 			LeastPotentials:   1 << 22,           // that it may have, however small the graph
 			BallNodes:         64,                // the most in a leader's ball, in nodes for each terminal; four times that in a thorough ascent
 			LeastCharge:       1024,              // on a terminal of a group; the most is twice that
+			OneTreeShare:      0.9,               // of the terminals in one tree, from which a large graph tries only leaders
 			Enough:            0.85,              // of its value: if the last one kept that, none below the floors follows
 			PerDeepNode:       200,               // steps that it is expected to take for each deep node
 			PerDeepEdge:       30,                // and for each edge of those, with pricing
@@ -181,7 +182,7 @@ type Ascent struct {
 	Brief, Usual, Small, Thorough                                                                Steps
 	SmallArcs, Roots, HubArcs, Interval, FirstIntervals, LeastPotentials, BallNodes, LeastCharge int
 	Increment, FineIncrement, ArcsPerIncrement, RelativeIncrement, Lead, LeastGain               float64
-	Enough, PerDeepNode, PerDeepEdge, Affordable, AffordablePerNode                              float64
+	OneTreeShare, Enough, PerDeepNode, PerDeepEdge, Affordable, AffordablePerNode                float64
 }
 
 // Steps are a fixed allowance, and more for each arc of the graph in memory.

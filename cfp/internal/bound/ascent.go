@@ -56,6 +56,9 @@ func (m *Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (
 		return nil, w.Plan.TooLittle(false)
 	}
 
+	if len(m.variants) > 1 && arcs > t.SmallArcs && largestTree(w) >= t.OneTreeShare {
+		m.variants = []variant{leaders} // which then wins, and a second ascent takes seconds
+	}
 	var tries []attempt
 	for _, try.variant = range m.variants {
 		tries = append(tries, try)
@@ -75,6 +78,17 @@ func (m *Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (
 		m.variants = []variant{try.variant}
 	}
 	return p, err
+}
+
+// largestTree returns the share of the terminals that the best forest has in one tree.
+func largestTree(w *working.Graph) float64 {
+	lease := w.Manager.Lease(routine.Ascent)
+	defer lease.Release()
+	trees, counts := graph.Components(w.Nodes, lease, w.Best.Edges), mem.Make[uint32](lease, w.Nodes)
+	for _, v := range w.Demand.Terminals {
+		counts[trees.Find(v)]++
+	}
+	return float64(slices.Max(counts)) / float64(len(w.Demand.Terminals))
 }
 
 func attemptFor(w *working.Graph, effort Effort) attempt {
