@@ -27,10 +27,16 @@ var prizeProblems = map[string]string{
 	"prize-collecting-forest": "--prizes prizes.csv --tree-cost 10",
 }
 
+// The third wrote testdata/v4, with a problem for each kind of certificate.
+var forestProblems = map[string]string{
+	"leaders": "--groups groups.csv",
+	"charges": "--sources v4/sources.txt --targets v4/targets.txt",
+}
+
 // onTowns runs a command on one of the problems, and returns what it prints.
 func onTowns(t *testing.T, command, problem string, more ...string) string {
 	t.Helper()
-	cmd := program(t, append(strings.Fields(command+" -q towns.csv "+cmp.Or(version1Problems[problem], prizeProblems[problem])), more...)...)
+	cmd := program(t, append(strings.Fields(command+" -q towns.csv "+cmp.Or(version1Problems[problem], prizeProblems[problem], forestProblems[problem])), more...)...)
 	var messages strings.Builder
 	cmd.Dir, cmd.Stderr = "../../testdata", &messages
 	out, err := cmd.Output()
@@ -59,10 +65,10 @@ func TestVersion1ForestsAndCertificatesGiveTheirFigures(t *testing.T) {
 	}
 }
 
-func TestVersion2And3CertificatesGiveTheirFigures(t *testing.T) {
+func TestVersion2To4CertificatesGiveTheirFigures(t *testing.T) {
 	for _, stored := range []string{
 		"v2/steiner-tree", "v2/facility-placement", "v2/prize-collecting-tree", "v2/prize-collecting-forest",
-		"v3/prize-collecting-tree", "v3/prize-collecting-forest",
+		"v3/prize-collecting-tree", "v3/prize-collecting-forest", "v4/leaders", "v4/charges",
 	} {
 		version, problem, _ := strings.Cut(stored[1:], "/")
 		if !strings.HasPrefix(read(t, "../../testdata/"+stored+".certificate"), "cfpstream-certificate "+version+"\n") {
