@@ -61,9 +61,10 @@ func newGenJob() *genJob {
 // checkMemory refuses a graph whose nodes would crash the run against a resource limit.
 func (j *genJob) checkMemory() error {
 	bytesPerNode := int64(12) // a shuffled name, drawn again for each output
-	if j.Family == "geo" || j.Family == "toll" {
+	switch j.Family {
+	case "geo", "toll":
 		bytesPerNode = 80 // also a place and a cell
-	} else if j.Family == "roads" {
+	case "roads":
 		bytesPerNode = 30 // also the junctions
 	}
 	limit, needed := lowest(mappingCeilings()), bytesPerNode*int64(j.Nodes)+runtimeBytes
