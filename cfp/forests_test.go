@@ -150,12 +150,15 @@ func TestAForestIsProvenWithinAFifth(t *testing.T) {
 	for _, g := range forestMaps {
 		t.Run(g.Family, func(t *testing.T) {
 			t.Parallel()
-			edges, terminals := g.Edges(), g.Terminals(100)
+			edges, terminals, options := g.Edges(), g.Terminals(100), cfp.Options{Sketch: 8, Certificate: true}
+			if g.Family == "geo" { // there the ascent needs more passes than the moats, and only a gap grants those
+				options.Gap = new(0.2)
+			}
 			for kind, problem := range map[string]cfp.Problem{
 				"far": cfp.SteinerForest(slices.Collect(slices.Chunk(terminals, 2))...), "near": cfp.SteinerForest(g.NearPairs(50)...),
 				"groups": cfp.SteinerForest(slices.Collect(slices.Chunk(terminals, 5))...), "ppc": cfp.PointToPoint(terminals[:50], terminals[50:]),
 			} {
-				r := briefly(t, edges, problem, cfp.Options{Sketch: 8, Certificate: true})
+				r := briefly(t, edges, problem, options)
 				verdict, err := cfp.Verify(t.Context(), stream.Slice(edges), problem, claimOf(r), cfp.Options{})
 				if err != nil || verdict.LowerBound < r.LowerBound || r.Cost > 1.2*r.LowerBound {
 					t.Errorf("%s: cost %v, bound %v, verified as %+v: %v", kind, r.Cost, r.LowerBound, verdict, err)
