@@ -76,13 +76,9 @@ const (
 	StepValue StepKind = 'V'
 )
 
-// certificateOf returns the steps of a proof, which may be nil. Nodes has the graph's number for each
-// of the proof's, unless they are the same.
-func certificateOf(lines proof.Proof, nodes []uint32, names *stream.Names) iter.Seq2[Step, error] {
+// certificateOf returns the steps of a proof, which may be nil.
+func certificateOf(lines proof.Proof, names *stream.Names) iter.Seq2[Step, error] {
 	name := func(v uint32) (_ string, isVirtual bool) {
-		if v != graph.None && len(nodes) > 0 {
-			v = nodes[v]
-		}
 		if int(v) >= names.Len() {
 			return "", v != graph.None
 		}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/internal/cluster/clustertest"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -96,7 +97,7 @@ func TestRanksGiveTheAnswerOfOneProcess(t *testing.T) {
 		kind := []string{"tree", "pairs", "ppc", "facilities", "tree-cost"}[seed%5]
 		t.Run(fmt.Sprint("medium/", seed), func(t *testing.T) {
 			t.Parallel()
-			edges, problem, _ := medium(seed, kind)
+			edges, problem, _ := medium(testgraph.Random, seed, kind)
 			requireTheSameOnRanks(t, rand.New(rand.NewPCG(seed, 0)), edges, problem, []cfp.Options{{Sketch: 3}, cfp.Options{Sketch: 3}.Narrow()}[seed%2])
 		})
 	}

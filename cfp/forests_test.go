@@ -119,20 +119,24 @@ func TestAForestIsNoDearerThanItsRivals(t *testing.T) {
 
 func TestRegroupingBeatsMendingTheTrees(t *testing.T) {
 	t.Parallel()
-	edges, terminals := streets.Edges(), streets.Terminals(200)
-	ppc, pairs := cfp.PointToPoint(terminals[:100], terminals[100:]), cfp.SteinerForest(streets.NearPairs(100)...)
-	for _, c := range []struct {
-		problem cfp.Problem
-		move    tuning.Technique
-		without []tuning.Technique
-	}{
-		{ppc, tuning.Routes, []tuning.Technique{tuning.OwnPaths}},
-		{pairs, tuning.Reinsertion, []tuning.Technique{tuning.OwnPaths, tuning.Routes}},
-	} {
-		with, without := briefly(t, edges, c.problem, cfp.Options{}, c.without...), briefly(t, edges, c.problem, cfp.Options{}, append(c.without, c.move)...)
-		if with.Cost > 0.995*without.Cost {
-			t.Errorf("the forest costs %v with %s, and %v without", with.Cost, c.move, without.Cost)
+	share := map[tuning.Technique]float64{} // of the cost without the move
+	const maps = 3
+	for seed := range uint64(maps) {
+		g := streets
+		g.Seed += seed
+		edges, terminals := g.Edges(), g.Terminals(200)
+		for move, c := range map[tuning.Technique]struct {
+			problem cfp.Problem
+			without []tuning.Technique
+		}{
+			tuning.Routes:      {cfp.PointToPoint(terminals[:100], terminals[100:]), []tuning.Technique{tuning.OwnPaths}},
+			tuning.Reinsertion: {cfp.SteinerForest(g.NearPairs(100)...), []tuning.Technique{tuning.OwnPaths, tuning.Routes}},
+		} {
+			share[move] += briefly(t, edges, c.problem, cfp.Options{}, c.without...).Cost / briefly(t, edges, c.problem, cfp.Options{}, append(c.without, move)...).Cost / maps
 		}
+	}
+	if share[tuning.Routes] > 0.995 || share[tuning.Reinsertion] > 0.995 {
+		t.Errorf("the forests cost %v of what they do without each move", share)
 	}
 }
 

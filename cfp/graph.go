@@ -74,7 +74,7 @@ func (g *Graph) Close() error {
 	g.turn <- struct{}{}
 	defer func() { <-g.turn }()
 	if g.base != nil {
-		g.base.Release(false)
+		g.base.Release()
 		g.base = nil
 	}
 	return g.manager.Close()

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -40,7 +41,7 @@ func TestACertificateProvesTheBoundOfItsResult(t *testing.T) {
 	ofPotentials := 0
 	for _, kind := range []string{"tree", "facilities"} {
 		for seed := range *seeds {
-			edges, problem, _ := medium(seed, kind)
+			edges, problem, _ := medium(testgraph.Random, seed, kind)
 			for _, options := range []cfp.Options{{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 2}, {Effort: cfp.EffortNone}} {
 				options.Certificate, options.Threads = true, 1
 				r := solve(t, edges, problem, options)
@@ -174,7 +175,7 @@ func TestNoForgedPotentialsProveMoreThanTheOptimum(t *testing.T) {
 	for _, kind := range []string{"tree", "facilities", "pairs", "ppc"} {
 		for seed := range *seeds {
 			rng := rand.New(rand.NewPCG(seed, 10))
-			edges, problem, optimum := medium(seed, kind)
+			edges, problem, optimum := medium(testgraph.Random, seed, kind)
 			options := cfp.Options{Certificate: true, Threads: 1}
 			if kind == "pairs" || kind == "ppc" {
 				options.Effort = cfp.EffortNone

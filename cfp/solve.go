@@ -82,7 +82,7 @@ func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Pro
 	if result.Form = string(r.demand.Form); r.exact.Facilities {
 		numbered.Nodes++
 	}
-	outcome, err := schedule.Solve(ctx, base, numbered, options.schedule(), forestLease)
+	outcome, err := solveOnView(ctx, base, numbered, options.schedule(), forestLease)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +99,7 @@ func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Pro
 			return fmt.Errorf("internal error, or a forest function that is not proper: in the forest, %s", err.Error())
 		}
 		if options.Certificate {
-			result.Certificate = certificateOf(outcome.Proof, outcome.ProofNodes, names)
+			result.Certificate = certificateOf(outcome.Proof, names)
 		}
 		result.setForest(outcome.Forest, r.exact.Alone, names, forestLease)
 		return cmp.Or(result.setFigures(outcome, numbered.Fixed, options), ctx.Err())
@@ -133,7 +133,7 @@ func span(ctx context.Context, m *passes.Manager, base *store.Base, options Opti
 		if options.Certificate {
 			proofLease := m.Lease(routine.Moats)
 			defer proofLease.Detach() // the certificate reads it
-			result.Certificate = certificateOf(spanning.Proof(names.Len(), forest, proofLease), nil, names)
+			result.Certificate = certificateOf(spanning.Proof(names.Len(), forest, proofLease), names)
 		}
 		result.setForest(forest, nil, names, lease)
 		exact := schedule.Standing{Cost: result.Cost, Bound: result.Cost}

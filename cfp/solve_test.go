@@ -118,13 +118,8 @@ func TestOrderAndThreadsDoNotMatter(t *testing.T) {
 				for _, options := range []cfp.Options{{Effort: cfp.EffortNone}, {Sketch: 5}, cfp.Options{Sketch: 5}.Narrow(), {Schedule: cfp.SchedulePhase, Epsilon: new(1.0), Effort: cfp.EffortNone}} {
 					options.Threads = 1
 					want := solve(t, edges, problem, options)
-					other := slices.Clone(edges)
-					rand.New(rand.NewPCG(1, 2)).Shuffle(len(other), func(i, j int) {
-						other[i], other[j] = other[j], other[i]
-						other[i].U, other[i].V = other[i].V, other[i].U
-					})
 					options.Threads, options.NoSpool = 5, options.Sketch > 0
-					got := solve(t, other, problem, options)
+					got := solve(t, shuffled(edges), problem, options)
 					if !slices.Equal(got.Forest, want.Forest) || got.LowerBound != want.LowerBound || len(got.Ledger.Passes) != len(want.Ledger.Passes) {
 						t.Errorf("%+v: cost %v and bound %v, then %v and %v", options, want.Cost, want.LowerBound, got.Cost, got.LowerBound)
 					}

@@ -15,11 +15,12 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// medium returns an instance on which a sketch drops edges and forests are often
-// not optimal, so that a false bound has room to show.
-func medium(seed uint64, kind string) (edges []stream.NamedEdge, problem cfp.Problem, optimum float64) {
+var mediumKinds = []string{"tree", "facilities", "pairs", "ppc", "prizes", "rooted", "tree-cost", "prized-clients"}
+
+// medium returns an instance on which forests are often not optimal, so that a false bound has room to show.
+func medium(graph func(*rand.Rand) testgraph.Graph, seed uint64, kind string) (edges []stream.NamedEdge, problem cfp.Problem, optimum float64) {
 	rng := rand.New(rand.NewPCG(seed, uint64(len(kind))))
-	g := testgraph.Random(rng)
+	g := graph(rng)
 	for _, e := range g.Edges {
 		edges = append(edges, stream.NamedEdge{U: name(int(e.U)), V: name(int(e.V)), Cost: e.Cost})
 	}
@@ -82,11 +83,11 @@ func medium(seed uint64, kind string) (edges []stream.NamedEdge, problem cfp.Pro
 }
 
 func TestNoBoundExceedsTheOptimumWhenEdgesAreDropped(t *testing.T) {
-	for _, kind := range []string{"tree", "facilities", "pairs", "ppc", "prizes", "rooted", "tree-cost", "prized-clients"} {
+	for _, kind := range mediumKinds {
 		for seed := range *seeds {
 			t.Run(fmt.Sprint(kind, "/", seed), func(t *testing.T) {
 				t.Parallel()
-				edges, problem, optimum := medium(seed, kind)
+				edges, problem, optimum := medium(testgraph.Random, seed, kind)
 				for _, options := range []cfp.Options{
 					{}, {Sketch: 3}, {Sketch: 3, MaxPasses: 3}, {Sketch: 3, MaxPasses: 1}, {Schedule: cfp.SchedulePhase}, {Sketch: 3, Gap: new(0.0)},
 					cfp.Options{}.Narrow(), cfp.Options{Sketch: 4}.Narrow(), cfp.Options{Sketch: 4, MaxPasses: 1}.Narrow(), cfp.Options{Sketch: 4, MaxPasses: 4}.Narrow(),

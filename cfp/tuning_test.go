@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -15,7 +16,7 @@ import (
 func TestNoAnswerRestsOnATechnique(t *testing.T) {
 	t.Parallel()
 	for i, kind := range []string{"tree", "pairs", "prizes", "ppc"} {
-		edges, problem, optimum := medium(uint64(i), kind)
+		edges, problem, optimum := medium(testgraph.Random, uint64(i), kind)
 		for _, options := range []cfp.Options{{}, {Sketch: 4}, {Sketch: 4, MaxPasses: 2}} {
 			options.Threads, options.Certificate = 1, true
 			tuned, used := tuning.Narrow(), map[tuning.Technique]bool{}
@@ -58,14 +59,23 @@ func TestTheStepsTellTheWholeRun(t *testing.T) {
 	}
 }
 
-func TestDepthIsNamedWhenItKeepsTheAscentOut(t *testing.T) {
+func TestTheProofOnADeepSketchLoosensByDegrees(t *testing.T) {
 	t.Parallel()
-	for allowed, want := range map[float64]cfp.Limit{0: cfp.LimitDepth, 1e8: ""} {
+	edges, problem := longBand()
+	looser := math.Inf(1)
+	for _, potentials := range []float64{0, 2, 100} {
 		tuned := tuning.Default()
-		tuned.Ascent.Affordable = allowed
-		r, err := cfp.Solve(tuning.With(t.Context(), tuned), lattice(60), cfp.SteinerTree(every(401, 3600)...), cfp.Options{})
-		if err != nil || r.Limit != want || (r.Cost > 1.2*r.LowerBound) != (want != "") {
-			t.Errorf("with %v steps allowed: %+v, %v", allowed, r, err)
+		tuned.Ascent.Affordable, tuned.Ascent.AffordablePerNode = potentials*2*float64(len(edges)), 0
+		r, err := cfp.Solve(tuning.With(t.Context(), tuned), stream.Slice(edges), problem, cfp.Options{Sketch: 12})
+		if err != nil {
+			t.Fatal(err)
 		}
+		if ratio := r.Cost / r.LowerBound; (r.Limit == cfp.LimitDepth) != (potentials == 0) || ratio >= looser {
+			t.Errorf("with %v potentials a node it proves %v after %v, and the limit is %q", potentials, ratio, looser, r.Limit)
+		}
+		looser = r.Cost / r.LowerBound
+	}
+	if looser > 1.3 {
+		t.Errorf("at best it proves %v", looser)
 	}
 }

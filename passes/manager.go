@@ -21,7 +21,7 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/internal/cluster"
-	"github.com/cfpstream/cfpstream/internal/leftover"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/stream"
@@ -221,7 +221,7 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 	if err := m.source.Edges(ctx, sink); err != nil {
 		return err
 	}
-	return cmp.Or(leftover.Flush(sink), ctx.Err())
+	return cmp.Or(hook.Call(sink), ctx.Err())
 }
 
 // reread replays the source itself, and fails if its edges are not the scan's.

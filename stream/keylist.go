@@ -2,6 +2,7 @@ package stream
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 )
 
@@ -56,4 +57,31 @@ func (l *keyList) add(k key) {
 		l.high[page][at] = uint32(k >> 32)
 	}
 	l.count.Add(1)
+}
+
+// permute makes the key with the index order[i] the i-th.
+func (l *keyList) permute(order []uint32, lease *Lease) error {
+	halves := [][][]uint32{l.low}
+	if slices.ContainsFunc(l.high, func(page []uint32) bool { return page != nil }) {
+		for page := range l.high {
+			if l.high[page] == nil {
+				l.high[page] = Make[uint32](lease, keyPage)
+			}
+		}
+		halves = append(halves, l.high)
+	}
+	moved := Make[uint32](lease, len(order))
+	defer Free(lease, moved)
+	if err := lease.Err(); err != nil {
+		return err
+	}
+	for _, pages := range halves {
+		for i, from := range order {
+			moved[i] = pages[from/keyPage][from%keyPage]
+		}
+		for i := 0; i < len(moved); i += keyPage {
+			copy(pages[i/keyPage], moved[i:])
+		}
+	}
+	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"sync"
 	"unsafe"
+
+	"github.com/cfpstream/cfpstream/internal/hook"
 )
 
 // Names maps node names to dense numbers and back. A name is any text: "7" and
@@ -21,12 +23,18 @@ type Names struct {
 
 	looking    sync.Once
 	lookalikes []string
+
+	hidden // calls settle
 }
 
 // NewNames returns an empty table that grows in leased memory.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
-func NewNames(lease *Lease) *Names { return &Names{table: table{lease: lease}} }
+func NewNames(lease *Lease) *Names {
+	n := &Names{table: table{lease: lease}}
+	n.hidden = hook.New(n.settle)
+	return n
+}
 
 // Len returns the number of nodes.
 func (n *Names) Len() int {
@@ -124,6 +132,17 @@ func (n *Names) Renumber(order []uint32, lists ...[]Edge) error {
 		n.translate(edges)
 	}
 	return nil
+}
+
+// settle frees the layer of Renumber by writing the numbers into the table. The edges cannot be read again afterwards.
+func (n *Names) settle() error {
+	err := n.table.renumber(n.order, n.rank)
+	if err == nil {
+		Free(n.table.lease, n.order)
+		Free(n.table.lease, n.rank)
+		n.order, n.rank = nil, nil
+	}
+	return err
 }
 
 // Renumbering returns the number that each node had during the scan, and the inverse

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/cfpstream/cfpstream/internal/leftover"
+	"github.com/cfpstream/cfpstream/internal/hook"
 )
 
 // ErrChanged reports that a source gave other edges than on its first reading.
@@ -31,11 +31,11 @@ type Sink struct {
 	buffers []*buffer // all of them
 	loss    error     // the first error by which edges were lost
 
-	leftoverHook
+	hidden // calls flushAll, which a source must have no way to do while its writers are at work
 }
 
-// leftoverHook keeps the embedded field unexported.
-type leftoverHook = leftover.Hook
+// hidden keeps an embedded hook unexported.
+type hidden = hook.Hook
 
 // NewSink returns a sink that numbers nodes by names and passes batches to
 // fold, on at most workers goroutines at once. Buffers come from lease.
@@ -43,7 +43,7 @@ type leftoverHook = leftover.Hook
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewSink(ctx context.Context, names *Names, lease *Lease, workers int, fold Fold) *Sink {
 	s := &Sink{ctx: ctx, names: names, lease: lease, fold: fold, idle: make(chan int, workers), free: make(chan *buffer, workers)}
-	s.leftoverHook = leftover.NewHook(s.flushAll)
+	s.hidden = hook.New(s.flushAll)
 	s.unmade.Store(int64(workers))
 	for worker := range workers {
 		s.idle <- worker

@@ -3,6 +3,7 @@ package stream
 import (
 	"math/bits"
 	"sync/atomic"
+	"unsafe"
 )
 
 // maxNodes leaves the top bit of a number free, and room for one more node.
@@ -163,5 +164,24 @@ func (t *table) rehash(size int) error {
 		}
 	}
 	Free(t.lease, old)
+	return nil
+}
+
+// renumber gives the name with the number order[i] the number i. Rank is the inverse of order.
+func (t *table) renumber(order, rank []uint32) error {
+	if err := t.keys.permute(order, t.lease); err != nil {
+		return err
+	}
+	direct := unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(t.direct))), len(t.direct)) // nothing else is running
+	for i, entry := range direct {
+		if entry != 0 {
+			direct[i] = rank[entry-1] + 1
+		}
+	}
+	for i, s := range t.slots {
+		if s.entry != 0 {
+			t.slots[i].entry = rank[s.entry-1] + 1
+		}
+	}
 	return nil
 }

@@ -58,6 +58,7 @@ func generated() (trials []trial) {
 	add("caves", 60_000, 80, "tree", 20, "", cfp.Options{})
 	add("uniform", 300_000, 4, "tree", 5, "", cfp.Options{})
 	add("grid", 1_000_000, 4, "tree", 1000, searched, cfp.Options{})
+	add("roads", 4_000_000, 2, "tree", 20_000, searched, cfp.Options{})
 	add("uniform", 300_000, 10, "tree", 20_000, searched, cfp.Options{})
 	add("rmat-unit", 300_000, 20, "tree", 5000, searched, cfp.Options{})
 	add("rmat", 1_000_000, 20, "tree", 1000, "", cfp.Options{})
@@ -67,6 +68,7 @@ func generated() (trials []trial) {
 	add("uniform", 1_000_000, 14, "tree", 1000, "within 200 MiB", cfp.Options{Memory: 200 << 20})
 	add("geo", 400_000, 40, "tree", 1000, "", cfp.Options{})
 	add("grid", 1_000_000, 4, "tree", 1000, "", cfp.Options{})
+	add("roads", 4_000_000, 2, "tree", 1000, "", cfp.Options{})
 	return trials
 }
 

@@ -28,7 +28,7 @@ import (
 
 var ofSearch = []tuning.Technique{
 	tuning.ManyAscents, tuning.AscentStart, tuning.Construction, tuning.Recombination, tuning.Heat,
-	tuning.Insertion, tuning.Centres, tuning.WideTears, tuning.Noise, tuning.Branches,
+	tuning.Insertion, tuning.Centres, tuning.WideTears, tuning.Noise, tuning.Branches, tuning.Parts,
 	tuning.OwnPaths, tuning.OneTree, tuning.Skeleton, tuning.Routes, tuning.Reinsertion,
 }
 

@@ -41,7 +41,7 @@ func CanonicalOn(threads, n int, lease *mem.Lease, lists ...[]stream.Edge) []str
 			next[min(e.U, e.V)+2]++
 		}
 	}
-	accumulate(next)
+	Accumulate(next)
 	for _, list := range lists {
 		for _, e := range list {
 			u := min(e.U, e.V)
@@ -119,6 +119,14 @@ func (s *Sum) Add(x float64) {
 
 // Value returns the sum.
 func (s *Sum) Value() float64 { return s.total + s.lost }
+
+// AtMost returns the sum of numbers that are not negative, rounded down.
+func (s *Sum) AtMost() float64 {
+	if value := s.Value(); value-s.total <= s.lost {
+		return value
+	}
+	return math.Nextafter(s.Value(), 0)
+}
 
 // Cost returns the total cost of edges.
 func Cost(edges []stream.Edge) float64 {

@@ -155,6 +155,20 @@ func Build(n, workers int, lease *mem.Lease, lists ...[]stream.Edge) *Graph {
 	return &Graph{First: next[:n+1], Arcs: arcs}
 }
 
+// Neighbours returns the graph that [Build] would, with only the head of each arc.
+func Neighbours(n int, lease *mem.Lease, lists ...[]stream.Edge) (first, heads []uint32) {
+	next, heads := offsets(n, lease, lists), mem.Make[uint32](lease, 2*Count(lists))
+	for _, list := range lists {
+		for _, e := range list {
+			heads[next[e.U+1]] = e.V
+			next[e.U+1]++
+			heads[next[e.V+1]] = e.U
+			next[e.V+1]++
+		}
+	}
+	return next[:n+1], heads
+}
+
 // offsets returns an array whose entry v+1 is where node v's arcs start. Once
 // each arc has advanced its node's entry, entry v is that start instead.
 func offsets(n int, lease *mem.Lease, lists [][]stream.Edge) []uint32 {
@@ -165,11 +179,12 @@ func offsets(n int, lease *mem.Lease, lists [][]stream.Edge) []uint32 {
 			next[e.V+2]++
 		}
 	}
-	accumulate(next)
+	Accumulate(next)
 	return next
 }
 
-func accumulate(counts []uint32) {
+// Accumulate replaces each count by the sum of those up to it.
+func Accumulate(counts []uint32) {
 	var sum uint32
 	for i, c := range counts {
 		sum += c
@@ -196,7 +211,7 @@ func (g *Graph) Subgraph(nodes []uint32, lease *mem.Lease) (sub *Graph, local []
 			}
 		}
 	}
-	accumulate(sub.First)
+	Accumulate(sub.First)
 	sub.Arcs = mem.Make[Arc](lease, int(sub.First[len(nodes)]))[:0]
 	for i, v := range nodes {
 		for _, a := range g.From(v) {

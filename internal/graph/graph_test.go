@@ -131,6 +131,16 @@ func TestSumLosesNoSmallTerms(t *testing.T) {
 	}
 }
 
+func TestAtMostRoundsDownOnlyWhereItMust(t *testing.T) {
+	for small, want := range map[float64]float64{0x1p-52: 1 + 0x1p-52, 0x1.8p-53: 1, 0x1.1p-52: 1 + 0x1p-52} {
+		var sum Sum
+		sum.Add(1)
+		if sum.Add(small); sum.AtMost() != want {
+			t.Errorf("1 + %x is at most %x", small, sum.AtMost())
+		}
+	}
+}
+
 func TestSimpleIsTheGraphOfTheCanonicalEdges(t *testing.T) {
 	lease := mem.NewLease(nil)
 	for seed := range uint64(50) {

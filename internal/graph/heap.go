@@ -62,9 +62,13 @@ func (h *Heap) Pop() (node uint32, key float64) {
 	items := h.items[:len(h.items)-1]
 	for child := 1; child < len(items); child = 4*at + 1 {
 		least := child
-		for i := child + 1; i < min(child+4, len(items)); i++ {
-			if items[i].key < items[least].key {
-				least = i
+		if child+4 <= len(items) {
+			least += leastOfFour((*[4]heapItem)(items[child:]))
+		} else {
+			for i := child + 1; i < len(items); i++ {
+				if items[i].key < items[least].key {
+					least = i
+				}
 			}
 		}
 		if items[least].key >= last.key {
@@ -76,4 +80,17 @@ func (h *Heap) Pop() (node uint32, key float64) {
 	h.put(at, last)
 	h.items = items
 	return top.node, top.key
+}
+
+// leastOfFour returns the place of the first least key, without a branch, which would go either way.
+func leastOfFour(items *[4]heapItem) int {
+	left, right := oneIf(items[1].key < items[0].key), 2+oneIf(items[3].key < items[2].key)
+	return left + (right-left)*oneIf(items[right&3].key < items[left&3].key)
+}
+
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }

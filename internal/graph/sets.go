@@ -64,3 +64,12 @@ func (g *Graph) Components(lease *mem.Lease) Sets {
 	}
 	return parts
 }
+
+// Renumbered returns the same sets among n nodes, where number gives each node's place.
+func (s Sets) Renumbered(n int, number func(uint32) uint32, lease *mem.Lease) Sets {
+	sets := NewSets(n, lease)
+	for v := range uint32(len(s)) {
+		sets.Union(number(v), number(s.Find(v)))
+	}
+	return sets
+}

@@ -2,6 +2,9 @@
 package parallel
 
 import (
+	"cmp"
+	"sync/atomic"
+
 	"golang.org/x/sync/errgroup"
 
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -10,16 +13,19 @@ import (
 // Each calls job with each number below count, on at most so many threads. If a
 // lease refuses a job, it unwinds as [mem.Make] does, once all jobs have ended.
 func Each(count, threads int, job func(i int)) {
-	var group errgroup.Group
-	group.SetLimit(threads)
-	for i := range count {
-		group.Go(func() (err error) {
-			defer mem.Catch(&err)
-			job(i)
-			return nil
-		})
+	var next atomic.Int64
+	work := func() (err error) {
+		defer mem.Catch(&err)
+		for i := next.Add(1) - 1; i < int64(count); i = next.Add(1) - 1 {
+			job(int(i))
+		}
+		return nil
 	}
-	mem.Check(group.Wait())
+	var others errgroup.Group
+	for range min(count, threads) - 1 {
+		others.Go(work)
+	}
+	mem.Check(cmp.Or(work(), others.Wait()))
 }
 
 // Do is [Each] for a list of jobs.

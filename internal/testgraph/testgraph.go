@@ -51,6 +51,25 @@ func Random(rng *rand.Rand) Graph {
 	return g
 }
 
+// Streets returns a graph of which a reduction leaves little: a tree of long paths, with a few more edges. Some
+// of those are loops, or repeat an edge at any cost.
+func Streets(rng *rand.Rand) Graph {
+	costs := Random(rng).Edges
+	g := Graph{Nodes: 20 + rng.IntN(60)}
+	add := func(u, v int) {
+		g.Edges = append(g.Edges, stream.Edge{U: uint32(u), V: uint32(v), Cost: costs[rng.IntN(len(costs))].Cost})
+	}
+	for v := 1; v < g.Nodes; v++ {
+		add(v, []int{v - 1, v - 1, rng.IntN(v)}[rng.IntN(3)])
+	}
+	for range rng.IntN(g.Nodes / 3) {
+		u, repeated := rng.IntN(g.Nodes), g.Edges[rng.IntN(len(g.Edges))]
+		add(u, []int{rng.IntN(g.Nodes), max(0, u-rng.IntN(6))}[rng.IntN(2)])
+		add(int(repeated.V), int(repeated.U))
+	}
+	return g
+}
+
 // Sample returns so many different nodes.
 func (g Graph) Sample(rng *rand.Rand, count int) (nodes []uint32) {
 	for _, v := range rng.Perm(g.Nodes)[:count] {

@@ -12,6 +12,17 @@ func Default() *Tuning {
 			LeastInRegion: 1 << 20, // the same for a region
 			Reserved:      1.4,     // edges a node that a cramped sketch leaves for the forest and for repair
 		},
+		Reduction: Reduction{
+			LeastNodes: 1 << 12, // of a graph that is reduced
+			LeastShare: 0.2,     // of its nodes that must go, for that to be worth a second copy of the others
+			BallNodes:  1 << 12, // junctions that are numbered together, as they lie together
+		},
+		Zones: Zones{
+			Bits:         13,   // a zone has 2 to this power of nodes
+			Least:        8,    // zones, for a graph to be split into them
+			MostCrossing: 0.25, // of its arcs, from one to another
+			Horizons:     6,    // by which all nodes should be reached
+		},
 		Region: Region{
 			PerSeed:      64,   // nodes that join for each node that the region is widened around
 			Least:        512,  // nodes that it starts with
@@ -54,6 +65,7 @@ func Default() *Tuning {
 		Ascent: Ascent{
 			Brief:             Steps{8e6, 2},     // on a sketch that no pass has repaired; half as many without increments
 			Usual:             Steps{40e6, 8},    // about a second, and a few looks at each arc
+			Deep:              Steps{50e6, 10},   // the same on a deep graph, whose sets are large
 			Small:             Steps{6e6, 30},    // for all the ascents on a small graph
 			Thorough:          Steps{200e6, 100}, // for a gap, or a high effort
 			SmallArcs:         1 << 21,           // up to which a graph is small
@@ -63,6 +75,10 @@ func Default() *Tuning {
 			ArcsPerIncrement:  2e6,               // which is at least its arcs over this
 			RelativeIncrement: 0.03,              // of what a terminal has risen by, so that a remote one takes few turns
 			Lead:              1.5,               // without increments: how much wider than the next a set may grow in a turn
+			BatchLead:         2,                 // the same in a batch
+			Batch:             16,                // turns that are taken at once, at most
+			QueuedPerTurn:     8,                 // waiting terminals for each of those
+			BatchWidth:        64,                // of a set that is worth a thread
 			HubArcs:           16,                // a node with more is a hub
 			Interval:          1e6,               // steps over which an ascent's gain is measured
 			FirstIntervals:    4,                 // before it may end early
@@ -72,26 +88,28 @@ func Default() *Tuning {
 			LeastCharge:       1024,              // on a terminal of a group; the most is twice that
 			OneTreeShare:      0.9,               // of the terminals in one tree, from which a large graph tries only leaders
 			Enough:            0.85,              // of its value: if the last one kept that, none below the floors follows
-			PerDeepNode:       200,               // steps that it is expected to take for each deep node
-			PerDeepEdge:       30,                // and for each edge of those, with pricing
-			Affordable:        100e6,             // expected steps that a default run allows
-			AffordablePerNode: 20,                // and more for each node
+			Affordable:        120e6,             // steps of a pass that prices a default ascent on the deep nodes
+			AffordablePerNode: 16,                // and more for each node
+			FewestPotentials:  1.5,               // for each deep node, with which an ascent can prove more than the moats
 		},
 		Effort: Effort{
-			NarrowCore:     3,    // nodes for each of the forest's; on a well-connected graph it holds most gains
-			WideCore:       64,   // the same; on a deep graph a better forest may take quite another route
-			HighCore:       256,  // the same for a high effort
-			ShortSearch:    0.25, // of the usual steps
-			Shallow:        0.1,  // share of deep nodes below which a graph is shallow
-			Dense:          5,    // edges a node from which it is dense
-			UsualGap:       0.02, // gets the usual steps, and other gaps theirs in proportion
-			ForestGap:      0.05, // the same for a forest, more of whose gap is the bound's
-			LeastSteps:     0.1,  // of the usual; a smaller gap gets no search
-			MostSteps:      1.7,  // of the usual, by default
-			LocalTerminals: 50,   // fewer, in a corner of a whole graph, get the square of their share of the effort
-			Worthwhile:     0.03, // of the gap that an attempt must close, for another to follow
-			Patience:       3,    // thorough ascents in a row on a sketch that may fail to, as repair moves them
-			BoundTurns:     2,    // attempts at the bound for each at the forest, as most of a gap is the bound's
+			NarrowCore:     3,       // nodes for each of the forest's; on a well-connected graph it holds most gains
+			WideCore:       64,      // the same; on a deep graph a better forest may take quite another route
+			DeepCore:       24,      // the same if an ascent shows those routes, and the forest is large
+			LargeForest:    1 << 13, // edges, from which it is
+			HighCore:       256,     // the same for a high effort
+			ShortSearch:    0.25,    // of the usual steps
+			Shallow:        0.1,     // share of deep nodes below which a graph is shallow
+			Deep:           0.5,     // and from which it is deep
+			Dense:          5,       // edges a node from which it is dense
+			UsualGap:       0.02,    // gets the usual steps, and other gaps theirs in proportion
+			ForestGap:      0.05,    // the same for a forest, more of whose gap is the bound's
+			LeastSteps:     0.1,     // of the usual; a smaller gap gets no search
+			MostSteps:      1.7,     // of the usual, by default
+			LocalTerminals: 50,      // fewer, in a corner of a whole graph, get the square of their share of the effort
+			Worthwhile:     0.03,    // of the gap that an attempt must close, for another to follow
+			Patience:       3,       // thorough ascents in a row on a sketch that may fail to, as repair moves them
+			BoundTurns:     2,       // attempts at the bound for each at the forest, as most of a gap is the bound's
 		},
 		Search: Search{
 			LeastNodes:       2000,    // of a core, so that a small graph is searched whole
@@ -101,11 +119,15 @@ func Default() *Tuning {
 			ArcsPerEdge:      16,      // or so many for each edge of the forest
 			LeastWidth:       3,       // and keeps so many nodes for each of the forest's
 			Discount:         0.9,     // of its load that an arc counts less; below 1, so that short tight arcs come first
+			DeepDiscount:     0.997,   // the same on a deep graph, where a better route may have hundreds of tight arcs
 			AsLight:          1.25,    // times a terminal's lightest edge: a node within that serves the terminal
 			Lanes:            2,       // independent searches
 			HighLanes:        16,      // the same with a high effort
 			HighRounds:       3,       // and their rounds, unless there is a time limit
 			Recombined:       4,       // lanes whose forests each lane recombines
+			PartEdges:        1 << 11, // the fewest in a part of a tree that is annealed alone
+			Parts:            16,      // the most of those
+			MostCrossing:     0.15,    // of the core's arcs, from one part to another
 			LeastPerEdge:     45,      // steps of a forest's search; with fewer, cutting out a core would take longer than using it
 			CachedArcs:       1 << 16, // a core with fewer fits the processor's cache, and gets twice the steps
 			StepsPerCycle:    1e4,     // at most, for each cycle or prize of the core
@@ -164,6 +186,19 @@ type Sketch struct {
 	Reserved                                              float64
 }
 
+// Reduction says how a whole graph is stored.
+type Reduction struct {
+	LeastNodes, BallNodes int
+	LeastShare            float64
+}
+
+// Zones says how the growth of moats is split among threads.
+type Zones struct {
+	Bits            uint8
+	Least, Horizons int
+	MostCrossing    float64
+}
+
 // Region says how the part of the graph that is worked on grows.
 type Region struct {
 	PerSeed, Least, MostGrowth, ExactRetries, Rounds, FewPasses, Escapes int
@@ -179,10 +214,12 @@ type Repair struct {
 
 // Ascent says how dual ascent goes, and for how long.
 type Ascent struct {
-	Brief, Usual, Small, Thorough                                                                Steps
+	Brief, Usual, Deep, Small, Thorough                                                          Steps
+	Batch, QueuedPerTurn                                                                         int
+	BatchWidth, BatchLead                                                                        float64
 	SmallArcs, Roots, HubArcs, Interval, FirstIntervals, LeastPotentials, BallNodes, LeastCharge int
 	Increment, FineIncrement, ArcsPerIncrement, RelativeIncrement, Lead, LeastGain               float64
-	OneTreeShare, Enough, PerDeepNode, PerDeepEdge, Affordable, AffordablePerNode                float64
+	OneTreeShare, Enough, FewestPotentials, Affordable, AffordablePerNode                        float64
 }
 
 // Steps are a fixed allowance, and more for each arc of the graph in memory.
@@ -193,17 +230,17 @@ func (s Steps) On(arcs int) int { return s.Fixed + s.PerArc*arcs }
 
 // Effort says which searches and ascents follow the proof of the guarantee.
 type Effort struct {
-	NarrowCore, WideCore, HighCore, Dense, LocalTerminals, Patience, BoundTurns  int
-	ShortSearch, Shallow, UsualGap, ForestGap, LeastSteps, MostSteps, Worthwhile float64
+	NarrowCore, DeepCore, LargeForest, WideCore, HighCore, Dense, LocalTerminals, Patience, BoundTurns int
+	ShortSearch, Shallow, Deep, UsualGap, ForestGap, LeastSteps, MostSteps, Worthwhile                 float64
 }
 
 // Search says how large a search is.
 type Search struct {
 	LeastNodes, NodesPerWidth, Narrowing, LeastArcs, ArcsPerEdge, LeastWidth, Lanes, HighLanes, HighRounds int
-	Recombined, LeastPerEdge, CachedArcs, StepsPerCycle, StepsPerTerminal, IncrementArcs                   int
+	PartEdges, Parts, Recombined, LeastPerEdge, CachedArcs, StepsPerCycle, StepsPerTerminal, IncrementArcs int
 	OfTree, OfForest, OfOneTree                                                                            Budget
 	SparseHeat                                                                                             Temperature
-	Discount, AsLight, TreeWithin, AfterTree                                                               float64
+	MostCrossing, Discount, DeepDiscount, AsLight, TreeWithin, AfterTree                                   float64
 }
 
 // A Budget is the usual steps of a lane: so many, or for a large forest so many for each edge. The three

@@ -13,6 +13,8 @@ type Technique string
 
 // The techniques.
 const (
+	Reducing       Technique = "reducing"        // a whole graph loses its dead ends, and its chains become edges
+	Zoning         Technique = "zones"           // moats that never rest grow in many parts of the graph at once
 	Regions        Technique = "regions"         // work on only the nodes that the terminals reach
 	AllNodesEarly  Technique = "all-nodes-early" // with few passes allowed, a sketch starts on all nodes
 	Escapes        Technique = "escapes"         // a pass leads terminals out of clusters of light edges
@@ -22,9 +24,11 @@ const (
 	LateCollecting Technique = "late-collecting" // early passes over a deep graph collect no edges for the search
 	Ties           Technique = "ties"            // tight edges are counted, to choose among equals
 	Trimming       Technique = "trimming"        // slack edges of earlier rounds leave the sketch before it is full
-	DepthLimit     Technique = "depth-limit"     // by default, a large and deep graph gets no ascent
+	DepthLimit     Technique = "depth-limit"     // by default, a deep graph with many edges gets a shorter ascent, or none
+	LateAscents    Technique = "late-ascents"    // on a deep graph, the ascents wait until the moats have repaired the sketch
 	BriefAscent    Technique = "brief-ascent"    // the ascent on an unrepaired sketch is short
 	Increments     Technique = "increments"      // with like costs, terminals rise by small increments
+	Batches        Technique = "batches"         // on a large graph, sets that lie apart rise at once
 	EarlyEnd       Technique = "early-end"       // an ascent ends once it gains little
 	ManyAscents    Technique = "many-ascents"    // a small graph gets ascents in both orders, from several roots
 	BelowFloors    Technique = "below-floors"    // with no pass left, an ascent stays below the edges that it lacks
@@ -35,6 +39,7 @@ const (
 	AscentStart    Technique = "ascent-start"    // one lane starts on the nodes that an ascent of its own reaches
 	Construction   Technique = "construction"    // lanes start from newly built forests
 	Recombination  Technique = "recombination"   // lanes end on the nodes that the best forests use
+	Parts          Technique = "parts"           // a large tree is annealed in parts, side by side
 	Heat           Technique = "heat"            // moves may make the forest dearer
 	Insertion      Technique = "insertion"       // the move that joins a new node to the forest
 	Centres        Technique = "centres"         // pieces are joined again at their best meeting point
@@ -50,14 +55,16 @@ const (
 
 // A Tuning is the numbers, which [Default] explains, and the switches.
 type Tuning struct {
-	Sketch Sketch
-	Region Region
-	Repair Repair
-	Ascent Ascent
-	Effort Effort
-	Search Search
-	Rivals Rivals
-	Moves  Moves
+	Sketch    Sketch
+	Reduction Reduction
+	Zones     Zones
+	Region    Region
+	Repair    Repair
+	Ascent    Ascent
+	Effort    Effort
+	Search    Search
+	Rivals    Rivals
+	Moves     Moves
 
 	Off []Technique
 	// Watch, if not nil, is told of each technique that is about to be used, from any goroutine.
@@ -85,9 +92,12 @@ func Of(ctx context.Context) *Tuning {
 	return Default()
 }
 
-// Narrow returns a tuning for tests, whose regions grow by a few nodes at a time, so that small graphs have them too.
+// Narrow returns a tuning for tests, whose regions grow by a few nodes at a time, so that small graphs have them too. Those are also reduced, and have zones and parts.
 func Narrow() *Tuning {
 	t := Default()
 	t.Region.PerSeed, t.Region.Least, t.Region.LeastGrowth, t.Region.Largest = 1, 0, 0, 2
+	t.Reduction = Reduction{BallNodes: 4}
+	t.Zones = Zones{Bits: 2, MostCrossing: 1, Horizons: 4}
+	t.Search.PartEdges, t.Search.MostCrossing = 2, 1
 	return t
 }

@@ -52,7 +52,7 @@ func (t trial) drop(share float64) (kept []stream.Edge, floors []float64) {
 
 func priced(a *Ascent, edges []stream.Edge) *Pricing {
 	lease := mem.NewLease(nil)
-	p := a.Potentials(lease).NewPricing(lease)
+	p := a.Potentials(1, lease).NewPricing(lease)
 	p.Price(edges, nil)
 	return p
 }

@@ -208,7 +208,7 @@ func TestAForestsPricingObeysTheLaw(t *testing.T) {
 			host := wire.Host{Lease: mem.NewLease(nil), Workers: foldtest.Workers}
 			foldtest.ObeysTheLaw(t, in.rng, host, in.Edges, func() *pricingFold { return &pricingFold{*priced(a, nil)} }, func(p *pricingFold) (text string) {
 				for v := range p.holders {
-					text += fmt.Sprint(p.toPlain[v].Value()) + fmt.Sprintln(p.excess[v][0].Value(), p.excess[v][len(scales)-1].Value())
+					text += fmt.Sprint(p.toPlain[v].Value()) + fmt.Sprintln(p.excess.Rows()[v][0].Value(), p.excess.Rows()[v][len(scales)-1].Value())
 				}
 				return text
 			})

@@ -67,7 +67,7 @@ func (a *Ascent) addLoads(t uint32, totals []float64, spends bool) {
 	g, s, raised := a.graph, &a.set, a.members.lists[t].raised
 	s.reset()
 	for _, m := range a.members.of(t) {
-		s.join(m.node(), m.joined)
+		s.join(m.node(), m.joined())
 	}
 	for _, open := range s.open {
 		v, joined := open.node, s.levelOf(open.node)
@@ -93,7 +93,7 @@ func (a *Ascent) growBall(root uint32, radius float64, group []uint32, largest i
 		}
 		for arc := g.First[v]; arc < g.First[v+1]; arc++ {
 			if to := g.Arcs[arc].To; !s.holds(to) {
-				s.offer(to, level+max(0, g.Arcs[arc].Cost()-a.spent[a.reverse[arc]]))
+				s.offer(to, s.own(to), level+max(0, g.Arcs[arc].Cost()-a.spent[a.reverse[arc]]))
 			}
 		}
 		a.steps += 16 + len(g.From(v))

@@ -7,6 +7,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/parallel"
 )
 
 // Potentials give each terminal t but the root r a value πₜ(v) ≥ 0 at each node,
@@ -67,13 +68,17 @@ type node struct {
 	holder uint32  // its index in holders
 }
 
-// Potentials returns the ascent's so far, in lease.
-func (a *Ascent) Potentials(lease *mem.Lease) *Potentials {
+// Potentials returns the ascent's result, in lease. It ends the ascent, and first frees its largest arrays.
+func (a *Ascent) Potentials(threads int, lease *mem.Lease) *Potentials {
+	mem.Free(a.members.lease, a.spent)
+	mem.Free(a.members.lease, a.roles)
+	mem.Free(a.members.lease, a.labels.all)
 	p := &Potentials{Root: a.root, declared: mem.Make[declaration](lease, len(a.members.lists)), nodes: mem.Make[node](lease, a.graph.Len()+2)}
 	if p.form = (form{a.signed != nil || a.leaders != nil, a.signed != nil}); p.Forest {
 		p.Root = graph.None
 	}
-	own := p.fill(a, lease)
+	p.fill(a, threads, lease)
+	own := p.sumUp(lease)
 	switch p.Value = own; {
 	case a.caps != nil:
 		p.Value = p.valueWithPrizes(a.caps.prizes, lease)
@@ -88,44 +93,55 @@ func (a *Ascent) Potentials(lease *mem.Lease) *Potentials {
 	return p
 }
 
-// fill sorts an ascent's members by node, and returns the sum of the terminals' potentials at themselves.
-func (p *Potentials) fill(a *Ascent, lease *mem.Lease) float64 {
-	each := func(visit func(j int, v uint32, value float64)) {
-		for j := range p.declared {
-			list := uint32(j)
-			if a.leaders != nil {
-				list = a.leaders.order[j]
-			}
-			p.declared[j] = a.members.lists[list].declaration
-			for _, m := range a.members.of(list) {
-				if value := a.members.lists[list].raised - m.joined; value > 0 {
-					visit(j, m.node(), value)
+// fill sorts an ascent's members by node. Each thread reads all, which is cheap, and writes for its own nodes.
+func (p *Potentials) fill(a *Ascent, threads int, lease *mem.Lease) {
+	listOf := func(j int) uint32 {
+		if a.leaders != nil {
+			return a.leaders.order[j]
+		}
+		return uint32(j)
+	}
+	for j := range p.declared {
+		p.declared[j] = a.members.lists[listOf(j)].declaration
+	}
+	threads = min(threads, 4, a.members.count>>18+1)
+	// Until the lists are filled, holder counts each one's entries.
+	sweep := func(writes bool) {
+		parallel.Each(threads, threads, func(i int) {
+			first, end := uint32(len(p.nodes)*i/threads), uint32(len(p.nodes)*(i+1)/threads)
+			for j, d := range p.declared {
+				owner, raised := ownerOf(j, d.kind), a.members.lists[listOf(j)].raised
+				for members := range a.members.partsOf(listOf(j)) {
+					for k := range members {
+						if v, value := members[k].node(), raised-members[k].joined(); v-first < end-first && value > 0 {
+							n := &p.nodes[v]
+							if writes {
+								p.owners[n.first+n.holder], p.values[n.first+n.holder], n.total = owner, value, n.total+value
+							}
+							n.holder++
+						}
+					}
 				}
 			}
-		}
+		})
 	}
-	// Until the lists are filled, holder counts each one's entries.
-	each(func(_ int, v uint32, _ float64) { p.nodes[v].holder++ })
-	entries, holders := 0, 0
+	sweep(false)
+	entries := 0
 	for v := range p.nodes {
 		n := &p.nodes[v]
-		n.first, entries, holders = uint32(entries), entries+int(n.holder), holders+min(1, int(n.holder))
+		n.first, entries = uint32(entries), entries+int(n.holder)
 		p.longest, n.holder = max(p.longest, int(n.holder)), 0
 	}
 	p.owners, p.values = mem.Make[uint32](lease, entries), mem.Make[float64](lease, entries)
-	var sum, all graph.Sum
-	whole := true
-	each(func(j int, v uint32, value float64) {
-		n, d := &p.nodes[v], p.declared[j]
-		p.owners[n.first+n.holder], p.values[n.first+n.holder] = ownerOf(j, d.kind), value
-		n.holder, n.total, whole = n.holder+1, n.total+value, whole && value == math.Floor(value)
-		if v == d.node && d.kind != proof.Ball {
-			sum.Add(value)
-		}
-		if p.Forest { // whose D need not come from the potentials at their own nodes
-			all.Add(value)
-		}
-	})
+	sweep(true)
+}
+
+// sumUp fills in what follows from the lists, and returns the sum of the terminals' potentials at themselves.
+func (p *Potentials) sumUp(lease *mem.Lease) float64 {
+	holders := 0
+	for _, n := range p.nodes {
+		holders += min(1, int(n.holder))
+	}
 	p.holders = mem.Make[uint32](lease, holders)[:0]
 	for v := range uint32(len(p.nodes)) {
 		if n := &p.nodes[v]; n.holder > 0 {
@@ -136,7 +152,16 @@ func (p *Potentials) fill(a *Ascent, lease *mem.Lease) float64 {
 			n.holder, p.holders, p.Highest = uint32(len(p.holders)), append(p.holders, v), max(p.Highest, n.total)
 		}
 	}
-	p.exact = whole && max(sum.Value(), all.Value(), p.Highest) < 1<<52
+	var sum, all graph.Sum
+	for j, d := range p.declared {
+		if d.kind != proof.Ball {
+			sum.Add(p.valueAt(d.node, ownerOf(j, d.kind)))
+		}
+	}
+	for i := 0; i < len(p.values) && p.Forest; i++ { // whose D need not come from the potentials at their own nodes
+		all.Add(p.values[i])
+	}
+	p.exact = max(sum.Value(), all.Value(), p.Highest) < 1<<52 && !slices.ContainsFunc(p.values, func(x float64) bool { return x != math.Floor(x) })
 	return sum.Value()
 }
 

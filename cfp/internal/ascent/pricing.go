@@ -22,7 +22,7 @@ type Pricing struct {
 	*Potentials
 	// By holder and scale: the largest α·load − cost of an arc into it.
 	// With signs, it is of an arc in either direction.
-	excess [][len(scales)]excess.Max
+	excess *excess.Table[[len(scales)]excess.Max]
 	// For a forest, the edges between a holder and nodes without potentials are kept apart. However many
 	// of them a forest has, they share the holder's potentials, so only the cheapest counts.
 	toPlain  []excess.Cheapest // by holder
@@ -31,7 +31,7 @@ type Pricing struct {
 
 // NewPricing returns a pricing that has seen no edge yet.
 func (p *Potentials) NewPricing(lease *mem.Lease) *Pricing {
-	pricing := &Pricing{Potentials: p, excess: mem.Make[[len(scales)]excess.Max](lease, len(p.holders))}
+	pricing := &Pricing{Potentials: p, excess: excess.NewTable[[len(scales)]excess.Max](len(p.holders), lease)}
 	if p.Forest {
 		pricing.toPlain = mem.Make[excess.Cheapest](lease, len(p.holders))
 	}
@@ -71,10 +71,14 @@ func (p *Pricing) Copy(c *wire.Codec) {
 
 // Pool is as in [passes.Fold].
 func (p *Pricing) Pool(c *wire.Codec) {
-	for k := range scales {
-		excess.Pool(c, len(p.excess), func(v int) *excess.Max { return &p.excess[v][k] })
-	}
 	excess.PoolCheapest(c, p.toPlain)
+	if !wire.Told(c, p.excess.Made() != nil) {
+		return
+	}
+	rows := p.excess.Rows()
+	for k := range scales {
+		excess.Pool(c, len(rows), func(v int) *excess.Max { return &rows[v][k] })
+	}
 }
 
 // Stride is how many edges are priced at a time.
@@ -157,7 +161,7 @@ func (p *Pricing) noteExcess(v uint32, load, cost float64) {
 		if !(over > 0) {
 			return
 		}
-		p.excess[p.nodes[v].holder][k].Note(over)
+		p.excess.Rows()[p.nodes[v].holder][k].Note(over)
 	}
 }
 
@@ -168,9 +172,9 @@ const leastBound = 0x1p-1020
 // gives it. If all costs are whole, so is the optimum.
 func (p *Pricing) Bound(wholeCosts bool) (bound, scale float64) {
 	var sums [len(scales)]graph.Sum
-	for v := range p.excess {
+	for v, rows := 0, p.excess.Made(); v < len(rows); v++ {
 		for k := range scales {
-			sums[k].Add(p.excess[v][k].Value())
+			sums[k].Add(rows[v][k].Value())
 		}
 	}
 	for k, sum := range p.excessesToPlain() {

@@ -2,6 +2,7 @@ package ascent
 
 import (
 	"math"
+	"sort"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -19,45 +20,75 @@ type set struct {
 	scanned int // how many of them have had their arcs looked at
 	warmed  int // and how many have had them fetched
 
-	labels []label
-	turn   uint32
-	fresh  []uint32   // boundary nodes whose levels are not in the heap yet
-	heap   graph.Heap // of the boundary; a node that got nearer is in it twice
-	lease  *mem.Lease
+	labels    *labels
+	all       []label  // of those
+	pageOf    []uint32 // by page of nodes: where the set has their labels, or 0
+	pages     []uint32 // those that it has
+	mostPages int
+	turn      uint32
+
+	fresh []uint32   // boundary nodes whose levels are not in the heap yet
+	heap  graph.Heap // of the boundary; a node that got nearer is in it twice
+	lease *mem.Lease
 }
 
 type openNode struct{ node, member uint32 }
 
-type label struct {
-	level float64 // at which the node joined, or would
-	turn  uint32  // in which the label is valid
-	arcs  int32   // from the node into the set, doubled, plus 1 if it is fresh; or within
+func newSet(l *labels, lease *mem.Lease) set {
+	return set{labels: l, all: l.all, pageOf: mem.Make[uint32](lease, l.pages), heap: graph.NewHeap(lease), lease: lease}
 }
 
-const within = -1
-
-func newSet(n int, lease *mem.Lease) set {
-	return set{labels: mem.Make[label](lease, n), heap: graph.NewHeap(lease), lease: lease}
-}
-
+// reset starts a set that is the only one.
 func (s *set) reset() {
-	s.size, s.width, s.scanned, s.open, s.fresh = 0, 0, 0, s.open[:0], s.fresh[:0]
-	s.heap.Clear()
-	s.limit, s.warmed = math.Inf(1), 0
-	if s.turn++; s.turn == 0 {
-		clear(s.labels)
-		s.turn = 1
+	s.labels.recycle()
+	s.start(math.MaxInt)
+}
+
+// start starts one that may take so many pages of labels.
+func (s *set) start(mostPages int) {
+	for _, page := range s.pages {
+		s.pageOf[page] = 0
 	}
+	s.size, s.width, s.scanned, s.open, s.fresh, s.pages = 0, 0, 0, s.open[:0], s.fresh[:0], s.pages[:0]
+	s.heap.Clear()
+	s.limit, s.warmed, s.mostPages, s.turn = math.Inf(1), 0, mostPages, s.labels.turns.Add(1)
+}
+
+// hasRoom reports whether so many more nodes are sure to get labels.
+func (s *set) hasRoom(nodes int) bool { return len(s.pages)+nodes <= s.mostPages }
+
+// isFull reports whether it has had to leave some of its nodes' arcs unseen.
+func (s *set) isFull() bool { return s.scanned < len(s.open) }
+
+// label returns that of v, to be read.
+func (s *set) label(v uint32) *label { return &s.all[s.pageOf[v/labelsPerPage]+v%labelsPerPage] }
+
+// own returns it to be written.
+func (s *set) own(v uint32) *label {
+	if first := s.pageOf[v/labelsPerPage]; first != 0 {
+		return &s.all[first+v%labelsPerPage]
+	}
+	return s.addPage(v)
+}
+
+func (s *set) addPage(v uint32) *label {
+	s.pageOf[v/labelsPerPage], s.pages = s.labels.taken.Add(1)*labelsPerPage, mem.Append(s.lease, s.pages, v/labelsPerPage)
+	return s.label(v)
 }
 
 func (s *set) holds(v uint32) bool {
-	l := &s.labels[v]
+	l := s.label(v)
 	return l.turn == s.turn && l.arcs == within
+}
+
+// joinedBelow returns how many of the open nodes joined below a level.
+func (s *set) joinedBelow(level float64) int {
+	return sort.Search(len(s.open), func(i int) bool { return s.levelOf(s.open[i].node) >= level })
 }
 
 // levelOf returns the level at which v joined or would, or +Inf.
 func (s *set) levelOf(v uint32) float64 {
-	if l := &s.labels[v]; l.turn == s.turn {
+	if l := s.label(v); l.turn == s.turn {
 		return l.level
 	}
 	return math.Inf(1)
@@ -65,14 +96,14 @@ func (s *set) levelOf(v uint32) float64 {
 
 // resume adds a node that joined in an earlier turn.
 func (s *set) resume(id uint32, m *member) {
-	s.labels[m.node()], s.size = label{0, s.turn, within}, s.size+1
+	*s.own(m.node()), s.size = label{0, s.turn, within}, s.size+1
 	if !m.closed() {
 		s.open = mem.Append(s.lease, s.open, openNode{m.node(), id})
 	}
 }
 
 func (s *set) join(v uint32, level float64) {
-	l := &s.labels[v]
+	l := s.own(v)
 	if l.turn == s.turn {
 		s.width -= int(l.arcs / 2)
 	}
@@ -80,10 +111,9 @@ func (s *set) join(v uint32, level float64) {
 	s.open = mem.Append(s.lease, s.open, openNode{node: v})
 }
 
-// offer notes an arc into the set from v, which is used up at a level.
-func (s *set) offer(v uint32, level float64) {
-	l := &s.labels[v]
-	if l.turn != s.turn {
+// offer notes an arc into the set from v, whose label is l. The arc is used up at a level. It reports whether that is the first.
+func (s *set) offer(v uint32, l *label, level float64) (isFirst bool) {
+	if isFirst = l.turn != s.turn; isFirst {
 		*l = label{math.Inf(1), s.turn, 0}
 	}
 	l.arcs += 2
@@ -94,13 +124,14 @@ func (s *set) offer(v uint32, level float64) {
 			s.fresh = mem.Append(s.lease, s.fresh, v)
 		}
 	}
+	return isFirst
 }
 
 // nearest returns the boundary's node that joins next, and its level, or +Inf.
 func (s *set) nearest() (v uint32, level float64) {
 	// A turn that finds its set too wide never gets here, and saves the heap.
 	for _, v := range s.fresh {
-		if l := &s.labels[v]; l.arcs != within {
+		if l := s.label(v); l.arcs != within {
 			l.arcs--
 			s.heap.Push(v, l.level)
 		}

@@ -1,8 +1,6 @@
 package ascent
 
 import (
-	"math"
-
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -22,7 +20,6 @@ type signed struct {
 	charges, excess []int32  // by node
 	flow            []int32  // by arc: the net flow along it
 	via             []uint32 // by node: the arc by which a search for a path reached it
-	met             uint32   // the terminal that ended a turn, or graph.None
 
 	// A terminal that meets another of its sign waits until that one has no excess.
 	waits []waitList // by terminal
@@ -62,35 +59,35 @@ func (a *Ascent) along(amount int32) int32 {
 }
 
 // raiseSigned is raise with what follows when the set meets another terminal.
-func (a *Ascent) raiseSigned(t uint32, widest int, limits Limits) (width int, done bool) {
-	s, terminal := a.signed, a.terminals[t]
-	if s.excess[terminal] == 0 {
-		return 0, true
+func (a *Ascent) raiseSigned(t *turn, limits Limits) {
+	s, terminal := a.signed, a.terminals[t.terminal]
+	if t.done = s.excess[terminal] == 0; t.done {
+		return
 	}
-	a.outward, s.met = s.excess[terminal] > 0, graph.None
-	if width, done = a.raise(t, widest, math.Inf(1), limits); s.met == graph.None {
-		return width, done
+	a.outward, a.met = s.excess[terminal] > 0, graph.None
+	if a.raise(t, limits); a.met == graph.None {
+		return
 	}
-	if width = a.set.width; a.along(s.excess[s.met]) > 0 {
-		theirs := &s.waits[graph.Place(a.terminals, s.met)]
-		a.roles[terminal], s.waits[t].next, theirs.first = plain, theirs.first, t+1
-		return 0, true
+	if t.width = a.set.width; a.along(s.excess[a.met]) > 0 {
+		theirs := &s.waits[graph.Place(a.terminals, a.met)]
+		a.roles[terminal], s.waits[t.terminal].next, theirs.first = plain, theirs.first, t.terminal+1
+		return
 	}
-	for s.excess[terminal] != 0 && s.excess[s.met] != 0 && a.steps <= limits.Steps {
-		if !a.augment(t) {
+	for s.excess[terminal] != 0 && s.excess[a.met] != 0 && a.steps <= limits.Steps {
+		if !a.augment(t.terminal) {
 			// Flow has changed within the set, so that its terminal no longer reaches all of it.
-			a.members.retire(t)
+			a.members.retire(t.terminal)
 			break
 		}
 	}
-	return width, s.excess[terminal] == 0
+	t.done = s.excess[terminal] == 0
 }
 
 // meets reports whether a node that joins a terminal's set ends its turn.
 func (a *Ascent) meets(terminal, v uint32) bool {
 	own := a.along(a.signed.excess[v])
 	if own < 0 || own > 0 && a.roles[v] == waiting && v != terminal {
-		a.signed.met = v
+		a.met = v
 		return true
 	}
 	return false
@@ -165,7 +162,7 @@ func (a *Ascent) signedValue() float64 {
 		}
 		for _, m := range a.members.of(uint32(j)) { // by rising potential
 			if own := a.signed.charges[m.node()]; own != 0 {
-				value := list.raised - m.joined
+				value := list.raised - m.joined()
 				if charge != 0 && charge > 0 == (list.kind == proof.Leaving) {
 					sum.Add(value - below)
 				}

@@ -48,6 +48,9 @@ func (m *Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (
 	}
 	// It may have log₂ n potentials a node, if memory allows.
 	wanted := min(max(t.LeastPotentials, int(math.Log2(float64(w.Nodes)))*w.Nodes), math.MaxInt32)
+	if effort.Potentials > 0 {
+		wanted = int(min(float64(wanted), max(effort.Potentials, 2*float64(len(w.Demand.Terminals)))))
+	}
 	fitting := func(ascents int64) int {
 		spare := w.Spare(w.Plan.Needs.Whole, w.Plan.Needs.Sketch)/ascents - size.Of(int64(w.Nodes), int64(arcs/2))
 		return int(min(int64(wanted), spare/ascent.BytesPerPotential))
@@ -109,6 +112,12 @@ func attemptFor(w *working.Graph, effort Effort) attempt {
 		try = attempt{steps: t.Thorough.On(arcs), increment: t.Increment / 2, ballNodes: 4 * t.BallNodes}
 		if w.Mode.HasAllEdges() { // a sketch keeps its root, so that the dual moves little
 			try.seed = effort.Attempt * t.Roots
+		}
+	}
+	if effort.Deep && arcs > t.SmallArcs {
+		// Increments would scan the large sets again and again. And between two gains, all sets may first have to grow.
+		if try.increment, try.endsEarly = 0, false; effort.Level == Usual {
+			try.steps = t.Deep.On(arcs)
 		}
 	}
 	return try
@@ -190,12 +199,12 @@ func ascend(ctx context.Context, w *working.Graph, try attempt) (p *Proposal, st
 			limits.Entries /= 2 // the rest is for the balls
 		}
 		a.Run(limits)
-		p.Cramped = try.cramped && a.Entries() >= limits.Entries
+		p.Cramped = try.cramped && a.IsFull(limits.Entries)
 		if try.variant == leaders {
 			limits = ascent.Limits{Steps: a.Steps() + try.steps, Entries: try.potentials, Stop: func(float64) bool { return ctx.Err() != nil }}
 			a.Lead(w.Demand.NextInGroup, try.ballNodes*g.Len()/len(terminals), limits, scratch)
 		}
-		potentials := a.Potentials(p.lease)
+		potentials := a.Potentials(w.Manager.Workers(), p.lease)
 		p.Dual, p.Bytes, steps = potentialDual{potentials}, potentials.Bytes(), a.Steps()
 		return nil
 	})
@@ -214,6 +223,9 @@ func (try attempt) start(ctx context.Context, w *working.Graph, lease *mem.Lease
 	a := ascent.New(g, terminals, root(w, try.seed), try.increment*w.Best.Cost/float64(len(terminals)), t, lease)
 	if a.Cap(w.Demand.Prizes, lease); try.floors != nil {
 		a.StayBelow(try.floors, lease)
+	}
+	if len(g.Arcs) > t.SmallArcs && w.Tuning.Uses(tuning.Batches) {
+		a.InBatches(w.Manager.Workers(), lease)
 	}
 	return a
 }

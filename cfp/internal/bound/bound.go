@@ -52,8 +52,10 @@ type Method interface {
 
 // An Effort says how hard to try.
 type Effort struct {
-	Level   Level
-	Attempt int // those before it, at the level Thorough
+	Level      Level
+	Attempt    int     // those before it, at the level Thorough
+	Potentials float64 // the most, unless that is 0
+	Deep       bool    // many nodes are, as in [Moats]
 }
 
 // A Level is a kind of effort.

@@ -3,7 +3,6 @@ package bound
 import (
 	"context"
 	"errors"
-	"sort"
 	"sync"
 	"sync/atomic"
 
@@ -60,6 +59,9 @@ func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 	if w.Mode != working.Streamed {
 		model = m.Model.On(w.Adjacency(), w.Virtual, w.Manager.Workers())
 	}
+	if w.Mode.HasAllEdges() { // repair needs the edges along which they grew
+		task.Tuning = w.Tuning
+	}
 	if w.Mode == working.SketchPart && w.Tuning.Uses(tuning.LargestRests) {
 		task.Demand = task.Demand.WithLargestAtRest()
 	}
@@ -78,10 +80,14 @@ func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 		return err
 	}
 	proof := growth.Proof(mem.Clone(p.lease, w.Demand.Terminals), w.Demand.Prizes != nil)
-	p.Dual = &moatDual{sync.OnceValue(func() *dual.Dual { return dual.New(w.Nodes, w.Demand, growth, p.scratch) }), growth, proof, m}
+	p.Dual = &moatDual{sync.OnceValue(func() *dual.Dual { return dual.New(w.Nodes, w.Demand, growth, w.Manager.Workers(), p.scratch) }), growth, proof, m}
 
-	longest := w.Manager.Costs().Greatest
-	deep := sort.Search(len(growth.Arrivals), func(i int) bool { return growth.Arrivals[i].Time >= growth.Span()-longest })
+	longest, deep := w.Manager.Costs().Greatest, 0
+	for i, late := 0, growth.Span()-longest; i < len(growth.Arrivals); i++ {
+		if growth.Arrivals[i].Time < late {
+			deep++
+		}
+	}
 	if w.Mode == working.SketchPart { // the largest moat rests there, so a node's arrival says little about its depth
 		deep = 0
 		for v := range uint32(w.Nodes) {
@@ -139,7 +145,11 @@ func (p *moatPricer) Collect(w *working.Graph, room int, lease *mem.Lease) {
 	if p.ties.earliness = m.earliness; countsTies(m.passes, p.Deepest/w.Best.MeanEdge, w.Manager.Costs(), w.Tuning) {
 		p.ties.counts = mem.Make[atomic.Uint64](lease, w.Nodes+1)
 	}
-	p.start(capacity{room, w.Nodes, min(max(t.TightEdges, room/w.Nodes/4), t.MoatEdges), uint32(w.Nodes)}, w.Manager.Workers(), lease)
+	fewest := t.TightEdges
+	if m.DeepShare >= w.Tuning.Effort.Deep && m.passes < t.TieRound { // a pass then mends one more layer of nodes, however many they keep
+		fewest = 1
+	}
+	p.start(capacity{room, w.Nodes, min(max(fewest, room/w.Nodes/4), t.MoatEdges), uint32(w.Nodes)}, w.Manager.Workers(), lease)
 }
 
 func (p *moatPricer) Copy(c *wire.Codec) {

@@ -18,7 +18,7 @@ func priced(edges []stream.Edge) float64 {
 	d := New(4, &demand.Demand{Terminals: []uint32{0, 1}}, &shell.Growth{
 		Arrivals: []shell.Event{{Edge: stream.Edge{V: 3}, Time: 1e-15}},
 		Merges:   []shell.Event{{Edge: stream.Edge{V: 1, Cost: 10}, Time: 5}}, Active: []bool{false},
-	}, lease)
+	}, 1, lease)
 	p := d.NewPricing(1, lease)
 	p.Price(0, edges, nil)
 	return p.Bound(false)
@@ -47,7 +47,7 @@ func TestOverloadsLowerTheBoundHoweverManyTheyAre(t *testing.T) {
 func TestFloorsStandInForTheEdgesThatMoatsHaveNotSeen(t *testing.T) {
 	lease := mem.NewLease(nil)
 	growth := &shell.Growth{Merges: []shell.Event{{Edge: stream.Edge{V: 1, Cost: 10}, Time: 5}}, Active: []bool{false}}
-	p := New(2, &demand.Demand{Terminals: []uint32{0, 1}}, growth, lease).NewPricing(1, lease)
+	p := New(2, &demand.Demand{Terminals: []uint32{0, 1}}, growth, 1, lease).NewPricing(1, lease)
 	// An unseen edge between the two may cost 4.
 	if p.PriceUnseen([]float64{4, 4}); p.Bound(false) > 4 || p.Bound(true) != 4 {
 		t.Errorf("the bound is %v", p.Bound(false))

@@ -14,6 +14,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/parallel"
 )
 
 // A Dual holds the values y in a form that gives any edge's load in O(1).
@@ -50,9 +51,9 @@ type moat struct {
 
 // New returns the dual of a growth on n nodes that is not stuck. Any higher number
 // is a node that no moat holds.
-func New(n int, wanted *demand.Demand, growth *shell.Growth, lease *mem.Lease) *Dual {
+func New(n int, wanted *demand.Demand, growth *shell.Growth, threads int, lease *mem.Lease) *Dual {
 	terminals, last := wanted.Terminals, growth.Span()
-	if len(growth.Arrivals) > 0 {
+	if len(growth.Arrivals) > 0 && !growth.InCells {
 		last = max(last, growth.Arrivals[len(growth.Arrivals)-1].Time)
 	}
 	t := len(terminals)
@@ -69,10 +70,19 @@ func New(n int, wanted *demand.Demand, growth *shell.Growth, lease *mem.Lease) *
 	for i, v := range terminals {
 		tree[i], holder[i], d.nodes[v].leaf = moat{leaves: 1, until: last}, uint32(i), uint32(i)
 	}
-	growth.Replay(func(a shell.Event) {
+	arrive := func(a shell.Event) {
 		owner := d.nodes[a.U].leaf
 		d.nodes[a.V] = node{leaf: owner, swallower: holder[sets.Find(owner)]}
-	}, func(i int, m shell.Event) {
+	}
+	if growth.InCells { // no moat's y is missing above a terminal's own, so that can stand in for any
+		parallel.Ranges(len(growth.Arrivals), threads, func(from, to int) {
+			for _, a := range growth.Arrivals[from:to] {
+				d.nodes[a.V] = node{leaf: d.nodes[a.U].leaf, swallower: d.nodes[a.U].leaf}
+			}
+		})
+		arrive = nil
+	}
+	growth.Replay(arrive, func(i int, m shell.Event) {
 		root, gone := sets.Union(d.nodes[m.U].leaf, d.nodes[m.V].leaf)
 		id, a, b := uint32(t+i), &tree[holder[root]], &tree[holder[gone]]
 		a.parent, a.died, b.parent, b.died = id, m.Time, id, m.Time
@@ -89,15 +99,21 @@ func New(n int, wanted *demand.Demand, growth *shell.Growth, lease *mem.Lease) *
 	if d.Value = descend(tree, gaps); wanted.Prizes != nil {
 		d.Value = leastPayment(tree, wanted.Prizes, lease)
 	}
-	for _, a := range growth.Arrivals {
-		v := &d.nodes[a.V]
-		// Any leaf below that moat will do. The first makes most edges' ends agree.
-		first := &tree[v.swallower]
-		if first.parent != 0 && first.died <= a.Time {
-			first = &tree[first.heir]
+	parallel.Ranges(len(growth.Arrivals), threads, func(from, to int) {
+		for _, a := range growth.Arrivals[from:to] {
+			v := &d.nodes[a.V]
+			// Any leaf below that moat will do. The first makes most edges' ends agree.
+			first := &tree[v.swallower]
+			if growth.InCells {
+				v.depth, v.leaf = max(0, first.top-a.Time), first.firstLeaf
+				continue
+			}
+			if first.parent != 0 && first.died <= a.Time {
+				first = &tree[first.heir]
+			}
+			v.depth, v.leaf = first.above(tree, a.Time), first.firstLeaf
 		}
-		v.depth, v.leaf = first.above(tree, a.Time), first.firstLeaf
-	}
+	})
 	for i, v := range terminals {
 		d.nodes[v] = node{depth: tree[i].top, leaf: tree[i].firstLeaf}
 		d.Deepest = max(d.Deepest, tree[i].top)

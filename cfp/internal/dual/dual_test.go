@@ -41,7 +41,7 @@ func grown(t *testing.T, rng *rand.Rand, n int, groups uint32, whole bool) ([]ui
 	if err != nil {
 		t.Fatal(err)
 	}
-	return task.Demand.Terminals, growth, New(n, task.Demand, growth, lease)
+	return task.Demand.Terminals, growth, New(n, task.Demand, growth, 2, lease)
 }
 
 // listedMoat is a moat with its nodes written out.

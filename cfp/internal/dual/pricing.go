@@ -3,7 +3,6 @@ package dual
 import (
 	"math"
 	"runtime"
-	"sync"
 	"sync/atomic"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/excess"
@@ -24,11 +23,8 @@ var Size = mem.Size{Node: mem.SizeOf[node]() + mem.SizeOf[[len(scales)]excess.Ma
 type Pricing struct {
 	*Dual
 	workers   []pricer
-	overloads atomic.Int64 // edges that are overloaded by more than rounding
-	// excesses returns, for each node and each of scales, its largest scale·load − cost.
-	// Most pricings never need them.
-	excesses  func() [][len(scales)]excess.Max
-	hasExcess atomic.Bool
+	overloads atomic.Int64                           // edges that are overloaded by more than rounding
+	excesses  *excess.Table[[len(scales)]excess.Max] // for each node and each of scales, its largest scale·load − cost
 	// The nodes beyond the growth's have no place there. All their edges' excesses are
 	// summed instead, in whole units, so that their order does not matter.
 	beyond [len(scales)]atomic.Int64
@@ -51,10 +47,7 @@ func (d *Dual) NewPricing(workers int, lease *mem.Lease) *Pricing {
 func (p *Pricing) start(workers int, lease *mem.Lease) {
 	_, exponent := math.Frexp(p.Deepest)
 	p.workers, p.unit = mem.Make[pricer](lease, workers), math.Ldexp(1, max(exponent-30, -1070))
-	p.excesses = sync.OnceValue(func() [][len(scales)]excess.Max {
-		p.hasExcess.Store(true)
-		return mem.Make[[len(scales)]excess.Max](lease, len(p.nodes)-1)
-	})
+	p.excesses = excess.NewTable[[len(scales)]excess.Max](len(p.nodes)-1, lease)
 }
 
 // Copy is as in [passes.Fold].
@@ -75,10 +68,10 @@ func (p *Pricing) Pool(c *wire.Codec) {
 	for k := range scales {
 		wire.Merge(c, p.beyond[k].Load(), func(units int64) { p.beyond[k].Add(units) })
 	}
-	if !wire.Told(c, p.hasExcess.Load() && !p.tooMany(p.overloads.Load())) {
+	if !wire.Told(c, p.excesses.Made() != nil && !p.tooMany(p.overloads.Load())) {
 		return
 	}
-	excesses := p.excesses()
+	excesses := p.excesses.Rows()
 	for k := range scales {
 		excess.Pool(c, len(excesses), func(v int) *excess.Max { return &excesses[v][k] })
 	}
@@ -163,7 +156,7 @@ func (p *Pricing) noteExcess(edges []stream.Edge, slacks []float64) (worst float
 	if worst == 0 || p.tooMany(p.overloads.Add(overloads)) {
 		return worst
 	}
-	excesses, warm := p.excesses(), 0.0
+	excesses, warm := p.excesses.Rows(), 0.0
 	for _, e := range edges {
 		warm += excesses[min(e.U, e.V)][0].Value() + excesses[min(int(max(e.U, e.V)), len(excesses)-1)][0].Value()
 	}
@@ -209,8 +202,7 @@ func (p *Pricing) Bound(wholeCosts bool) float64 {
 			break
 		}
 		var sum graph.Sum
-		if p.hasExcess.Load() {
-			excesses := p.excesses()
+		if excesses := p.excesses.Made(); excesses != nil {
 			for v := range excesses {
 				sum.Add(excesses[v][k].Value())
 			}

@@ -3,8 +3,10 @@ package excess
 
 import (
 	"math"
+	"sync"
 	"sync/atomic"
 
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/wire"
 )
 
@@ -34,6 +36,30 @@ func (m *Max) Value() float64 { return unpack(m.bits.Load()) }
 // Pool writes n values, or merges the writer's into them.
 func Pool(c *wire.Codec, n int, at func(i int) *Max) {
 	wire.Sparse(c, n, func(i int) uint32 { return at(i).bits.Load() }, func(i, to uint32) { at(int(i)).raise(to) })
+}
+
+// A Table has a row of excesses for each of some nodes. Most pricings find none, so it is made when first needed.
+type Table[Row comparable] struct {
+	Rows   func() []Row // makes it if need be, and is safe for concurrent use
+	isMade atomic.Bool
+}
+
+// NewTable returns one that will be in lease.
+func NewTable[Row comparable](rows int, lease *mem.Lease) *Table[Row] {
+	t := new(Table[Row])
+	t.Rows = sync.OnceValue(func() []Row {
+		defer t.isMade.Store(true)
+		return mem.Make[Row](lease, rows)
+	})
+	return t
+}
+
+// Made returns the rows, or nil if none has been needed.
+func (t *Table[Row]) Made() []Row {
+	if !t.isMade.Load() {
+		return nil
+	}
+	return t.Rows()
 }
 
 // A Cheapest is the least cost of the overloaded edges of some kind. It holds the complement of

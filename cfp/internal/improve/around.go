@@ -60,7 +60,11 @@ func (t *Task) leftOf(u uint32, arc graph.Arc) float64 {
 	if t.Guide == nil {
 		return arc.Cost()
 	}
-	return arc.Cost() - float64(t.Tuning.Search.Discount*min(t.Guide.Pull(u, arc.To), arc.Cost()))
+	discount := t.Tuning.Search.Discount
+	if t.Deep {
+		discount = t.Tuning.Search.DeepDiscount
+	}
+	return arc.Cost() - float64(discount*min(t.Guide.Pull(u, arc.To), arc.Cost()))
 }
 
 // warmAround touches what relaxing the nodes will read.

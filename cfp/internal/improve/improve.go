@@ -30,6 +30,7 @@ import (
 type Task struct {
 	Graph  *graph.Graph
 	Guide  Guide // if nil, the core is a ball around the forest
+	Deep   bool  // many nodes lie further from the terminals than any edge is long
 	Demand *demand.Demand
 	Forest []stream.Edge // feasible, pruned, and part of Graph
 	Rivals *rival.Rivals // for a demand that is not Single; may be nil
@@ -143,7 +144,11 @@ func (s *search) round(p plan, first bool, steps int) {
 			s.anneal(l, s.core, s.best, s.core.single, share(s.budget.Start))
 		}
 	})
-	s.eachLane(p, func(_ int, l *lane) { s.anneal(l, s.core, l.forest, false, share(s.budget.Core)) })
+	s.eachLane(p, func(_ int, l *lane) {
+		if !s.annealInParts(l, share(s.budget.Core), max(1, s.Manager.Workers()/p.threads)) {
+			s.anneal(l, s.core, l.forest, false, share(s.budget.Core))
+		}
+	})
 	for i, l := range s.lanes {
 		clear(l.hints)
 		graph.MarkEnds(l.hints, s.best)

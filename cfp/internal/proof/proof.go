@@ -1,7 +1,11 @@
 // Package proof is a certificate as the solver makes it, with numbers in the place of names.
 package proof
 
-import "iter"
+import (
+	"iter"
+
+	"github.com/cfpstream/cfpstream/internal/graph"
+)
 
 // A Proof yields the lines of a certificate; docs/certificates.md describes them.
 type Proof = iter.Seq[Line]
@@ -30,3 +34,20 @@ const (
 	Ball     = 'L'
 	Value    = 'V' // its V is the number of a potential
 )
+
+// Renumbered returns a proof with other numbers for the nodes.
+func Renumbered(lines Proof, number func(uint32) uint32) Proof {
+	return func(yield func(Line) bool) {
+		for line := range lines {
+			if line.U != graph.None {
+				line.U = number(line.U)
+			}
+			if line.V != graph.None && line.Kind != Value {
+				line.V = number(line.V)
+			}
+			if !yield(line) {
+				return
+			}
+		}
+	}
+}

@@ -16,6 +16,9 @@ type Seed struct {
 // Unbounded returns the seed that searches any distance from a node.
 func Unbounded(node uint32) Seed { return Seed{node, float32(math.Inf(1))} }
 
+// IsUnbounded reports whether it is such a seed.
+func (s Seed) IsUnbounded() bool { return s == Unbounded(s.Node) }
+
 // Widen searches breadth first along the known edges, until it has taken in so many more
 // nodes or finds none. Going by hops is fair to each seed: one beside a hub of cheap edges
 // gets no more than a remote one. A node keeps the distance at which it is first found.
@@ -26,20 +29,33 @@ func (r *Region) Widen(known Known, seeds []Seed, more int) {
 	s.run(len(r.nodes) + more)
 }
 
-// Complete takes in all other nodes, neighbours close together.
-func (r *Region) Complete(known Known) {
+// Complete takes in all other nodes by place: in balls of so many, each grown from the rim of the earlier ones.
+func (r *Region) Complete(known Known, ballNodes int) {
 	r.nodes = mem.Must(stream.Grow(r.lease, r.nodes, len(r.index)-len(r.nodes)))
 	s := r.newSearch(known)
 	defer s.lease.Release()
-	s.queue = mem.Make[Seed](s.lease, len(r.index))[:0]
-	for v := range r.nodes {
-		s.queue = append(s.queue, Unbounded(uint32(v)))
+	var rim []Seed
+	growBall := func(seed Seed) {
+		s.queue = mem.Append(s.lease, s.queue[:0], seed)
+		rim = mem.Append(s.lease, rim, s.run(len(r.nodes)+ballNodes)...)
 	}
 	for node := range uint32(len(r.index) - 1) {
-		if s.run(len(r.index)); r.index[node] == 0 {
-			s.queue = append(s.queue, Unbounded(r.Add(node)))
+		if r.index[node] == 0 {
+			growBall(Unbounded(r.Add(node)))
+			for i := 0; i < len(rim) && r.Partial(); i++ {
+				growBall(rim[i])
+			}
+			rim = rim[:0]
 		}
 	}
+}
+
+// Shrink gives up the nodes that have joined since the region had a size, and since the last call of Gather.
+func (r *Region) Shrink(size int) {
+	for _, node := range r.nodes[size:] {
+		r.index[node] = 0
+	}
+	r.nodes, r.real = r.nodes[:size], r.real-len(r.nodes[size:])
 }
 
 type search struct {
@@ -57,9 +73,10 @@ func (r *Region) newSearch(known Known) *search {
 	return &search{Region: r, known: known, lease: mem.NewLease(r.lease.Reserve)}
 }
 
-// run empties the queue, or leaves off once the region has most nodes.
-func (s *search) run(most int) {
-	for next := 0; next < len(s.queue) && len(s.nodes) < most; {
+// run empties the queue, or leaves off once the region has most nodes. It returns the nodes that it has not searched from.
+func (s *search) run(most int) (rest []Seed) {
+	next := 0
+	for next < len(s.queue) && len(s.nodes) < most {
 		count := min(Stride, len(s.queue)-next)
 		for i, seed := range s.queue[next:][:count] {
 			s.stride[i] = s.nodes[seed.Node]
@@ -78,5 +95,5 @@ func (s *search) run(most int) {
 		}
 		next += count
 	}
-	s.queue = s.queue[:0]
+	return s.queue[next:]
 }

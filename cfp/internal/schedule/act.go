@@ -6,6 +6,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/bound"
 	"github.com/cfpstream/cfpstream/cfp/internal/improve"
 	"github.com/cfpstream/cfpstream/cfp/internal/pricing"
+	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/cfp/internal/rival"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
@@ -116,7 +117,7 @@ func (s *solver) propose(ctx context.Context, method bound.Method, role int, r *
 	if r.effort.Level != bound.BelowFloors { // any other will make a better guide, and needs the room
 		bound.Hold(&s.guide, nil)
 	}
-	s.moats.Clock.Delta = r.delta
+	s.moats.Clock.Delta, r.effort.Deep = r.delta, s.moats.DeepShare >= s.w.Tuning.Effort.Deep
 	p, err := method.Propose(ctx, s.w, r.effort)
 	if err != nil {
 		return err
@@ -199,8 +200,10 @@ func (s *solver) accept(role int, result pricing.Result, r *record) {
 	}
 	if result.Bound >= s.Bound && s.KeepProof {
 		nodes := mem.Clone(s.proofLease, s.w.Region.Nodes())
-		mem.Free(s.proofLease, s.ProofNodes)
-		s.Proof, s.ProofNodes = result.Proof, nodes
+		mem.Free(s.proofLease, s.proofNodes)
+		if s.Proof, s.proofNodes = result.Proof, nodes; len(nodes) > 0 {
+			s.Proof = proof.Renumbered(s.Proof, func(v uint32) uint32 { return nodes[v] })
+		}
 		bound.Hold(&s.proven, p)
 	}
 	s.Bound = max(s.Bound, result.Bound)
@@ -215,7 +218,7 @@ func (s *solver) search(ctx context.Context, effort improve.Effort) error {
 		effort.Deadline, _ = ctx.Deadline()
 	}
 	task := improve.Task{
-		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Demand: w.Demand, Forest: w.Best.Edges, Rivals: s.rivals, Effort: effort, Announce: s.announce,
+		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Deep: s.moats.DeepShare >= w.Tuning.Effort.Deep, Demand: w.Demand, Forest: w.Best.Edges, Rivals: s.rivals, Effort: effort, Announce: s.announce,
 		Enough: func(cost float64) bool { f := f; f.Cost = cost; return f.isEnough() || ctx.Err() != nil },
 		Memory: w.Spare(graph.Size, graph.Size.Plus(region.Size)) + w.Plan.Idle(), Manager: w.Manager, Tuning: w.Tuning,
 	}

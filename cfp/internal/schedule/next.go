@@ -28,10 +28,10 @@ type facts struct {
 	hasTight, hasLightest          bool    // the problem has a tight method; the base has each node's lightest edges
 	deepShare                      float64 // as in [bound.Moats]
 
-	mode                   working.Mode
-	regionNodes, heldEdges int
-	pending                [2]*pendingDual // by role
-	hasGuide, hasRivals    bool
+	mode                                working.Mode
+	regionNodes, heldEdges, forestEdges int
+	pending                             [2]*pendingDual // by role
+	hasGuide, hasRivals                 bool
 
 	passes, passesLeft   int
 	mayWiden, mayTakeAll bool // by the memory plan
@@ -116,6 +116,7 @@ type step struct {
 type passOrder struct {
 	round         int  // of repair, counted from 1 in each mode
 	doublings     int  // of the sketch's usual size, afterwards
+	ascentsWait   bool // until repair is over
 	explores      bool // it prices nothing, and collects the edges at the terminals and around the forest
 	moatsInMemory bool // the moats are priced against the floors instead
 	nearby        bool // it collects edges for the search

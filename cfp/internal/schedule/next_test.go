@@ -29,6 +29,7 @@ func onSketch(cost, bound float64, changes ...func(*facts)) facts {
 func in(mode working.Mode) func(*facts) { return func(f *facts) { f.mode = mode } }
 func passesLeft(n int) func(*facts)     { return func(f *facts) { f.passesLeft = n } }
 func wantsGap(gap float64) func(*facts) { return func(f *facts) { f.Gap = &gap } }
+func edges(n int) func(*facts)          { return func(f *facts) { f.edges = n } }
 func deep(f *facts)                     { f.deepShare = 0.9 }
 func forest(f *facts)                   { f.hasTight, f.isForest, f.hasRivals = false, true, true }
 func tightForest(f *facts)              { f.isForest, f.hasRivals = true, true }
@@ -65,6 +66,13 @@ func thorough(bound float64) record {
 	return record{step: step{goal: closingGap, action: price}, priced: [2]priced{tight: {100, bound}}, before: Standing{100, 80}, after: Standing{100, max(80, bound)}}
 }
 
+// late returns the pricing of a default ascent that follows repair.
+func late(bound float64) record {
+	r := thorough(bound)
+	r.goal = bounding
+	return r
+}
+
 func searched(g goal, before, after float64, effort improve.Effort) record {
 	return record{step: step{goal: g, action: search, search: effort}, before: Standing{before, 80}, after: Standing{after, 80}}
 }
@@ -73,6 +81,7 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 	type duals = [2]priced
 	none, sketch, part := math.Inf(1), working.Sketch, working.SketchPart
 	poor, settled, unsettled := duals{{60, 10}}, duals{{60, 50}, {96, 95}}, duals{{60, 50}, {96, 70}}
+	converged := duals{{50, 50}}
 	stalled := rounds(sketch, poor, poor, poor, poor, poor)
 	mainSearch, futile := searched(searching, 100, 100, improve.Effort{Seed: 1}), searched(closingGap, 100, 100, improve.Effort{})
 	for name, c := range map[string]struct {
@@ -126,10 +135,17 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 		"rounding":                      {onSketch(100, 47, grid(1000)), history{did(provingInMemory, price)}, grow, "shorter"},
 		"after the phases":              {onSketch(100, 50, in(working.Streamed)), history{did(provingInPhases, phases)}, resketch, "no edges to search"},
 
-		"a smaller grid":          {onSketch(100, 50, grid(560_000)), history{did(provingInMemory, price)}, ascend, "101 million looks at an edge, and a default run on 560,000 nodes allows 111 million"},
-		"a larger grid":           {onSketch(100, 50, grid(700_000)), history{did(provingInMemory, price)}, skip, "70.0% of the nodes"},
-		"its search":              {onSketch(100, 50, grid(700_000)), history{did(bounding, skip)}, search, "other routes"},
-		"and its end":             {onSketch(100, 50, grid(700_000)), history{did(bounding, skip), mainSearch}, stop, "left out"},
+		"a large grid":            {onSketch(100, 50, grid(70_000_000)), history{did(provingInMemory, price)}, ascend, "can narrow"},
+		"its search":              {onSketch(100, 90, grid(70_000_000), func(f *facts) { f.forestEdges = 50_000 }), history{late(90)}, search, "the ascent shows"},
+		"a deep sketch":           {onSketch(100, 50, deep, edges(20_000_000)), rounds(sketch, converged), ascend, "3.8 potentials for each"},
+		"its second ascent":       {onSketch(100, 50, deep, edges(20_000_000)), history{late(0)}, ascend, "left 0.0%"},
+		"its third":               {onSketch(100, 70, deep, edges(20_000_000)), history{late(0), late(70)}, ascend, "left 70.0%"},
+		"and no fourth":           {onSketch(100, 80, deep, edges(20_000_000)), history{late(0), late(70), late(80)}, search, "short search"},
+		"one that holds":          {onSketch(100, 95, deep, edges(20_000_000)), history{late(95)}, search, "short search"},
+		"a hopeless one":          {onSketch(100, 50, deep, edges(20_000_000)), history{late(0), late(9)}, search, "short search"},
+		"too many edges":          {onSketch(100, 50, deep, edges(100_000_000)), rounds(sketch, converged), skip, "90.0% of the nodes"},
+		"their search":            {onSketch(100, 50, deep, edges(100_000_000)), history{did(bounding, skip)}, search, "other routes"},
+		"and their end":           {onSketch(100, 50, deep, edges(100_000_000)), history{did(bounding, skip), mainSearch}, stop, "left out"},
 		"a forest's guide":        {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},
 		"and its rivals":          {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), rounds(sketch, duals{{60, 58}}), rivals, "classical"},
 		"unless they did not fit": {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), history{failed(searching, rivals, LimitMemory)}, search, "ran out of memory"},

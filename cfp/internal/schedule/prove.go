@@ -1,7 +1,6 @@
 package schedule
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -156,7 +155,7 @@ func (v view) stalledRounds() (stalled int) {
 // mayAscend reports whether the next round of repair may have a tight dual.
 func (v view) mayAscend() bool {
 	hopeless := v.rounds().where(func(r record) bool { return r.pass != nil && !r.priced[tight].keeps(r.pass.leastShare) })
-	return v.Improve && v.hasTight && v.passesLeft > 0 && v.round() <= v.t.Repair.TightRounds+1 &&
+	return v.Improve && v.hasTight && v.passesLeft > 0 && v.round() <= v.t.Repair.TightRounds+1 && !v.isTooDeep() && !v.ascendsLate() &&
 		len(hopeless) == 0 && len(v.past.of(repairing).failed()) == 0
 }
 
@@ -180,29 +179,7 @@ func (v view) ascendInRepair() step {
 	} else if last.action == "" && v.t.Uses(tuning.BriefAscent) {
 		s.effort.Level, s.reason = bound.Brief, "a brief ascent finds the edges that a longer one will need"+v.depth()
 	}
-	return s
-}
-
-// ascentSteps returns those that an ascent and its pricing are expected to take, and those that a default run allows.
-func (v view) ascentSteps() (expected, allowed float64) {
-	t, nodes := &v.t.Ascent, float64(v.nodes)
-	return v.deepShare * (t.PerDeepNode*nodes + t.PerDeepEdge*float64(v.edges)), t.Affordable + t.AffordablePerNode*nodes
-}
-
-// isTooDeep reports whether they would take several times as long as the rest of the run.
-func (v view) isTooDeep() bool {
-	expected, allowed := v.ascentSteps()
-	return expected > allowed && v.t.Uses(tuning.DepthLimit)
-}
-
-// depth spells the figures of isTooDeep as a further clause, unless they are too small to matter.
-func (v view) depth() string {
-	expected, allowed := v.ascentSteps()
-	if expected < allowed/10 {
-		return ""
-	}
-	return fmt.Sprintf("; its work is estimated at %s million looks at an edge, and a default run on %s nodes allows %s million (the work grows with the "+
-		"%s of the nodes that are deep: further inside the moats around the terminals than any edge is long)", count(expected/1e6), count(v.nodes), count(allowed/1e6), percent(v.deepShare))
+	return v.affordable(s)
 }
 
 // continueRound returns the next step for the pending duals: an ascent beside the moats, a
@@ -210,7 +187,7 @@ func (v view) depth() string {
 func (v view) continueRound() step {
 	last, grown, ascended := v.past.last(), v.pending[moats], v.pending[tight]
 	pass, reason := v.orderPass()
-	if last.goal == repairing && last.action == grow && v.mayAscend() && !pass.explores && !v.isTooDeep() {
+	if last.goal == repairing && last.action == grow && v.mayAscend() && !pass.explores {
 		return v.ascendInRepair()
 	}
 
@@ -237,7 +214,7 @@ func (v view) orderPass() (*passOrder, string) {
 	case v.mode.HasFloors() && v.passesLeft == 0:
 		return nil, "no pass is left, so each node's lightest missing edge stands in for all that are"
 	}
-	pass := &passOrder{round: v.round(), nearby: true, amongNear: len(v.past.done(price)) == 0}
+	pass := &passOrder{round: v.round(), ascentsWait: v.ascendsLate(), nearby: true, amongNear: len(v.past.done(price)) == 0}
 	reason := "a pass checks the result against all edges, which turns it into a lower bound, and collects edges that the sketch should have"
 	if goal >= closingGap {
 		pass.doublings = v.doublings
@@ -260,7 +237,7 @@ func (v view) orderPass() (*passOrder, string) {
 		reason = percent(grown.unseen) + " of the moats' value rests on missing edges, so the pass only collects edges around the forest"
 	case hasSparePass && ascended != nil && !v.isForest && pass.round <= t.TightRounds && !v.isTightDone() && v.t.Uses(tuning.MoatsInMemory):
 		pass.moatsInMemory, reason = true, reason+"; the moats are priced without it"
-	case v.mode == working.Sketch && ascended == nil && v.ratio() > t.FarOff && v.passesLeft > 1 && v.isTooDeep() && v.t.Uses(tuning.LateCollecting):
+	case v.mode == working.Sketch && ascended == nil && v.ratio() > t.FarOff && v.passesLeft > 1 && (v.isTooDeep() || pass.ascentsWait) && v.t.Uses(tuning.LateCollecting):
 		pass.nearby = false // later passes will follow, and can collect those
 	}
 	return pass, reason

@@ -17,18 +17,25 @@ func (v view) sketchLate() step {
 	return do(resketch, "the phase schedule leaves no edges to search, so a pass collects some")
 }
 
-// bound runs the ascent of a default run, where repair has not.
+// bound runs the ascents of a default run, where repair has not. On a sketch the first only finds the edges that the next needs.
 func (v view) bound() step {
+	attempts, last, t := v.attempts(bounding), v.lastTight(), &v.t.Repair
+	s := v.affordable(do(ascend, "dual ascent can narrow the gap of %s%s", v.gap(), v.depth()))
 	switch {
-	case !v.hasTight || v.lastTight().value > 0 || len(v.attempts(bounding)) > 0:
+	case !v.hasTight || len(attempts.failed()) > 0 || attempts.last().action == skip:
+		return step{}
+	case last.value > 0:
+		if !v.ascendsLate() || !v.canPrice() || last.keeps(t.Converged) || len(attempts) > 1 && !last.keeps(t.Hopeless) || len(attempts) >= t.TightRounds {
+			return step{}
+		}
+		s.reason = "pricing left " + percent(last.bound/last.value) + " of the last ascent's value, and the gap is " + v.gap()
+	case len(attempts) > 0:
 		return step{}
 	case v.isTooDeep():
 		return do(skip, "dual ascent could narrow the gap of %s, but is left out%s", v.gap(), v.depth())
-	case v.mode.HasFloors() || !v.canPrice():
+	case v.mode.HasFloors() && !v.ascendsLate() || !v.canPrice():
 		return step{}
-	}
-	s := do(ascend, "dual ascent can narrow the gap of %s%s", v.gap(), v.depth())
-	if v.effortShare() < 1 {
+	case v.effortShare() < 1:
 		s.effort.Level = bound.Local
 	}
 	return s
@@ -82,6 +89,8 @@ func (v view) search() step {
 			"only %s terminals lie in a corner of the graph, so one brief search is enough", count(v.terminals))
 	case share < 1 || done.last().search.Seed == 1:
 		return step{}
+	case v.deepShare >= t.Deep && v.forestEdges >= t.LargeForest && v.hasGuide && !v.isForest && steps >= t.LeastSteps:
+		return v.guided(improve.Effort{Width: t.DeepCore, Steps: steps, Seed: 1}, "the gap is %s, and the ascent shows which other routes a better tree may take", v.gap())
 	case len(done) == 0 && !v.isForest && !v.isTooDeep() && v.t.Uses(tuning.ShortSearch):
 		return v.guided(improve.Effort{Width: t.NarrowCore, Steps: t.ShortSearch}, "a short search close to the forest finds the easy gains")
 	case steps < t.LeastSteps:

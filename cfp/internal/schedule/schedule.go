@@ -79,8 +79,7 @@ type Outcome struct {
 	Shell Standing // before improvement, and from the moats alone
 	Scale tolerance.Scale
 
-	Proof      proof.Proof // of Bound, if it was to be kept and there is one
-	ProofNodes []uint32    // the graph's number for each of the proof's; nil if they are the same
+	Proof proof.Proof // of Bound, if it was to be kept and there is one
 
 	Phases          []shell.Phase // of the last growth
 	InPasses        bool          // the phase schedule finished the run
@@ -100,7 +99,8 @@ type solver struct {
 	guide      *bound.Proposal // the last tight dual that held up; it says where good forests lie
 	proven     *bound.Proposal // the one that Proof reads
 	rivals     *rival.Rivals   // on the edges in memory
-	proofLease *mem.Lease      // holds ProofNodes
+	proofNodes []uint32        // the base's number for each of that one's
+	proofLease *mem.Lease      // holds them
 }
 
 type proposal struct {
@@ -231,7 +231,7 @@ func (s *solver) facts(ctx context.Context) facts {
 		Options: s.Options, Standing: s.Standing, scale: s.Scale, likeCosts: w.Best.LikeCosts, stopped: ctx.Err() != nil,
 		hasTight: s.tight != nil, hasGuide: s.guide != nil, hasRivals: s.rivals != nil, isForest: !w.Demand.Single, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare,
 		nodes: w.Base.Nodes, edges: int(w.Base.Edges), terminals: len(w.Demand.Terminals), seeds: len(w.Demand.Terminals) + len(w.Openings),
-		mode: w.Mode, regionNodes: w.Nodes, heldEdges: w.Edges(), passes: w.Manager.PassesMade(), passesLeft: w.Manager.PassesLeft(),
+		mode: w.Mode, regionNodes: w.Nodes, heldEdges: w.Edges(), forestEdges: len(w.Best.Edges), passes: w.Manager.PassesMade(), passesLeft: w.Manager.PassesLeft(),
 		mayWiden: w.MayWiden(), mayTakeAll: w.MayTakeAll(), isCramped: !w.Mode.HasAllEdges() && w.Plan.IsCramped(), doublings: w.Plan.Doublings(),
 	}
 	for role, p := range s.pending {

@@ -1,7 +1,10 @@
 package shell
 
 import (
+	"cmp"
 	"math"
+	"slices"
+	"sync"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/proof"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -15,6 +18,9 @@ type Growth struct {
 	// Arrivals has the edge by which each node V that is no terminal was first
 	// reached, by rising time, and after the arrival at U.
 	Arrivals []Event
+	// InCells says that no moat rested before the end, and that an arrival has only the terminal U
+	// which reached V, and the time. They are then in no order.
+	InCells bool
 	// Merges has the edges that joined two moats with terminals, by rising
 	// time. Active tells whether the result was active.
 	Merges []Event
@@ -27,6 +33,7 @@ type Growth struct {
 	// whole components of the graph.
 	Stuck bool
 
+	sorting sync.Once
 	routine int              // of the current phase: the one that is running,
 	counts  [4]passes.Counts // and what each has taken
 }
@@ -79,9 +86,16 @@ func (g *Growth) logPhase(p Phase) {
 }
 
 // Replay calls arrive, merge and stop for all events in order of time, each merge
-// after the arrivals at its ends.
+// after the arrivals at its ends. Arrive may be nil.
 func (g *Growth) Replay(arrive func(Event), merge func(i int, e Event), stop func(Stop)) {
 	arrivals, stops := g.Arrivals, g.Stops
+	if arrive == nil {
+		arrivals = nil
+	} else if g.InCells {
+		g.sorting.Do(func() {
+			slices.SortFunc(arrivals, func(a, b Event) int { return cmp.Or(cmp.Compare(a.Time, b.Time), int(a.V)-int(b.V)) })
+		})
+	}
 	arriveUpTo := func(time float64) {
 		for ; len(arrivals) > 0 && arrivals[0].Time <= time; arrivals = arrivals[1:] {
 			arrive(arrivals[0])

@@ -30,6 +30,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
 )
 
@@ -39,6 +40,7 @@ type Task struct {
 	Demand  *demand.Demand
 	Clock   Clock
 	Manager *passes.Manager
+	Tuning  *tuning.Tuning // if not nil, the growth may be [Growth.InCells]
 }
 
 // An Engine runs the routines of a phase in one model, and records what they do in

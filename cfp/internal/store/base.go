@@ -5,6 +5,7 @@ package store
 import (
 	"math"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/reduction"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -23,7 +24,7 @@ type Options struct {
 	// FewPasses says that further passes are limited or dear, so that memory is the
 	// better place for a graph of up to a sketch's size.
 	FewPasses bool
-	WholeOnly bool // fail rather than drop an edge
+	WholeOnly bool // fail rather than drop an edge, and reduce nothing
 
 	Needs  Needs
 	Tuning *tuning.Tuning
@@ -35,16 +36,76 @@ type Base struct {
 	Options Options
 	Manager *passes.Manager
 	Nodes   int
-	Edges   int64 // in a pass
+	Edges   int64 // in a pass, or in the view
 	LastUse bool  // no other problem follows, so the edges may be given up
+	Whole   bool
 
-	Whole    bool
-	Graph    *graph.Graph     // if Whole
+	// View is set by [Base.With]. Its nodes and edges then stand for the graph's.
+	View *reduction.View
+	*held
+}
+
+// Held is what all views of a base share.
+type held struct {
+	graph    *graph.Graph     // if the base is whole; only of the junctions if it is reduced
 	lightest *sketch.Lightest // by the numbers that the nodes had during the scan
 	lease    *mem.Lease       // holds either
 
+	reduction      *reduction.Reduction // or nil
+	reductionLease *mem.Lease
+
 	index      region.Index
 	indexLease *mem.Lease
+}
+
+// IsReduced reports whether a problem must be solved on the base that With returns.
+func (b *Base) IsReduced() bool { return b.reduction != nil }
+
+// With returns a base for the view that has some nodes, in lease.
+func (b *Base) With(nodes []uint32, lease *mem.Lease) *Base {
+	with := *b
+	with.View = b.reduction.View(b.graph, nodes, lease)
+	with.Nodes, with.Edges = with.View.Len(), int64(with.View.Edges())
+	return &with
+}
+
+// From returns the arcs of a whole base that leave a node. The virtual one has none.
+func (b *Base) From(v uint32) []graph.Arc {
+	switch {
+	case int(v) == b.Nodes:
+		return nil
+	case b.View != nil:
+		return b.View.From(b.graph, v)
+	}
+	return b.graph.From(v)
+}
+
+// Arcs returns how many a whole base has.
+func (b *Base) Arcs() int {
+	if b.View != nil {
+		return 2 * b.View.Edges()
+	}
+	return len(b.graph.Arcs)
+}
+
+// Graph returns that of a whole base, with a virtual node at its openings if wanted. It may be
+// a copy in lease, and after the last use the base then gives up its own.
+func (b *Base) Graph(openings []stream.Edge, withVirtual bool, lease *mem.Lease) *graph.Graph {
+	g := b.graph
+	replace := func(copied *graph.Graph) {
+		mem.Free(lease, g.First) // nothing happens unless that is a copy too
+		mem.Free(lease, g.Arcs)
+		if g = copied; b.LastUse {
+			b.DropGraph()
+		}
+	}
+	if b.View != nil {
+		replace(b.View.Graph(g, lease))
+	}
+	if withVirtual {
+		replace(g.WithHub(openings, lease))
+	}
+	return g
 }
 
 // HasLightest reports whether the base has each node's lightest edges.
@@ -52,30 +113,38 @@ func (b *Base) HasLightest() bool { return b.lightest != nil }
 
 // Index returns the one that regions of the graph use in turn.
 func (b *Base) Index() region.Index {
-	if b.index == nil {
+	if len(b.index) <= b.Nodes {
+		b.indexLease.Release()
+		b.index = nil // should the lease refuse
 		b.index = mem.Make[uint32](b.indexLease, b.Nodes+1)
 	}
-	return b.index
+	return b.index[:b.Nodes+1]
 }
 
-// Release gives up all that the base holds, or all but a whole graph.
-func (b *Base) Release(keepGraph bool) {
+// DropIndex gives up the index, until it is needed again.
+func (b *Base) DropIndex() {
 	b.index = nil
-	if b.indexLease.Release(); !keepGraph {
-		b.DropEdges()
-	}
+	b.indexLease.Release()
 }
 
-// DropEdges gives up the edges.
-func (b *Base) DropEdges() {
-	b.Graph, b.lightest = nil, nil
+// DropGraph gives up the edges, but for those that a reduction has taken out.
+func (b *Base) DropGraph() {
+	b.graph, b.lightest = nil, nil
 	b.lease.Release()
 }
 
-// bytes returns the size of the edges that the base holds.
+// Release gives up all. The reduction is left to the garbage collector, as a certificate may read it.
+func (b *Base) Release() {
+	b.DropIndex()
+	b.DropGraph()
+	b.reduction = nil
+	b.reductionLease.Detach()
+}
+
+// bytes returns the size of what DropGraph gives up.
 func (b *Base) bytes() int64 {
-	if b.Graph != nil {
-		return b.Graph.Bytes()
+	if b.graph != nil {
+		return b.graph.Bytes()
 	} else if b.lightest != nil {
 		return b.lightest.Bytes()
 	}
@@ -106,10 +175,8 @@ func (b *Base) Known(k int) region.Known {
 
 func (b *Base) allEdges(nodes []uint32, floors []float64, edges []stream.Edge) []stream.Edge {
 	for i, node := range nodes {
-		if floors[i] = math.Inf(1); int(node) == b.Nodes {
-			continue
-		}
-		for _, arc := range b.Graph.From(node) {
+		floors[i] = math.Inf(1)
+		for _, arc := range b.From(node) {
 			edges = append(edges, stream.Edge{U: uint32(i), V: arc.To, Cost: arc.Cost()})
 		}
 	}

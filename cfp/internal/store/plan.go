@@ -61,9 +61,12 @@ func (o Options) plan(names *stream.Names) Plan {
 // Plan returns the plan for a demand, with the base as it is now.
 func (b *Base) Plan(d *demand.Demand, r *region.Region) Plan {
 	p := b.Options.plan(b.Manager.Names())
-	p.edges = b.Edges
+	p.all, p.region, p.edges = int64(b.Nodes), int64(b.Nodes), b.Edges
+	if b.View != nil {
+		p.fixed += b.View.Bytes()
+	}
 	p.fixed += p.Needs.Sketch.Terminal*int64(len(d.Terminals)) + demand.BytesPerPrize*int64(len(d.Prizes))
-	if p.base = 4 * int64(len(b.index)); !b.Whole || r.Renumbers() {
+	if p.base = 4 * int64(min(len(b.index), b.Nodes+1)); !b.Whole || r.Renumbers() || b.View != nil && !b.LastUse {
 		p.base += b.bytes()
 	}
 	if b.LastUse {

@@ -9,7 +9,9 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/reduction"
 	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
@@ -19,9 +21,9 @@ import (
 
 // Scan makes the first pass. The caller releases the base.
 func Scan(ctx context.Context, m *passes.Manager, options Options) (*Base, error) {
-	b := &Base{Options: options, Manager: m, lease: m.Lease(routine.Sketch), indexLease: m.Lease(routine.Sketch)}
+	b := &Base{Options: options, Manager: m, held: &held{lease: m.Lease(routine.Sketch), reductionLease: m.Lease(routine.Sketch), indexLease: m.Lease(routine.Sketch)}}
 	if err := b.scan(ctx, options); err != nil {
-		b.Release(false)
+		b.Release()
 		return nil, err
 	}
 	return b, nil
@@ -119,16 +121,21 @@ func IsShortage(err error) bool { return errors.As(err, new(*passes.MemoryError)
 func ZeroFolds() []passes.Fold { return []passes.Fold{new(lightEdges), new(collection)} }
 
 // adoptAll makes the lists the base. It first renumbers the nodes, by the edges and the
-// names alone: from here on nothing depends on the order in which the edges came,
-// and neighbours are close together in memory.
+// names alone: from here on nothing depends on the order in which the edges came.
 func (b *Base) adoptAll(lists [][]stream.Edge, lease *mem.Lease) {
-	names := b.Manager.Names()
+	names, workers := b.Manager.Names(), b.Manager.Workers()
 	sorted := mem.Must(names.Sorted(lease))
-	order := graph.BreadthFirst(sorted, lease, lists...)
+	order, junctions := reduction.Order(sorted, !b.Options.WholeOnly, b.Options.Tuning, workers, lease, lists...)
 	mem.Free(lease, sorted)
 	mem.Check(names.Renumber(order, lists...))
 	mem.Free(lease, order)
-	b.Graph = graph.Simple(b.Nodes, b.Manager.Workers(), b.lease, lists...)
+	mem.Check(hook.Call(names)) // no pass follows
+	if junctions < b.Nodes {
+		var edges []stream.Edge
+		b.reduction, edges = reduction.New(b.Nodes, junctions, lists, lease, b.reductionLease)
+		lists = [][]stream.Edge{edges}
+	}
+	b.graph = graph.Simple(junctions, workers, b.lease, lists...)
 }
 
 // CheckCosts refuses a graph without edges, and costs whose sums could overflow

@@ -22,15 +22,7 @@ func (w *Graph) EnterRegion(more int) {
 	if w.Base.Whole {
 		w.Mode = WholePart
 	}
-	local := *w.given.Demand
-	local.Terminals, w.Demand = mem.Make[uint32](w.lease, len(local.Terminals)), &local
-	for i, v := range w.given.Demand.Terminals {
-		local.Terminals[i] = w.Region.Add(v)
-	}
-	w.Openings = mem.Clone(w.lease, w.Openings)
-	for i, e := range w.Openings {
-		w.Openings[i].U, w.Openings[i].V = w.Region.Add(e.U), w.Region.Add(e.V)
-	}
+	w.Problem = w.given.Renumbered(w.Region.Add, w.lease)
 	if w.Virtual != graph.None {
 		w.Virtual = w.Region.Add(w.Virtual)
 	}
@@ -96,11 +88,16 @@ func (w *Graph) widen(seeds []region.Seed, more int) (grew bool) {
 	if w.MayTakeAll() {
 		limit = min(w.widest(), int(w.Tuning.Region.Largest*float64(w.Base.Nodes)))
 	}
+	if w.Base.Whole && size+more > limit && seeds[0].IsUnbounded() {
+		w.TakeAll() // a search would only show that
+		return true
+	}
 	w.reshape(func() {
 		// One node beyond the limit shows that it binds.
 		w.Region.Widen(w.Base.Known(w.Tuning.Sketch.Lightest), seeds, min(more, limit+1-size))
 		grew = len(w.Region.Nodes()) > size
 		if w.MayTakeAll() && (len(w.Region.Nodes()) > limit || !w.Region.Partial() || w.hasMostArcs()) {
+			w.Region.Shrink(size) // so that more nodes are numbered by place
 			w.TakeAll()
 			grew = true
 		} else if grew || w.Region.Floors == nil {
@@ -112,16 +109,14 @@ func (w *Graph) widen(seeds []region.Seed, more int) (grew bool) {
 
 // hasMostArcs reports whether a part of a whole graph has too many of its arcs, which a few hubs may hold.
 func (w *Graph) hasMostArcs() bool {
-	g, arcs := w.Base.Graph, 0
 	if w.Mode != WholePart {
 		return false
 	}
+	arcs := 0
 	for _, v := range w.Region.Nodes() {
-		if int(v) < g.Len() {
-			arcs += len(g.From(v))
-		}
+		arcs += len(w.Base.From(v))
 	}
-	return float64(arcs) > w.Tuning.Region.Largest*float64(len(g.Arcs))
+	return float64(arcs) > w.Tuning.Region.Largest*float64(w.Base.Arcs())
 }
 
 // reshape runs work that changes the region.
@@ -148,7 +143,7 @@ func (w *Graph) TakeAll() {
 		return
 	}
 	w.reshape(func() {
-		w.Region.Complete(w.Base.Known(w.Tuning.Sketch.Lightest))
+		w.Region.Complete(w.Base.Known(w.Tuning.Sketch.Lightest), w.Tuning.Reduction.BallNodes)
 		w.gather()
 	})
 }
@@ -160,7 +155,7 @@ func (w *Graph) gather() {
 	}
 	w.Region.Gather(w.Base.Known(w.Plan.LightestPerNode()), w.Manager.Workers(), func() {
 		if w.Base.LastUse && w.Mode == Sketch {
-			w.Base.DropEdges()
+			w.Base.DropGraph()
 		}
 	})
 	w.Overlay = graph.Minus(w.Overlay, w.Region.Edges)

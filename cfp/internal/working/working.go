@@ -56,6 +56,19 @@ type Problem struct {
 	Blame func(components graph.Sets) error
 }
 
+// Renumbered returns a copy with other numbers for the terminals, and then for the facilities.
+func (p Problem) Renumbered(number func(uint32) uint32, lease *mem.Lease) Problem {
+	p.Demand, p.Openings = new(*p.Demand), mem.Clone(lease, p.Openings)
+	p.Demand.Terminals = mem.Clone(lease, p.Demand.Terminals)
+	for i, v := range p.Demand.Terminals {
+		p.Demand.Terminals[i] = number(v)
+	}
+	for i, e := range p.Openings {
+		p.Openings[i].U, p.Openings[i].V = number(e.U), number(e.V)
+	}
+	return p
+}
+
 // A Graph is what is in memory for one problem. All its fields go by the region's numbers.
 type Graph struct {
 	Manager *passes.Manager
@@ -119,7 +132,9 @@ func (w *Graph) useOwnNumbers() {
 // LeaveRegion changes to the mode Whole or Streamed, and gives up what those do not need.
 func (w *Graph) LeaveRegion() {
 	if w.dropRegion(); w.Base.LastUse {
-		w.Base.Release(w.Base.Whole)
+		if w.Base.DropIndex(); !w.Base.Whole {
+			w.Base.DropGraph()
+		}
 	}
 	w.useOwnNumbers()
 }
@@ -129,14 +144,8 @@ func (w *Graph) LeaveRegion() {
 func (w *Graph) Adjacency() *graph.Graph {
 	switch mem.Check(w.broken); {
 	case w.Mode == Whole && w.whole == nil:
-		g := w.Base.Graph
-		if w.PeakEdges = max(w.PeakEdges, len(g.Arcs)/2); w.Virtual != graph.None {
-			w.Book(routine.Sketch, func() { g = g.WithHub(w.Openings, w.lease) })
-			if w.Base.LastUse {
-				w.Base.DropEdges()
-			}
-		}
-		w.whole = g
+		w.Book(routine.Sketch, func() { w.whole = w.Base.Graph(w.Openings, w.Virtual != graph.None, w.lease) })
+		w.PeakEdges = max(w.PeakEdges, len(w.whole.Arcs)/2-len(w.Openings))
 	case w.Mode != Whole && w.built == nil:
 		w.PeakEdges = max(w.PeakEdges, w.Edges())
 		w.Book(routine.Sketch, func() {
@@ -194,11 +203,7 @@ func (w *Graph) WithoutOpenings(edges []stream.Edge, lease *mem.Lease) []stream.
 // Infeasible returns the error for components of the whole graph that do not meet the demand.
 func (w *Graph) Infeasible(parts graph.Sets, lease *mem.Lease) error {
 	if w.Mode == Sketch {
-		nodes, own := w.Region.Nodes(), graph.NewSets(w.given.Nodes, lease)
-		for v, node := range nodes {
-			own.Union(node, nodes[parts.Find(uint32(v))])
-		}
-		parts = own
+		parts = parts.Renumbered(w.given.Nodes, func(v uint32) uint32 { return w.Region.Nodes()[v] }, lease)
 	}
 	return cmp.Or(w.Blame(parts), errors.New("internal error: a feasible problem was taken for infeasible"))
 }

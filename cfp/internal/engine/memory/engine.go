@@ -1,4 +1,4 @@
-// Package memory runs the phases on a graph that is held in memory, on one thread.
+// Package memory runs the phases on a graph that is held in memory.
 package memory
 
 import (
@@ -41,6 +41,9 @@ func On(g *graph.Graph) shell.Model {
 		if !t.Demand.Single || t.Demand.Prizes != nil {
 			s.waiting = mem.Make[uint32](leases.ASSSP, len(m.Moat))
 			s.stamps = mem.Make[uint8](leases.ASSSP, len(g.Arcs))
+		}
+		if step, ok := hasZones(t, g); ok {
+			return newZoned(s, step)
 		}
 		return s
 	}

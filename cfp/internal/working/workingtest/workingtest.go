@@ -4,6 +4,7 @@ package workingtest
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"testing"
@@ -19,11 +20,12 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// Scan returns a graph's base, and the number there of each of its nodes.
+// Scan returns a graph's base, never reduced, and the number there of each of its nodes.
 func Scan(t *testing.T, in testgraph.Graph, options store.Options) (base *store.Base, number []uint32) {
 	m := passes.New(in.Source(), passes.Config{Workers: foldtest.Workers})
 	t.Cleanup(func() { _ = m.Close() })
 	options.Tuning, options.Needs.Sketch = cmp.Or(options.Tuning, tuning.Default()), mem.Size{Node: 1, Edge: 1}
+	options.Tuning.Reduction.LeastNodes = math.MaxInt
 	base, err := store.Scan(t.Context(), m, options)
 	if err != nil {
 		t.Fatal(err)
