@@ -11,6 +11,6 @@ const (
 	LimitPasses  Limit = "passes" // [Options.MaxPasses]
 	LimitTime    Limit = "time"   // [Options.TimeLimit] or [Options.StopImproving]
 	LimitMemory  Limit = "memory" // [Options.Memory]
-	LimitDepth   Limit = "depth"  // the graph is so large and deep that dual ascent is left out, unless [Options.Gap] or [EffortHigh] asks for it
+	LimitDepth   Limit = "depth"  // the graph is deep, and has so many edges that dual ascent is left out, unless [Options.Gap] or [EffortHigh] asks for it
 	LimitSketch  Limit = "sketch" // dual ascent overloads more edges than the sketch holds
 )

@@ -57,7 +57,7 @@ type Phase struct {
 	End     float64 // the time at which it ended
 	Growing int     // moats that grow on after it
 	Merges  int
-	Reached int // nodes in moats
+	Reached int // nodes in moats, but for those on dead ends and chains that were taken out
 	// Counts are those of aSSSP, MST, RPS and FFE, in the PRAM and Congest models.
 	Counts [4]passes.Counts
 }

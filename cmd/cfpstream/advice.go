@@ -56,7 +56,7 @@ func (j *solveJob) hint(r *cfp.Result) string {
 	case j.tuning.Effort == cfp.EffortNone:
 		return "--effort normal would tighten the proof"
 	case r.Limit == cfp.LimitDepth:
-		return "the bound is only the moats', as dual ascent is slow on a graph this large and deep; --gap 0.02 would run it"
+		return "the bound is only the moats', as dual ascent is slow on a deep graph with this many edges; --gap 0.02 would run it"
 	case r.Limit == cfp.LimitSketch && j.sketch != "":
 		return "--gap 0.02 with a larger --sketch would tighten the proof: edges that the sketch lacks took much off the bound"
 	case r.Limit == cfp.LimitSketch:

@@ -13,6 +13,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/passes"
@@ -127,9 +128,15 @@ func (b *Base) adoptAll(lists [][]stream.Edge, lease *mem.Lease) {
 	sorted := mem.Must(names.Sorted(lease))
 	order, junctions := reduction.Order(sorted, !b.Options.WholeOnly, b.Options.Tuning, workers, lease, lists...)
 	mem.Free(lease, sorted)
-	mem.Check(names.Renumber(order, lists...))
+	mem.Check(names.Renumber(order))
 	mem.Free(lease, order)
-	mem.Check(hook.Call(names)) // no pass follows
+	_, rank := names.Renumbering()
+	parallel.Each(len(lists), workers, func(i int) {
+		for j, e := range lists[i] {
+			lists[i][j].U, lists[i][j].V = rank[e.U], rank[e.V]
+		}
+	})
+	mem.Check(hook.Call(names)) // which makes these numbers their only ones, as no pass follows
 	if junctions < b.Nodes {
 		var edges []stream.Edge
 		b.reduction, edges = reduction.New(b.Nodes, junctions, lists, lease, b.reductionLease)
