@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/internal/gen"
 	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
@@ -61,9 +62,10 @@ func TestTheStepsTellTheWholeRun(t *testing.T) {
 
 func TestTheProofOnADeepSketchLoosensByDegrees(t *testing.T) {
 	t.Parallel()
-	edges, problem := longBand()
+	g := gen.Graph{Family: "line", Nodes: 6000, Degree: 30, Seed: 1}
+	edges, problem := g.Edges(), cfp.SteinerTree(g.Terminals(40)...)
 	looser := math.Inf(1)
-	for _, potentials := range []float64{0, 2, 100} {
+	for _, potentials := range []float64{0, 1.6, 100} {
 		tuned := tuning.Default()
 		tuned.Ascent.Affordable, tuned.Ascent.AffordablePerNode = potentials*2*float64(len(edges)), 0
 		r, err := cfp.Solve(tuning.With(t.Context(), tuned), stream.Slice(edges), problem, cfp.Options{Sketch: 12})

@@ -43,11 +43,12 @@ func Default() *Tuning {
 			Unsettled:     0.75,    // a tight dual that keeps less in a later round gets no further pass of its own
 			Promising:     0.5,     // one that keeps this much will prove more than the moats can
 			Hopeless:      0.25,    // one that keeps less in a later round is given up
-			FarEnough:     0.8,     // of the cost: a first bound below it gets a longer ascent
+			FarEnough:     0.8,     // of the cost: a first bound below it gets a longer ascent, and on a deep graph a second one too
 			TightRounds:   3,       // the most passes that are made for a tight dual's sake
 			LittleGain:    0.005,   // of cost/bound: a round that takes off less has stalled
 			PatientPasses: 6,       // from then on, one stalled round ends a repair that has proven the guarantee
 			StalledRounds: 4,       // in a row, before the sketch doubles or the phase schedule takes over
+			NearlyProven:  3,       // cost/bound from which an ascent joins the moats on a deep graph
 			FarOff:        13,      // cost/bound above which more passes are sure to follow on a deep graph
 			Stale:         0.1,     // of its cost: an edge with more slack is unlikely to matter again
 			OldShare:      3,       // against the moats alone, earlier rounds' edges fill at most one in so many places
@@ -207,9 +208,9 @@ type Region struct {
 
 // Repair says what pricing passes collect, and when they end.
 type Repair struct {
-	Converged, Settled, Unsettled, Promising, Hopeless, FarEnough, LittleGain, FarOff, Stale, LikeCosts, TieLayers, TieSpread float64
-	TightRounds, PatientPasses, StalledRounds, MoatEdges, TightEdges, TieRound, OldShare                                      int
-	NearbyEdges, NearbyPerEdge, NearNodes, NearPerEdge                                                                        int
+	Converged, Settled, Unsettled, Promising, Hopeless, FarEnough, LittleGain, NearlyProven, FarOff, Stale, LikeCosts, TieLayers, TieSpread float64
+	TightRounds, PatientPasses, StalledRounds, MoatEdges, TightEdges, TieRound, OldShare                                                    int
+	NearbyEdges, NearbyPerEdge, NearNodes, NearPerEdge                                                                                      int
 }
 
 // Ascent says how dual ascent goes, and for how long.

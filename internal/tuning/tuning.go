@@ -25,7 +25,7 @@ const (
 	Ties           Technique = "ties"            // tight edges are counted, to choose among equals
 	Trimming       Technique = "trimming"        // slack edges of earlier rounds leave the sketch before it is full
 	DepthLimit     Technique = "depth-limit"     // by default, a deep graph with many edges gets a shorter ascent, or none
-	LateAscents    Technique = "late-ascents"    // on a deep graph, the ascents wait until the moats have repaired the sketch
+	LateAscents    Technique = "late-ascents"    // on a deep graph, the ascents wait until the moats have nearly repaired the sketch
 	BriefAscent    Technique = "brief-ascent"    // the ascent on an unrepaired sketch is short
 	Increments     Technique = "increments"      // with like costs, terminals rise by small increments
 	Batches        Technique = "batches"         // on a large graph, sets that lie apart rise at once

@@ -114,7 +114,7 @@ func attemptFor(w *working.Graph, effort Effort) attempt {
 			try.seed = effort.Attempt * t.Roots
 		}
 	}
-	if effort.Deep && arcs > t.SmallArcs {
+	if effort.Deep && (arcs > t.SmallArcs || w.Mode.HasFloors() && w.Demand.Single) {
 		// Increments would scan the large sets again and again. And between two gains, all sets may first have to grow.
 		if try.increment, try.endsEarly = 0, false; effort.Level == Usual {
 			try.steps = t.Deep.On(arcs)

@@ -3,7 +3,6 @@ package schedule
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/cfpstream/cfpstream/internal/tuning"
 )
@@ -41,10 +40,18 @@ func (v view) affordable(s step) step {
 	return s
 }
 
-// ascendsLate reports whether the ascents wait until the moats have repaired the sketch, and then get passes of their
-// own. Before that they would be worthless. A forest's are tried all the same for as long as that is cheap.
+// ascendsLate reports whether the ascents wait until the moats have nearly repaired the sketch, and get passes of their
+// own only after that. Earlier ones would be worthless. A forest's are tried all the same for as long as that is cheap.
 func (v view) ascendsLate() bool {
-	hasWaited := slices.ContainsFunc(v.rounds(), func(r record) bool { return r.pass != nil && r.pass.ascentsWait }) // repair can make a graph seem less deep
-	return v.mode.HasFloors() && (hasWaited || v.deepShare >= v.t.Effort.Deep) && v.passesLeft >= v.t.Region.FewPasses-v.passes &&
-		(!v.isForest || v.depth() != "") && v.t.Uses(tuning.LateAscents)
+	return v.mode.HasFloors() && v.deepShare >= v.t.Effort.Deep && (!v.isForest || v.depth() != "") && v.t.Uses(tuning.LateAscents)
+}
+
+// ascendAgain returns a further late ascent, if that is worth its pass. The first only finds the edges that the next needs.
+func (v view) ascendAgain() step {
+	t, last, made := &v.t.Repair, v.lastTight(), len(v.ascents())
+	if !v.ascendsLate() || !v.canPrice() || made >= t.TightRounds || last.keeps(t.Converged) ||
+		made > 1 && (!last.keeps(t.Hopeless) || v.Bound >= t.FarEnough*v.Cost) {
+		return step{}
+	}
+	return v.affordable(do(ascend, "pricing left %s of the last ascent's value, and the gap is %s", percent(last.bound/last.value), v.gap()))
 }

@@ -116,7 +116,6 @@ type step struct {
 type passOrder struct {
 	round         int  // of repair, counted from 1 in each mode
 	doublings     int  // of the sketch's usual size, afterwards
-	ascentsWait   bool // until repair is over
 	explores      bool // it prices nothing, and collects the edges at the terminals and around the forest
 	moatsInMemory bool // the moats are priced against the floors instead
 	nearby        bool // it collects edges for the search

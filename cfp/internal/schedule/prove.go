@@ -155,8 +155,11 @@ func (v view) stalledRounds() (stalled int) {
 // mayAscend reports whether the next round of repair may have a tight dual.
 func (v view) mayAscend() bool {
 	hopeless := v.rounds().where(func(r record) bool { return r.pass != nil && !r.priced[tight].keeps(r.pass.leastShare) })
-	return v.Improve && v.hasTight && v.passesLeft > 0 && v.round() <= v.t.Repair.TightRounds+1 && !v.isTooDeep() && !v.ascendsLate() &&
-		len(hopeless) == 0 && len(v.past.of(repairing).failed()) == 0
+	isDue := v.round() <= v.t.Repair.TightRounds+1 && len(hopeless) == 0
+	if v.ascendsLate() {
+		isDue = v.ratio() <= v.t.Repair.NearlyProven && len(v.ascents()) < v.t.Repair.TightRounds-1
+	}
+	return isDue && v.Improve && v.hasTight && v.passesLeft > 0 && !v.isTooDeep() && len(v.past.of(repairing).failed()) == 0
 }
 
 // isTightDone reports whether, by the last round, a tight dual deserves no further pass of its own.
@@ -168,7 +171,7 @@ func (v view) isTightDone() bool {
 	p, isFirst := last.priced[tight], last.pass.round == 1
 	// With many terminals, a brief ascent holds only because it did not get far.
 	holds := p.keeps(t.Converged) && (!isFirst || last.after.Bound >= t.FarEnough*last.after.Cost)
-	return p == priced{} || holds || !isFirst && !p.keeps(t.Unsettled) || last.pass.round >= t.TightRounds || !v.mayAscend()
+	return p == priced{} || holds || !isFirst && !p.keeps(t.Unsettled) || last.pass.round >= t.TightRounds || !v.mayAscend() || v.ascendsLate()
 }
 
 func (v view) ascendInRepair() step {
@@ -214,7 +217,7 @@ func (v view) orderPass() (*passOrder, string) {
 	case v.mode.HasFloors() && v.passesLeft == 0:
 		return nil, "no pass is left, so each node's lightest missing edge stands in for all that are"
 	}
-	pass := &passOrder{round: v.round(), ascentsWait: v.ascendsLate(), nearby: true, amongNear: len(v.past.done(price)) == 0}
+	pass := &passOrder{round: v.round(), nearby: true, amongNear: len(v.past.done(price)) == 0}
 	reason := "a pass checks the result against all edges, which turns it into a lower bound, and collects edges that the sketch should have"
 	if goal >= closingGap {
 		pass.doublings = v.doublings
@@ -224,7 +227,10 @@ func (v view) orderPass() (*passOrder, string) {
 	}
 
 	if last := v.rounds().last(); last.pass != nil {
-		if pass.doublings, pass.leastShare = last.pass.doublings, t.Hopeless; v.stalledRounds() >= t.StalledRounds {
+		if !v.ascendsLate() {
+			pass.leastShare = t.Hopeless
+		}
+		if pass.doublings = last.pass.doublings; v.stalledRounds() >= t.StalledRounds {
 			pass.doublings, reason = pass.doublings+1, reason+"; the sketch doubles, as rounds have stalled"
 		}
 	}
@@ -237,7 +243,7 @@ func (v view) orderPass() (*passOrder, string) {
 		reason = percent(grown.unseen) + " of the moats' value rests on missing edges, so the pass only collects edges around the forest"
 	case hasSparePass && ascended != nil && !v.isForest && pass.round <= t.TightRounds && !v.isTightDone() && v.t.Uses(tuning.MoatsInMemory):
 		pass.moatsInMemory, reason = true, reason+"; the moats are priced without it"
-	case v.mode == working.Sketch && ascended == nil && v.ratio() > t.FarOff && v.passesLeft > 1 && (v.isTooDeep() || pass.ascentsWait) && v.t.Uses(tuning.LateCollecting):
+	case v.mode == working.Sketch && ascended == nil && v.ratio() > t.FarOff && v.passesLeft > 1 && (v.isTooDeep() || v.ascendsLate()) && v.t.Uses(tuning.LateCollecting):
 		pass.nearby = false // later passes will follow, and can collect those
 	}
 	return pass, reason

@@ -17,25 +17,20 @@ func (v view) sketchLate() step {
 	return do(resketch, "the phase schedule leaves no edges to search, so a pass collects some")
 }
 
-// bound runs the ascents of a default run, where repair has not. On a sketch the first only finds the edges that the next needs.
+// bound runs the ascent of a default run, where repair has not.
 func (v view) bound() step {
-	attempts, last, t := v.attempts(bounding), v.lastTight(), &v.t.Repair
-	s := v.affordable(do(ascend, "dual ascent can narrow the gap of %s%s", v.gap(), v.depth()))
-	switch {
-	case !v.hasTight || len(attempts.failed()) > 0 || attempts.last().action == skip:
+	switch attempts := v.attempts(bounding); {
+	case !v.hasTight || len(attempts) > 0 && attempts.last().priced[tight].value == 0:
 		return step{}
-	case last.value > 0:
-		if !v.ascendsLate() || !v.canPrice() || last.keeps(t.Converged) || len(attempts) > 1 && !last.keeps(t.Hopeless) || len(attempts) >= t.TightRounds {
-			return step{}
-		}
-		s.reason = "pricing left " + percent(last.bound/last.value) + " of the last ascent's value, and the gap is " + v.gap()
-	case len(attempts) > 0:
-		return step{}
+	case len(v.ascents()) > 0:
+		return v.ascendAgain()
 	case v.isTooDeep():
 		return do(skip, "dual ascent could narrow the gap of %s, but is left out%s", v.gap(), v.depth())
 	case v.mode.HasFloors() && !v.ascendsLate() || !v.canPrice():
 		return step{}
-	case v.effortShare() < 1:
+	}
+	s := v.affordable(do(ascend, "dual ascent can narrow the gap of %s%s", v.gap(), v.depth()))
+	if v.effortShare() < 1 {
 		s.effort.Level = bound.Local
 	}
 	return s
@@ -59,9 +54,12 @@ func (v view) attempts(g goal) history {
 	})
 }
 
-func (v view) lastTight() priced {
-	return v.past.where(func(r record) bool { return r.priced[tight].value > 0 }).last().priced[tight]
+// ascents returns the steps that have priced one.
+func (v view) ascents() history {
+	return v.past.where(func(r record) bool { return r.priced[tight].value > 0 })
 }
+
+func (v view) lastTight() priced { return v.ascents().last().priced[tight] }
 
 // effortShare returns the share of the usual effort that a problem gets. It is below 1 for a
 // few terminals in a corner of a graph that is in memory. Such a problem is one of many,
