@@ -1,6 +1,10 @@
 package cfp
 
 import (
+	"fmt"
+
+	"github.com/dustin/go-humanize"
+
 	"context"
 	"slices"
 
@@ -15,7 +19,7 @@ import (
 
 // solveOnView is [schedule.Solve] for a base that may be reduced. The outcome speaks of the whole graph.
 func solveOnView(ctx context.Context, base *store.Base, problem working.Problem, options schedule.Options, forestLease *mem.Lease) (outcome *schedule.Outcome, err error) {
-	if !base.IsReduced() {
+	if base.Junctions() == base.Nodes {
 		return schedule.Solve(ctx, base, problem, options, forestLease)
 	}
 	defer mem.Catch(&err)
@@ -26,16 +30,23 @@ func solveOnView(ctx context.Context, base *store.Base, problem working.Problem,
 		}
 		lease.Release()
 	}()
-	mem.Check(m.Run(routine.Sketch, func() error {
-		base = base.With(namedNodes(problem, base.Nodes, lease), lease)
-		problem = restated(problem, base.View, lease)
-		return nil
+	reason := fmt.Sprintf("all but %s of the %s nodes lie on dead ends and chains, and are left out unless the problem needs them",
+		humanize.Comma(int64(base.Junctions())), humanize.Comma(int64(base.Nodes)))
+	mem.Check(m.Step("reduce", reason, func() error {
+		return m.Run(routine.Sketch, func() error {
+			named := namedNodes(problem, base.Nodes, lease)
+			defer mem.Free(lease, named)
+			if base = base.With(named, lease); base.View != nil {
+				problem = restated(problem, base.View, lease)
+			}
+			return nil
+		})
 	}))
-	found := mem.Must(schedule.Solve(ctx, base, problem, options, forestLease))
+	found, err := schedule.Solve(ctx, base, problem, options, forestLease)
+	if base.Done(); err != nil || base.View == nil {
+		return found, err
+	}
 	mem.Check(m.Run(routine.Sketch, func() error {
-		if base.LastUse {
-			base.DropGraph()
-		}
 		if found.Forest = base.View.Restore(found.Forest, forestLease); found.Proof != nil {
 			found.Proof = base.View.Lift(found.Proof, lease)
 		}
@@ -56,7 +67,7 @@ func namedNodes(problem working.Problem, nodes int, lease *mem.Lease) []uint32 {
 // restated returns a problem by a view's numbers.
 func restated(problem working.Problem, view *reduction.View, lease *mem.Lease) working.Problem {
 	p := problem.Renumbered(view.Number, lease)
-	p.Nodes -= int(view.Node(uint32(view.Len()))) - view.Len()
+	p.Nodes -= view.Lacks()
 	p.Blame = func(parts graph.Sets) error {
 		return problem.Blame(parts.Renumbered(problem.Nodes, view.Node, lease))
 	}

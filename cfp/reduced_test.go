@@ -13,6 +13,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/gen"
 	"github.com/cfpstream/cfpstream/internal/testgraph"
 	"github.com/cfpstream/cfpstream/internal/tuning"
+	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -187,5 +188,50 @@ func TestALargeMapIsProvenWithinAFifthOnAnyNumberOfThreads(t *testing.T) {
 			}
 			verified(t, stream.Slice(edges), problem, many)
 		})
+	}
+}
+
+func TestAReducedGraphGivesBackAllItsEdges(t *testing.T) {
+	t.Parallel()
+	ctx := tuning.With(t.Context(), tuning.Narrow())
+	for seed := range 10 * *seeds {
+		edges, _, _ := medium(testgraph.Streets, seed, "tree")
+		var all []string
+		for i, e := range edges {
+			edges[i].Cost, all = float64(int(e.Cost*7)%3), append(all, e.U, e.V) // so that chains tie with edges
+		}
+		g, err := cfp.Scan(ctx, stream.Slice(edges), cfp.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := solve(t, edges, cfp.SpanningForest(), cfp.Options{})
+		tree, treeErr := g.Solve(ctx, cfp.SteinerTree(all...))
+		got, err := g.Solve(ctx, cfp.SpanningForest())
+		if err := errors.Join(err, treeErr, g.Close()); err != nil || !slices.Equal(got.Forest, want.Forest) || tree.Cost != want.Cost {
+			t.Fatalf("seed %d: got %+v and %+v, want %+v: %v", seed, got, tree, want, err)
+		}
+	}
+}
+
+func TestNamingMostNodesTakesNoMoreMemoryForTheReduction(t *testing.T) {
+	t.Parallel()
+	g, tuned := gen.Graph{Family: "roads", Nodes: 50_000, Seed: 1}, tuning.Default()
+	edges, plain := g.Edges(), tuning.Default()
+	plain.Off = []tuning.Technique{tuning.Reducing}
+	for _, named := range []int{g.Nodes * 3 / 10, g.Nodes} {
+		problem, options := cfp.SteinerTree(g.Terminals(named)...), cfp.Options{Effort: cfp.EffortNone, Threads: 1}
+		if got, most := solveTuned(t, tuned, edges, problem, options).Ledger.PeakBytes, solveTuned(t, plain, edges, problem, options).Ledger.PeakBytes; got > most {
+			t.Errorf("%d terminals take %d bytes, and %d without", named, got, most)
+		}
+	}
+}
+
+func TestAFerryLeavesAMapDeep(t *testing.T) {
+	t.Parallel()
+	g, tuned := gen.Graph{Family: "grid", Nodes: 70_000, Seed: 1}, tuning.Default()
+	tuned.Effort.LargeForest, tuned.Effort.MostSteps, tuned.Ascent.Roots = 0, 0.1, 1
+	r := solveTuned(t, tuned, append(g.Edges(), stream.NamedEdge{U: "5", V: "50000", Cost: 1e7}), cfp.SteinerTree(g.Terminals(100)...), cfp.Options{})
+	if !slices.ContainsFunc(r.Ledger.Steps, func(s passes.Step) bool { return strings.Contains(s.Reason, "the ascent shows") }) {
+		t.Errorf("the steps are %+v", r.Ledger.Steps)
 	}
 }

@@ -221,7 +221,7 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 	if err := m.source.Edges(ctx, sink); err != nil {
 		return err
 	}
-	return cmp.Or(hook.Call(sink), ctx.Err())
+	return cmp.Or(hook.Flush(sink), ctx.Err())
 }
 
 // reread replays the source itself, and fails if its edges are not the scan's.

@@ -15,6 +15,7 @@ func Default() *Tuning {
 		Reduction: Reduction{
 			LeastNodes: 1 << 12, // of a graph that is reduced
 			LeastShare: 0.2,     // of its nodes that must go, for that to be worth a second copy of the others
+			MostNamed:  0.3,     // of its nodes that a problem may name; with more, it gets all back
 			BallNodes:  1 << 12, // junctions that are numbered together, as they lie together
 		},
 		Zones: Zones{
@@ -190,7 +191,7 @@ type Sketch struct {
 // Reduction says how a whole graph is stored.
 type Reduction struct {
 	LeastNodes, BallNodes int
-	LeastShare            float64
+	LeastShare, MostNamed float64
 }
 
 // Zones says how the growth of moats is split among threads.

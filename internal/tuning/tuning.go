@@ -96,7 +96,7 @@ func Of(ctx context.Context) *Tuning {
 func Narrow() *Tuning {
 	t := Default()
 	t.Region.PerSeed, t.Region.Least, t.Region.LeastGrowth, t.Region.Largest = 1, 0, 0, 2
-	t.Reduction = Reduction{BallNodes: 4}
+	t.Reduction = Reduction{MostNamed: 0.5, BallNodes: 4}
 	t.Zones = Zones{Bits: 2, MostCrossing: 1, Horizons: 4}
 	t.Search.PartEdges, t.Search.MostCrossing = 2, 1
 	return t

@@ -16,7 +16,7 @@ type batch struct {
 	growers []*Ascent // each with a set of its own
 	turns   []turn
 	claimed graph.Marks
-	pages   []uint32 // by terminal: those of labels that its last turn took
+	pages   []uint32 // by terminal: the pages of labels that its last turn took, or 0 if its next must be alone
 }
 
 // InBatches lets an ascent for one tree that goes narrowest first use several threads.
@@ -75,14 +75,14 @@ func (b *batch) take(a *Ascent, limits Limits) {
 
 // accept cuts a turn short where it meets an earlier one, and does what its grower could not.
 func (b *batch) accept(a, grower *Ascent, t *turn) {
-	s, place, hasRisen := &grower.set, int(a.turns.Dist(t.terminal)), t.level > 0
-	if b.pages[t.terminal] = uint32(len(s.pages)); grower.met == graph.None && (t.done || !hasRisen) {
-		b.pages[t.terminal], t.width = 0, max(t.width, place) // it needs a turn alone
+	s, oldWidth, isCut := &grower.set, int(a.turns.Dist(t.terminal)), false
+	b.pages[t.terminal] = uint32(len(s.pages))
+	if isStuck := grower.met == graph.None && (t.done || t.level == 0); isStuck {
+		b.pages[t.terminal], t.width = 0, max(t.width, oldWidth)
 	}
-	isCut := false
 	for _, open := range s.open[:s.joinedBelow(t.level)] {
-		if isCut = b.claimed.Has(open.node); isCut {
-			t.level, t.width = s.levelOf(open.node), place
+		if b.claimed.Has(open.node) {
+			t.level, t.width, isCut = s.levelOf(open.node), oldWidth, true
 			break
 		}
 	}

@@ -6,7 +6,8 @@ import (
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
-// Labels has one for each node, in pages that the sets of a batch share out. A set whose nodes lie together
+// Labels are the memory in which sets label their nodes. It comes in pages, so that the sets of a batch can share it.
+// A set whose nodes lie together
 // takes few, and those stay in the processor's cache from turn to turn.
 type labels struct {
 	all   []label // the first page stands for any that a set lacks, and is never written

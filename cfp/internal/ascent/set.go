@@ -54,11 +54,11 @@ func (s *set) start(mostPages int) {
 	s.limit, s.warmed, s.mostPages, s.turn = math.Inf(1), 0, mostPages, s.labels.turns.Add(1)
 }
 
-// hasRoom reports whether so many more nodes are sure to get labels.
+// hasRoom reports whether so many more nodes are sure to get labels, even if each needs a page.
 func (s *set) hasRoom(nodes int) bool { return len(s.pages)+nodes <= s.mostPages }
 
-// isFull reports whether it has had to leave some of its nodes' arcs unseen.
-func (s *set) isFull() bool { return s.scanned < len(s.open) }
+// hasStopped reports whether it has had to leave some of its nodes' arcs unseen.
+func (s *set) hasStopped() bool { return s.scanned < len(s.open) }
 
 // label returns that of v, to be read.
 func (s *set) label(v uint32) *label { return &s.all[s.pageOf[v/labelsPerPage]+v%labelsPerPage] }

@@ -47,7 +47,7 @@ func (a *Ascent) grow(t *turn, limits Limits) {
 	a.steps, t.known = a.steps+16+2*s.size, len(s.open)
 	most, largest := min(t.most, t.left), s.size+limits.Entries-a.members.count
 	for !t.done {
-		if t.width, t.done = a.takeInFree(terminal, t.level, widest); t.done || t.width > widest || s.size > largest || a.steps > limits.Steps || s.isFull() {
+		if t.width, t.done = a.takeInFree(terminal, t.level, widest); t.done || t.width > widest || s.size > largest || a.steps > limits.Steps || s.hasStopped() {
 			break
 		}
 		v, next := s.nearest()

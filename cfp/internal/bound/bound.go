@@ -55,7 +55,7 @@ type Effort struct {
 	Level      Level
 	Attempt    int     // those before it, at the level Thorough
 	Potentials float64 // the most, unless that is 0
-	Deep       bool    // many nodes are, as in [Moats]
+	Deep       bool    // the graph is deep; see [Moats]
 }
 
 // A Level is a kind of effort.

@@ -3,6 +3,7 @@ package bound
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -30,12 +31,13 @@ type Moats struct {
 	Clock shell.Clock
 	Model engine.Model
 
-	// These three are of the last growth. A node is deep if it lies deeper in its moats than any
+	// These four are of the last growth. A node is deep if it lies deeper in its moats than any
 	// edge is long. Dual ascent gives each such node several potentials, and pricing can skip
 	// none of its edges by their cost.
 	Phases    []shell.Phase
 	Span      float64 // the time until the last moats met
 	DeepShare float64 // of all the graph's nodes
+	IsDeep    bool    // that share is so large that the graph counts as deep
 
 	Cost float64 // of the cheapest forest that it has offered
 
@@ -59,9 +61,7 @@ func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 	if w.Mode != working.Streamed {
 		model = m.Model.On(w.Adjacency(), w.Virtual, w.Manager.Workers())
 	}
-	if w.Mode.HasAllEdges() { // repair needs the edges along which they grew
-		task.Tuning = w.Tuning
-	}
+	task.Tuning, task.AllowsCells = w.Tuning, w.Mode.HasAllEdges() // a sketch is repaired with the edges along which they grew
 	if w.Mode == working.SketchPart && w.Tuning.Uses(tuning.LargestRests) {
 		task.Demand = task.Demand.WithLargestAtRest()
 	}
@@ -82,7 +82,7 @@ func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 	proof := growth.Proof(mem.Clone(p.lease, w.Demand.Terminals), w.Demand.Prizes != nil)
 	p.Dual = &moatDual{sync.OnceValue(func() *dual.Dual { return dual.New(w.Nodes, w.Demand, growth, w.Manager.Workers(), p.scratch) }), growth, proof, m}
 
-	longest, deep := w.Manager.Costs().Greatest, 0
+	longest, deep := longestEdge(w), 0
 	for i, late := 0, growth.Span()-longest; i < len(growth.Arrivals); i++ {
 		if growth.Arrivals[i].Time < late {
 			deep++
@@ -97,7 +97,23 @@ func (m *Moats) grow(ctx context.Context, w *working.Graph, p *Proposal) error {
 		}
 	}
 	m.Phases, m.Span, m.DeepShare = growth.Phases, growth.Span(), float64(deep)/float64(w.Base.Nodes)
+	m.IsDeep = m.DeepShare >= w.Tuning.Effort.Deep
 	return nil
+}
+
+// longestEdge returns the cost by which depth is measured. Where a large graph is in memory, it
+// leaves out the dearest hundredth of a sample, so that a few ferries do not make a map seem shallow.
+func longestEdge(w *working.Graph) float64 {
+	const samples = 1000
+	if !w.Mode.HasAllEdges() || len(w.Adjacency().Arcs) < samples*samples/4 {
+		return w.Manager.Costs().Greatest
+	}
+	arcs, costs := w.Adjacency().Arcs, make([]float64, samples)
+	for i := range costs {
+		costs[i] = arcs[len(arcs)*i/samples].Cost()
+	}
+	slices.Sort(costs)
+	return min(costs[samples-samples/100], w.Manager.Costs().Greatest)
 }
 
 func (m *Moats) prune(w *working.Graph, growth *shell.Growth) error {
@@ -146,7 +162,7 @@ func (p *moatPricer) Collect(w *working.Graph, room int, lease *mem.Lease) {
 		p.ties.counts = mem.Make[atomic.Uint64](lease, w.Nodes+1)
 	}
 	fewest := t.TightEdges
-	if m.DeepShare >= w.Tuning.Effort.Deep && m.passes < t.TieRound { // a pass then mends one more layer of nodes, however many they keep
+	if m.IsDeep && m.passes < t.TieRound { // a pass then mends one more layer of nodes, however many they keep
 		fewest = 1
 	}
 	p.start(capacity{room, w.Nodes, min(max(fewest, room/w.Nodes/4), t.MoatEdges), uint32(w.Nodes)}, w.Manager.Workers(), lease)

@@ -98,7 +98,7 @@ func (s *split) number(v, p uint32) uint32 {
 	return none
 }
 
-// instance returns that of a part.
+// instance returns the problem of connecting a part's terminals and tops on its nodes.
 func (s *split) instance(in *instance, p uint32, lease *mem.Lease) *instance {
 	nodes := s.parts[p].nodes
 	sub := &instance{single: true, outer: nodes, terminal: mem.Make[bool](lease, len(nodes))}

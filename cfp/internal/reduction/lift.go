@@ -16,20 +16,20 @@ import (
 // not know of reductions. Along a path, the load of the edge that stands for it is spread in
 // proportion to the costs. A dead end gets what its stem has, so that its edges have no load.
 
-// A place is where a node lies that the view lacks: on the path between two of the view's nodes, at
-// a distance from each. A dead end has the place of its stem.
-type place struct {
+// A position is where a node lies that the view lacks: on the path between two of the view's nodes, at
+// a distance from each. A dead end has the position of its stem.
+type position struct {
 	node      uint32 // by the graph's numbers
 	ends      [2]uint32
 	distances [2]float64
 }
 
-// places yields each of those nodes once. Taken marks the dead ends' ways out that are paths of the view.
-func (v *View) places(taken graph.Marks) iter.Seq[place] {
-	return func(yield func(place) bool) {
+// positions yields each of those nodes once. Taken marks the dead ends' ways out that are paths of the view.
+func (v *View) positions(taken graph.Marks) iter.Seq[position] {
+	return func(yield func(position) bool) {
 		more, stack := true, []uint32(nil)
 		// around yields a node unless the view has it, and then the dead ends that hang from it.
-		around := func(p place) {
+		around := func(p position) {
 			for stack = append(stack[:0], p.node); len(stack) > 0 && more; {
 				p.node, stack = stack[len(stack)-1], stack[:len(stack)-1]
 				more = v.has(p.node) || yield(p)
@@ -41,14 +41,14 @@ func (v *View) places(taken graph.Marks) iter.Seq[place] {
 			}
 		}
 		for number := range uint32(v.Len()) {
-			around(place{node: v.Node(number), ends: [2]uint32{number, number}})
+			around(position{node: v.Node(number), ends: [2]uint32{number, number}})
 		}
 		v.eachPath(func(first stream.Edge) {
 			whole, along := v.span(first, v.has), graph.Sum{}
 			v.follow(first, v.has, func(e stream.Edge) {
 				if along.Add(e.Cost); e.V != whole.V {
 					fromU := min(along.Value(), whole.Cost)
-					around(place{e.V, [2]uint32{v.Number(whole.U), v.Number(whole.V)}, [2]float64{fromU, whole.Cost - fromU}})
+					around(position{e.V, [2]uint32{v.Number(whole.U), v.Number(whole.V)}, [2]float64{fromU, whole.Cost - fromU}})
 				}
 			})
 		})
@@ -64,9 +64,7 @@ func (r *Reduction) firstChild(node uint32) uint32 {
 
 // eachPath visits the first edge of each path between two of the view's nodes, also if a parallel one is cheaper.
 func (v *View) eachPath(visit func(first stream.Edge)) {
-	for _, p := range v.paths {
-		visit(p.first)
-	}
+	v.eachNewPath(visit)
 	for chain, entry := range v.entries {
 		if _, isOpened := slices.BinarySearch(v.opened, chain); !isOpened {
 			visit(entry)
@@ -77,20 +75,18 @@ func (v *View) eachPath(visit func(first stream.Edge)) {
 // Lift returns a proof for the graph, which reads memory in lease.
 func (v *View) Lift(lines proof.Proof, lease *mem.Lease) proof.Proof {
 	taken := v.newMarks(lease)
-	for _, p := range v.paths {
-		v.follow(p.first, v.has, func(e stream.Edge) { taken.Set(e.U) })
-	}
+	v.eachNewPath(func(first stream.Edge) { v.follow(first, v.has, func(e stream.Edge) { taken.Set(e.U) }) })
 	for first := range lines {
 		if first.Kind == proof.Root || first.Kind == proof.Scale {
-			return v.liftPotentials(lines, v.places(taken), lease)
+			return v.liftPotentials(lines, v.positions(taken), lease)
 		}
 		break
 	}
-	return v.liftMoats(lines, v.places(taken), lease)
+	return v.liftMoats(lines, v.positions(taken), lease)
 }
 
 // liftPotentials lets each potential be linear along a path.
-func (v *View) liftPotentials(lines proof.Proof, places iter.Seq[place], lease *mem.Lease) proof.Proof {
+func (v *View) liftPotentials(lines proof.Proof, positions iter.Seq[position], lease *mem.Lease) proof.Proof {
 	// The potentials at a node are the arcs of a graph: each leads to its line's V, and costs its value.
 	potentials, kind := &graph.Graph{First: mem.Make[uint32](lease, v.Len()+3)}, byte(0)
 	each := func(visit func(proof.Line)) {
@@ -114,7 +110,7 @@ func (v *View) liftPotentials(lines proof.Proof, places iter.Seq[place], lease *
 				return
 			}
 		}
-		for p := range places {
+		for p := range positions {
 			share := 0.0
 			if p.distances[0] > 0 {
 				share = p.distances[0] / (p.distances[0] + p.distances[1])

@@ -10,16 +10,17 @@ import (
 	"github.com/cfpstream/cfpstream/internal/mem"
 )
 
-// liftMoats lets a node join the moat of whichever end of its path first lies as deep as the node is far from it.
-func (v *View) liftMoats(lines proof.Proof, places iter.Seq[place], lease *mem.Lease) proof.Proof {
+// liftMoats lets the moats grow along each path from both its ends. A node at a distance from an end joins
+// that end's moat when the end lies so deep in it, unless the other end's moat gets there first.
+func (v *View) liftMoats(lines proof.Proof, positions iter.Seq[position], lease *mem.Lease) proof.Proof {
 	type arrival struct {
 		time       float64
 		from, node uint32
 	}
 	scratch := mem.NewLease(lease.Reserve)
 	defer scratch.Release()
-	history, arrivals := newHistory(v.Len()+1, lines, scratch), mem.Make[arrival](lease, len(v.parents)-len(v.extra))[:0]
-	for p := range places {
+	history, arrivals := newHistory(v.Len()+1, lines, scratch), mem.Make[arrival](lease, v.Lacks())[:0]
+	for p := range positions {
 		first := arrival{time: math.Inf(1)}
 		for i, end := range p.ends {
 			if time := history.timeOfDepth(end, p.distances[i]); time < first.time {

@@ -27,17 +27,17 @@ func Order(byName []uint32, mayReduce bool, t *tuning.Tuning, workers int, lease
 	if !mayReduce || n < t.Reduction.LeastNodes || float64(w.classify(byName)) < t.Reduction.LeastShare*float64(n) || !t.Uses(tuning.Reducing) {
 		clear(w.states)
 	}
-	w.order, w.inner = mem.Make[uint32](lease, n)[:0], n
+	w.order, w.chainsFrom = mem.Make[uint32](lease, n)[:0], n
 	// The nodes of degree 2 that no junction leads to form cycles, and one of each becomes a junction.
 	for _, start := range [...]state{junction, inner} {
-		for i := 0; i < n && len(w.order) < w.inner; i++ {
+		for i := 0; i < n && len(w.order) < w.chainsFrom; i++ {
 			if w.states[byName[i]] == start {
 				w.growBalls(byName[i], t.Reduction.BallNodes)
 			}
 		}
 	}
 	junctions = len(w.order)
-	chains := w.order[w.inner:n]
+	chains := w.order[w.chainsFrom:n]
 	slices.Reverse(chains)
 	w.order = append(w.order, chains...)
 	for i := 0; len(w.order) < n; i++ {
@@ -46,7 +46,7 @@ func Order(byName []uint32, mayReduce bool, t *tuning.Tuning, workers int, lease
 		}
 		for _, v := range w.neighbours(w.order[i]) {
 			if w.states[v] == deadEnd {
-				w.place(v)
+				w.list(v)
 			}
 		}
 	}
@@ -60,7 +60,7 @@ const (
 	onRim          // a junction that waits to start a ball
 	inner          // of a chain
 	deadEnd
-	placed
+	listed
 )
 
 // A walk goes over a graph without its costs.
@@ -69,7 +69,7 @@ type walk struct {
 	states       []state
 	stems        graph.Marks // the nodes from which dead ends hang
 	order        []uint32
-	inner        int // the inner nodes of chains fill the order's array from the end, down to here
+	chainsFrom   int // the inner nodes of chains fill the order's array from the end, down to here
 	rim          []uint32
 	lease        *mem.Lease
 }
@@ -144,25 +144,25 @@ func (w *walk) onward(v, previous uint32) uint32 {
 	panic("reduction: a node has fewer neighbours than were counted")
 }
 
-func (w *walk) place(v uint32) { w.order, w.states[v] = append(w.order, v), placed }
+func (w *walk) list(v uint32) { w.order, w.states[v] = append(w.order, v), listed }
 
-// growBalls places the junctions and the chains of a component.
+// growBalls lists the junctions and the chains of a component.
 func (w *walk) growBalls(start uint32, size int) {
 	w.rim = mem.Append(w.lease, w.rim[:0], start)
 	for i := 0; i < len(w.rim); i++ {
-		if w.states[w.rim[i]] == placed {
+		if w.states[w.rim[i]] == listed {
 			continue
 		}
 		first := len(w.order)
-		w.place(w.rim[i])
+		w.list(w.rim[i])
 		for next := first; next < len(w.order); next++ {
 			u := w.order[next]
 			for _, v := range w.neighbours(u) {
 				if w.states[v] == inner {
-					v = w.placeChain(u, v)
+					v = w.listChain(u, v)
 				}
 				if s := w.states[v]; s <= onRim && len(w.order) < first+size {
-					w.place(v)
+					w.list(v)
 				} else if s == junction {
 					w.rim, w.states[v] = mem.Append(w.lease, w.rim, v), onRim
 				}
@@ -171,13 +171,13 @@ func (w *walk) growBalls(start uint32, size int) {
 	}
 }
 
-// placeChain follows a chain from the junction u through v, and returns the junction at its other end.
-func (w *walk) placeChain(u, v uint32) uint32 {
-	order, end := w.order[:cap(w.order)], w.inner
+// listChain follows a chain from the junction u through v, and returns the junction at its other end.
+func (w *walk) listChain(u, v uint32) uint32 {
+	order, end := w.order[:cap(w.order)], w.chainsFrom
 	for ; w.states[v] == inner; u, v = v, w.onward(v, u) {
-		w.inner--
-		order[w.inner], w.states[v] = v, placed
+		w.chainsFrom--
+		order[w.chainsFrom], w.states[v] = v, listed
 	}
-	slices.Reverse(order[w.inner:end]) // it will end next to u
+	slices.Reverse(order[w.chainsFrom:end]) // it will end next to u
 	return v
 }

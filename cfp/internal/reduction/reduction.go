@@ -10,6 +10,7 @@
 package reduction
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -27,6 +28,8 @@ type Reduction struct {
 	junctions uint32
 	parents   []graph.Arc   // by removed node
 	entries   []stream.Edge // by chain: that edge, with the junction as U; both ends are rising
+	// An edge between two junctions that a chain joins too cannot be told from that chain in the junctions' graph.
+	parallel []stream.Edge
 }
 
 // New takes edges between nodes that are numbered by [Order], and frees them from scratch. It
@@ -49,12 +52,57 @@ func New(nodes, junctions int, lists [][]stream.Edge, scratch, lease *mem.Lease)
 		}
 	}
 	r.entries = mem.Make[stream.Edge](lease, chains)[:0]
+	var direct []stream.Edge // from the present junction to higher ones; they come before its entries
 	for i, e := range edges {
-		if e.V >= r.junctions {
-			r.entries, edges[i] = append(r.entries, e), r.span(e, r.isJunction)
+		if len(direct) > 0 && direct[0].U != e.U {
+			direct = nil
+		}
+		if r.isJunction(e.V) {
+			direct = edges[i-len(direct) : i+1]
+			continue
+		}
+		r.entries, edges[i] = append(r.entries, e), r.span(e, r.isJunction)
+		if at, found := slices.BinarySearchFunc(direct, edges[i].V, compareToV); found {
+			r.parallel = mem.Append(lease, r.parallel, direct[at])
 		}
 	}
 	return r, edges
+}
+
+func compareToV(e stream.Edge, v uint32) int { return int(e.V) - int(v) }
+
+// Batches yields the edges of the graph before it was reduced, some of them several times. Junctions is the graph of the edges from [New].
+func (r *Reduction) Batches(junctions *graph.Graph) iter.Seq[[]stream.Edge] {
+	return func(yield func([]stream.Edge) bool) {
+		batch, more := make([]stream.Edge, 0, stream.BatchSize), true
+		add := func(edges ...stream.Edge) {
+			for _, e := range edges {
+				if batch = append(batch, e); len(batch) == cap(batch) {
+					more, batch = more && yield(batch), batch[:0]
+				}
+			}
+		}
+		add(r.entries...)
+		add(r.parallel...)
+		for i := range uint32(len(r.parents)) {
+			add(r.up(r.junctions + i))
+		}
+		var chained []uint32 // the other ends of a junction's chains
+		for u, entries := uint32(0), r.entries; u < r.junctions; u++ {
+			for chained = chained[:0]; len(entries) > 0 && entries[0].U == u; entries = entries[1:] {
+				chained = append(chained, r.span(entries[0], r.isJunction).V)
+			}
+			slices.Sort(chained)
+			for _, arc := range junctions.From(u) {
+				if _, isChain := slices.BinarySearch(chained, arc.To); arc.To > u && !isChain {
+					add(stream.Edge{U: u, V: arc.To, Cost: arc.Cost()})
+				}
+			}
+		}
+		if more {
+			yield(batch)
+		}
+	}
 }
 
 // takeParents returns, in place, the edges that do not lead to a parent.
@@ -82,8 +130,11 @@ func (r *Reduction) takeParents(edges []stream.Edge) []stream.Edge {
 
 // Bytes returns its size.
 func (r *Reduction) Bytes() int64 {
-	return mem.SizeOf[graph.Arc]()*int64(len(r.parents)) + graph.ListSize.Edge*int64(len(r.entries))
+	return mem.SizeOf[graph.Arc]()*int64(len(r.parents)) + graph.ListSize.Edge*int64(len(r.entries)+len(r.parallel))
 }
+
+// Junctions returns how many there are.
+func (r *Reduction) Junctions() int { return int(r.junctions) }
 
 func (r *Reduction) isJunction(v uint32) bool { return v < r.junctions }
 
@@ -103,7 +154,7 @@ func (r *Reduction) firstDeadEnd() uint32 {
 
 // chainOf returns the index of the chain that has an inner node.
 func (r *Reduction) chainOf(v uint32) int {
-	i, _ := slices.BinarySearchFunc(r.entries, v, func(e stream.Edge, v uint32) int { return int(e.V) - int(v) })
+	i, _ := slices.BinarySearchFunc(r.entries, v, compareToV)
 	return i
 }
 

@@ -16,20 +16,18 @@ func (v *View) Restore(forest []stream.Edge, lease *mem.Lease) (edges []stream.E
 	}
 	slices.SortFunc(forest, compareEdges)
 	// offer takes a path if the forest has the edge that stands for it, and no parallel path has been taken for that.
-	offer := func(p path) {
-		if i, found := slices.BinarySearchFunc(forest, p.Edge, compareEdges); found && !done[i] {
+	offer := func(first stream.Edge) {
+		if i, found := slices.BinarySearchFunc(forest, v.edgeFor(first), compareEdges); found && !done[i] {
 			done[i] = true
-			v.follow(p.first, v.has, func(e stream.Edge) { edges = mem.Append(lease, edges, e) })
+			v.follow(first, v.has, func(e stream.Edge) { edges = mem.Append(lease, edges, e) })
 		}
 	}
-	for _, p := range v.paths {
-		offer(p)
-	}
+	v.eachNewPath(offer)
 	for i, e := range forest {
 		if i == 0 || e.U != forest[i-1].U {
 			chain, _ := slices.BinarySearchFunc(v.entries, e.U, func(entry stream.Edge, u uint32) int { return int(entry.U) - int(u) })
 			for ; chain < len(v.entries) && v.entries[chain].U == e.U; chain++ {
-				offer(path{v.span(v.entries[chain], v.isJunction), v.entries[chain]})
+				offer(v.entries[chain])
 			}
 		}
 		if !done[i] {

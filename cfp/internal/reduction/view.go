@@ -17,18 +17,12 @@ type View struct {
 	*Reduction
 	extra  []uint32    // the graph's number of each node that is put back
 	marks  graph.Marks // of those nodes
-	paths  []path      // at them, by rising ends and then cost
 	opened []int       // the chains that have any, rising
 
 	changed []uint32     // the nodes whose arcs are not those of the junctions' graph, rising
-	patch   *graph.Graph // their arcs, by the place in that list
+	patch   *graph.Graph // their arcs, by the index in that list
 	arcs    int          // of the view
-}
-
-// A path is an edge of the view with U ≤ V, and the first of the graph's edges that it stands for.
-type path struct {
-	stream.Edge
-	first stream.Edge
+	lease   *mem.Lease
 }
 
 func compareEdges(a, b stream.Edge) int {
@@ -46,30 +40,36 @@ func (r *Reduction) newMarks(lease *mem.Lease) graph.Marks {
 	return graph.NewMarks(int(r.junctions)+len(r.parents), lease)
 }
 
-// View returns the one that has some nodes, in lease. Junctions is the graph of the edges from [New].
+// View returns, in lease, the view in which the named nodes are put back. Junctions is the graph of the edges from [New].
 func (r *Reduction) View(junctions *graph.Graph, named []uint32, lease *mem.Lease) *View {
-	v := &View{Reduction: r, marks: r.newMarks(lease)}
+	v := &View{Reduction: r, marks: r.newMarks(lease), lease: lease}
 	v.putBack(named, lease)
-	addPath := func(first stream.Edge) {
-		e := r.span(first, v.has)
-		e.U, e.V = v.Number(e.U), v.Number(e.V)
-		v.paths = mem.Append(lease, v.paths, path{lowFirst(e), first})
-	}
 	var replaced []stream.Edge // the edges that the opened chains were
-	for _, node := range v.extra {
-		if addPath(r.up(node)); node >= r.firstDeadEnd() {
-			continue
-		}
+	for _, node := range v.extra[:graph.Place(v.extra, r.firstDeadEnd())] {
 		if chain := r.chainOf(node); len(v.opened) == 0 || v.opened[len(v.opened)-1] != chain {
-			addPath(r.entries[chain])
 			v.opened, replaced = mem.Append(lease, v.opened, chain), mem.Append(lease, replaced, r.span(r.entries[chain], r.isJunction))
 		}
 	}
-	slices.SortFunc(v.paths, func(a, b path) int { return cmp.Or(compareEdges(a.Edge, b.Edge), compareEdges(a.first, b.first)) })
 	slices.SortFunc(replaced, compareEdges)
 	v.makePatch(junctions, replaced, lease)
 	mem.Free(lease, replaced)
 	return v
+}
+
+// eachNewPath visits the first edge of each path that ends at a node which is put back.
+func (v *View) eachNewPath(visit func(first stream.Edge)) {
+	for _, node := range v.extra {
+		visit(v.up(node))
+	}
+	for _, chain := range v.opened {
+		visit(v.entries[chain])
+	}
+}
+
+// edgeFor returns the view's edge, with U < V, for the path that starts with an edge.
+func (v *View) edgeFor(first stream.Edge) stream.Edge {
+	e := v.span(first, v.has)
+	return lowFirst(stream.Edge{U: v.Number(e.U), V: v.Number(e.V), Cost: e.Cost})
 }
 
 func (v *View) putBack(named []uint32, lease *mem.Lease) {
@@ -91,13 +91,13 @@ func (v *View) putBack(named []uint32, lease *mem.Lease) {
 }
 
 func (v *View) makePatch(junctions *graph.Graph, replaced []stream.Edge, lease *mem.Lease) {
-	var arcs []stream.Edge
-	for i, p := range v.paths {
-		if i == 0 || p.U != v.paths[i-1].U || p.V != v.paths[i-1].V {
-			arcs = mem.Append(lease, arcs, p.Edge, stream.Edge{U: p.V, V: p.U, Cost: p.Cost})
-			v.changed = mem.Append(lease, v.changed, p.U, p.V)
-		}
-	}
+	paths := len(v.extra) + len(v.opened)
+	arcs := mem.Make[stream.Edge](lease, 2*paths)[:0]
+	v.changed = mem.Make[uint32](lease, 2*paths)[:0]
+	v.eachNewPath(func(first stream.Edge) {
+		e := v.edgeFor(first)
+		arcs, v.changed = append(arcs, e, stream.Edge{U: e.V, V: e.U, Cost: e.Cost}), append(v.changed, e.U, e.V)
+	})
 	slices.Sort(v.changed)
 	v.changed, v.arcs = slices.Compact(v.changed), len(junctions.Arcs)
 	for _, u := range v.changed[:graph.Place(v.changed, v.junctions)] {
@@ -110,6 +110,7 @@ func (v *View) makePatch(junctions *graph.Graph, replaced []stream.Edge, lease *
 		}
 	}
 	slices.SortFunc(arcs, compareEdges)
+	arcs = slices.CompactFunc(arcs, func(a, b stream.Edge) bool { return a.U == b.U && a.V == b.V })
 	v.arcs += len(arcs)
 	v.patch = &graph.Graph{First: mem.Make[uint32](lease, len(v.changed)+1)[:0], Arcs: mem.Make[graph.Arc](lease, len(arcs))}
 	for i, e := range arcs {
@@ -121,16 +122,38 @@ func (v *View) makePatch(junctions *graph.Graph, replaced []stream.Edge, lease *
 	mem.Free(lease, arcs)
 }
 
+// DropPatch frees what only From and Graph need.
+func (v *View) DropPatch() {
+	if v.patch != nil {
+		mem.Free(v.lease, v.changed)
+		mem.Free(v.lease, v.patch.First)
+		mem.Free(v.lease, v.patch.Arcs)
+		v.changed, v.patch = nil, nil
+	}
+}
+
+// Bytes returns about the size of the view, with its reduction.
+func (v *View) Bytes() int64 {
+	bytes := v.Reduction.Bytes() + 8*int64(len(v.marks)+len(v.opened)) + 4*int64(len(v.extra)+cap(v.changed))
+	if v.patch != nil {
+		bytes += v.patch.Bytes()
+	}
+	return bytes
+}
+
 // has reports whether one of the graph's nodes is in the view.
 func (v *View) has(node uint32) bool { return v.isJunction(node) || v.marks.Has(node) }
 
 // Len returns the number of nodes.
 func (v *View) Len() int { return int(v.junctions) + len(v.extra) }
 
+// Lacks returns how many of the graph's nodes it lacks.
+func (v *View) Lacks() int { return len(v.parents) - len(v.extra) }
+
 // Edges returns the number of edges.
 func (v *View) Edges() int { return v.arcs / 2 }
 
-// Number returns the view's for a node that it has, or for the virtual node, which follows all others.
+// Number turns the graph's number of a node into the view's. The node is one that the view has, or the virtual one.
 func (v *View) Number(node uint32) uint32 {
 	if v.isJunction(node) {
 		return node

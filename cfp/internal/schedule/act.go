@@ -117,12 +117,15 @@ func (s *solver) propose(ctx context.Context, method bound.Method, role int, r *
 	if r.effort.Level != bound.BelowFloors { // any other will make a better guide, and needs the room
 		bound.Hold(&s.guide, nil)
 	}
-	s.moats.Clock.Delta, r.effort.Deep = r.delta, s.moats.DeepShare >= s.w.Tuning.Effort.Deep
+	s.moats.Clock.Delta, r.effort.Deep = r.delta, s.moats.IsDeep
 	p, err := method.Propose(ctx, s.w, r.effort)
 	if err != nil {
 		return err
 	}
 	s.pending[role], r.cramped = proposal{p, s.w.OverrunOf(p.Depth, p.Value, s.moats.Span)}, p.Cramped
+	if r.hurried = role == tight && ctx.Err() != nil && s.w.Mode.HasAllEdges(); r.hurried { // any part of an ascent gives a bound
+		return nil
+	}
 	return ctx.Err()
 }
 
@@ -218,7 +221,7 @@ func (s *solver) search(ctx context.Context, effort improve.Effort) error {
 		effort.Deadline, _ = ctx.Deadline()
 	}
 	task := improve.Task{
-		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Deep: s.moats.DeepShare >= w.Tuning.Effort.Deep, Demand: w.Demand, Forest: w.Best.Edges, Rivals: s.rivals, Effort: effort, Announce: s.announce,
+		Graph: w.Adjacency(), Guide: s.guide.AsGuide(), Deep: s.moats.IsDeep, Demand: w.Demand, Forest: w.Best.Edges, Rivals: s.rivals, Effort: effort, Announce: s.announce,
 		Enough: func(cost float64) bool { f := f; f.Cost = cost; return f.isEnough() || ctx.Err() != nil },
 		Memory: w.Spare(graph.Size, graph.Size.Plus(region.Size)) + w.Plan.Idle(), Manager: w.Manager, Tuning: w.Tuning,
 	}

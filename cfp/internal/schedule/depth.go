@@ -23,9 +23,12 @@ func (v view) mostPotentials() float64 {
 // isTooDeep reports whether so few could not prove more than the moats.
 func (v view) isTooDeep() bool { return v.mostPotentials() < v.t.Ascent.FewestPotentials }
 
+// isPricingDear reports whether they are fewer than any ascent may have.
+func (v view) isPricingDear() bool { return v.mostPotentials() <= math.Log2(float64(v.nodes)) }
+
 // depth spells those figures as a further clause, unless they are too high to matter.
 func (v view) depth() string {
-	if v.mostPotentials() > math.Log2(float64(v.nodes)) {
+	if !v.isPricingDear() {
 		return ""
 	}
 	return fmt.Sprintf("; %s of the nodes are deep (further inside the moats around the terminals than any edge is long), and "+
@@ -43,7 +46,7 @@ func (v view) affordable(s step) step {
 // ascendsLate reports whether the ascents wait until the moats have nearly repaired the sketch, and get passes of their
 // own only after that. Earlier ones would be worthless. A forest's are tried all the same for as long as that is cheap.
 func (v view) ascendsLate() bool {
-	return v.mode.HasFloors() && v.deepShare >= v.t.Effort.Deep && (!v.isForest || v.depth() != "") && v.t.Uses(tuning.LateAscents)
+	return v.mode.HasFloors() && v.isDeep && (!v.isForest || v.isPricingDear()) && v.t.Uses(tuning.LateAscents)
 }
 
 // ascendAgain returns a further late ascent, if that is worth its pass. The first only finds the edges that the next needs.

@@ -27,6 +27,7 @@ type facts struct {
 	isForest                       bool    // the answer may have several trees
 	hasTight, hasLightest          bool    // the problem has a tight method; the base has each node's lightest edges
 	deepShare                      float64 // as in [bound.Moats]
+	isDeep                         bool
 
 	mode                                working.Mode
 	regionNodes, heldEdges, forestEdges int
@@ -134,6 +135,7 @@ type record struct {
 	priced        [2]priced // price: by role; zero for a dual that was not there
 	stranded      int       // connect: nodes that are
 	stuck         bool      // escape: it got no further
+	hurried       bool      // ascend: the time limit cut the dual short
 	cramped       bool      // ascend, guide: memory cut the dual short
 }
 
@@ -166,6 +168,10 @@ func (h history) done(a action) history {
 }
 
 func (h history) failed() history { return h.where(func(r record) bool { return r.failure != "" }) }
+
+func (h history) wasHurried() bool {
+	return slices.ContainsFunc(h, func(r record) bool { return r.hurried || r.failure == LimitTime })
+}
 
 // since returns the steps after the last with an action.
 func (h history) since(a action) history {

@@ -30,7 +30,7 @@ func in(mode working.Mode) func(*facts) { return func(f *facts) { f.mode = mode 
 func passesLeft(n int) func(*facts)     { return func(f *facts) { f.passesLeft = n } }
 func wantsGap(gap float64) func(*facts) { return func(f *facts) { f.Gap = &gap } }
 func edges(n int) func(*facts)          { return func(f *facts) { f.edges = n } }
-func deep(f *facts)                     { f.deepShare = 0.9 }
+func deep(f *facts)                     { f.deepShare, f.isDeep = 0.9, true }
 func forest(f *facts)                   { f.hasTight, f.isForest, f.hasRivals = false, true, true }
 func tightForest(f *facts)              { f.isForest, f.hasRivals = true, true }
 func cramped(f *facts)                  { f.mayTakeAll, f.isCramped, f.doublings = false, true, 0 }
@@ -40,7 +40,9 @@ func grown(dual pendingDual) func(*facts) {
 }
 
 func grid(nodes int) func(*facts) {
-	return func(f *facts) { f.mode, f.nodes, f.edges, f.deepShare = working.Whole, nodes, 2*nodes, 0.7 }
+	return func(f *facts) {
+		f.mode, f.nodes, f.edges, f.deepShare, f.isDeep = working.Whole, nodes, 2*nodes, 0.7, true
+	}
 }
 
 func did(g goal, a action) record { return record{step: step{goal: g, action: a}} }
@@ -81,6 +83,7 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 	type duals = [2]priced
 	none, sketch, part := math.Inf(1), working.Sketch, working.SketchPart
 	poor, settled, unsettled := duals{{60, 10}}, duals{{60, 50}, {96, 95}}, duals{{60, 50}, {96, 70}}
+	hurried := record{step: step{goal: bounding, action: ascend}, hurried: true}
 	converged := duals{{50, 50}}
 	stalled := rounds(sketch, poor, poor, poor, poor, poor)
 	mainSearch, futile := searched(searching, 100, 100, improve.Effort{Seed: 1}), searched(closingGap, 100, 100, improve.Effort{})
@@ -136,31 +139,33 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 		"rounding":                      {onSketch(100, 47, grid(1000)), history{did(provingInMemory, price)}, grow, "shorter"},
 		"after the phases":              {onSketch(100, 50, in(working.Streamed)), history{did(provingInPhases, phases)}, resketch, "no edges to search"},
 
-		"a large grid":            {onSketch(100, 50, grid(70_000_000)), history{did(provingInMemory, price)}, ascend, "can narrow"},
-		"its search":              {onSketch(100, 90, grid(70_000_000), func(f *facts) { f.forestEdges = 50_000 }), history{late(90)}, search, "the ascent shows"},
-		"a deep sketch":           {onSketch(100, 50, deep, edges(20_000_000)), rounds(sketch, converged), ascend, "3.8 potentials for each"},
-		"its second ascent":       {onSketch(100, 50, deep, edges(20_000_000)), history{late(0)}, ascend, "left 0.0%"},
-		"its third":               {onSketch(100, 70, deep, edges(20_000_000)), history{late(0), late(70)}, ascend, "left 70.0%"},
-		"and no fourth":           {onSketch(100, 75, deep, edges(20_000_000)), history{late(0), late(70), late(75)}, search, "short search"},
-		"one that holds":          {onSketch(100, 95, deep, edges(20_000_000)), history{late(95)}, search, "short search"},
-		"one that is near enough": {onSketch(100, 85, deep, edges(20_000_000)), history{late(0), late(85)}, search, "short search"},
-		"a hopeless one":          {onSketch(100, 50, deep, edges(20_000_000)), history{late(0), late(9)}, search, "short search"},
-		"too many edges":          {onSketch(100, 50, deep, edges(100_000_000)), rounds(sketch, converged), skip, "90.0% of the nodes"},
-		"their search":            {onSketch(100, 50, deep, edges(100_000_000)), history{did(bounding, skip)}, search, "other routes"},
-		"and their end":           {onSketch(100, 50, deep, edges(100_000_000)), history{did(bounding, skip), mainSearch}, stop, "left out"},
-		"a forest's guide":        {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},
-		"and its rivals":          {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), rounds(sketch, duals{{60, 58}}), rivals, "classical"},
-		"unless they did not fit": {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), history{failed(searching, rivals, LimitMemory)}, search, "ran out of memory"},
-		"no effort":               {onSketch(100, 58, func(f *facts) { f.Improve = false }), rounds(sketch, duals{{60, 58}}), stop, "all that this effort asks"},
-		"a gap that is met":       {onSketch(100, 70, wantsGap(0.5)), rounds(sketch, unsettled), stop, "within the 50.0%"},
-		"one that is not":         {onSketch(100, 80, wantsGap(0.01)), history{mainSearch}, ascend, "thorough"},
-		"the forest's turn":       {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85)}, search, "longer search"},
-		"the bound's again":       {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85), futile, futile}, ascend, "thorough"},
-		"neither gains":           {onSketch(100, 80, wantsGap(0.01), grid(1000)), history{thorough(80), futile, futile}, stop, "stopped gaining"},
-		"time is up":              {onSketch(100, 80, wantsGap(0.01), func(f *facts) { f.stopped = true }), history{mainSearch}, stop, "time is up"},
-		"a high effort":           {onSketch(100, 80, forest, func(f *facts) { f.High = true }), history{mainSearch}, search, "effort is high"},
-		"an unsettled bound":      {onSketch(100, 70), append(rounds(sketch, unsettled), mainSearch), stop, "edges that the sketch lacks"},
-		"for lack of memory":      {onSketch(100, 70, cramped), append(rounds(sketch, unsettled), mainSearch), stop, "memory has no room"},
+		"a large grid":                  {onSketch(100, 50, grid(70_000_000)), history{did(provingInMemory, price)}, ascend, "can narrow"},
+		"its search":                    {onSketch(100, 90, grid(70_000_000), func(f *facts) { f.forestEdges = 50_000 }), history{late(90)}, search, "the ascent shows"},
+		"an ascent cut short is priced": {onSketch(100, 50, grid(1000), func(f *facts) { f.pending[tight] = new(pendingDual) }), history{hurried}, price, "in memory"},
+		"and names the time limit":      {onSketch(100, 70, grid(1000)), history{hurried, late(70), mainSearch}, stop, "time is up"},
+		"a deep sketch":                 {onSketch(100, 50, deep, edges(20_000_000)), rounds(sketch, converged), ascend, "3.8 potentials for each"},
+		"its second ascent":             {onSketch(100, 50, deep, edges(20_000_000)), history{late(0)}, ascend, "left 0.0%"},
+		"its third":                     {onSketch(100, 70, deep, edges(20_000_000)), history{late(0), late(70)}, ascend, "left 70.0%"},
+		"and no fourth":                 {onSketch(100, 75, deep, edges(20_000_000)), history{late(0), late(70), late(75)}, search, "short search"},
+		"one that holds":                {onSketch(100, 95, deep, edges(20_000_000)), history{late(95)}, search, "short search"},
+		"one that is near enough":       {onSketch(100, 85, deep, edges(20_000_000)), history{late(0), late(85)}, search, "short search"},
+		"a hopeless one":                {onSketch(100, 50, deep, edges(20_000_000)), history{late(0), late(9)}, search, "short search"},
+		"too many edges":                {onSketch(100, 50, deep, edges(100_000_000)), rounds(sketch, converged), skip, "90.0% of the nodes"},
+		"their search":                  {onSketch(100, 50, deep, edges(100_000_000)), history{did(bounding, skip)}, search, "other routes"},
+		"and their end":                 {onSketch(100, 50, deep, edges(100_000_000)), history{did(bounding, skip), mainSearch}, stop, "left out"},
+		"a forest's guide":              {onSketch(100, 58, forest, func(f *facts) { f.hasGuide = false }), rounds(sketch, duals{{60, 58}}), guide, "proves nothing"},
+		"and its rivals":                {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), rounds(sketch, duals{{60, 58}}), rivals, "classical"},
+		"unless they did not fit":       {onSketch(100, 58, forest, func(f *facts) { f.hasRivals = false }), history{failed(searching, rivals, LimitMemory)}, search, "ran out of memory"},
+		"no effort":                     {onSketch(100, 58, func(f *facts) { f.Improve = false }), rounds(sketch, duals{{60, 58}}), stop, "all that this effort asks"},
+		"a gap that is met":             {onSketch(100, 70, wantsGap(0.5)), rounds(sketch, unsettled), stop, "within the 50.0%"},
+		"one that is not":               {onSketch(100, 80, wantsGap(0.01)), history{mainSearch}, ascend, "thorough"},
+		"the forest's turn":             {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85)}, search, "longer search"},
+		"the bound's again":             {onSketch(100, 85, wantsGap(0.01)), history{thorough(82), thorough(85), futile, futile}, ascend, "thorough"},
+		"neither gains":                 {onSketch(100, 80, wantsGap(0.01), grid(1000)), history{thorough(80), futile, futile}, stop, "stopped gaining"},
+		"time is up":                    {onSketch(100, 80, wantsGap(0.01), func(f *facts) { f.stopped = true }), history{mainSearch}, stop, "time is up"},
+		"a high effort":                 {onSketch(100, 80, forest, func(f *facts) { f.High = true }), history{mainSearch}, search, "effort is high"},
+		"an unsettled bound":            {onSketch(100, 70), append(rounds(sketch, unsettled), mainSearch), stop, "edges that the sketch lacks"},
+		"for lack of memory":            {onSketch(100, 70, cramped), append(rounds(sketch, unsettled), mainSearch), stop, "memory has no room"},
 	} {
 		before := slices.Clone(c.past)
 		got := next(c.facts, c.past, tuning.Default())

@@ -87,7 +87,7 @@ func (v view) search() step {
 			"only %s terminals lie in a corner of the graph, so one brief search is enough", count(v.terminals))
 	case share < 1 || done.last().search.Seed == 1:
 		return step{}
-	case v.deepShare >= t.Deep && v.forestEdges >= t.LargeForest && v.hasGuide && !v.isForest && steps >= t.LeastSteps:
+	case v.isDeep && v.forestEdges >= t.LargeForest && v.hasGuide && !v.isForest && steps >= t.LeastSteps:
 		return v.guided(improve.Effort{Width: t.DeepCore, Steps: steps, Seed: 1}, "the gap is %s, and the ascent shows which other routes a better tree may take", v.gap())
 	case len(done) == 0 && !v.isForest && !v.isTooDeep() && v.t.Uses(tuning.ShortSearch):
 		return v.guided(improve.Effort{Width: t.NarrowCore, Steps: t.ShortSearch}, "a short search close to the forest finds the easy gains")
@@ -157,7 +157,7 @@ func (v view) ascendThoroughly(g goal) step {
 			idle = len(attempts)
 		}
 	}
-	if !v.hasTight || !v.canPrice() || idle >= patience || len(attempts.failed()) > 0 {
+	if !v.hasTight || !v.canPrice() || idle >= patience || len(attempts.failed()) > 0 || v.past.of(g).wasHurried() {
 		return step{}
 	}
 	return step{action: ascend, effort: bound.Effort{Level: bound.Thorough, Attempt: len(attempts)}, reason: "the gap is " + v.gap() + " and more is asked for, so a thorough ascent follows"}
@@ -207,7 +207,7 @@ func (v view) end() step {
 		return at("", "that is within the %s asked for", percent(*v.Gap))
 	case !v.certified():
 		return at(LimitPasses, "no pass is left to prove the guarantee")
-	case v.stopped:
+	case v.stopped || v.past.of(bounding).wasHurried():
 		return at(LimitTime, "time is up")
 	case !v.hasTight:
 		return at(LimitProblem, "a custom function has only the moats' bound, which is often near half the optimum")

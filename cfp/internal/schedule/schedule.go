@@ -178,9 +178,10 @@ func (s *solver) run(ctx context.Context) error {
 
 // take takes a step, and books it. If a limit ends it, it sets the record's failure.
 func (s *solver) take(ctx context.Context, r *record) error {
-	if deadline, _ := ctx.Deadline(); r.goal == tryingHard && r.action != search && s.TimeLimit > 0 {
+	isForBound := (r.goal == bounding || r.goal == tryingHard) && (r.action == ascend || r.pass != nil)
+	if deadline, _ := ctx.Deadline(); isForBound && s.TimeLimit > 0 {
 		var cancel func()
-		ctx, cancel = context.WithDeadline(ctx, deadline.Add(-s.TimeLimit/2)) // the search gets at least half the time
+		ctx, cancel = context.WithDeadline(ctx, deadline.Add(-s.TimeLimit/2)) // the search gets about half the time
 		defer cancel()
 	}
 	err := s.w.Manager.Step(string(r.action), r.reason, func() error {
@@ -229,7 +230,7 @@ func (s *solver) facts(ctx context.Context) facts {
 	w := s.w
 	f := facts{
 		Options: s.Options, Standing: s.Standing, scale: s.Scale, likeCosts: w.Best.LikeCosts, stopped: ctx.Err() != nil,
-		hasTight: s.tight != nil, hasGuide: s.guide != nil, hasRivals: s.rivals != nil, isForest: !w.Demand.Single, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare,
+		hasTight: s.tight != nil, hasGuide: s.guide != nil, hasRivals: s.rivals != nil, isForest: !w.Demand.Single, hasLightest: w.Base.HasLightest(), deepShare: s.moats.DeepShare, isDeep: s.moats.IsDeep,
 		nodes: w.Base.Nodes, edges: int(w.Base.Edges), terminals: len(w.Demand.Terminals), seeds: len(w.Demand.Terminals) + len(w.Openings),
 		mode: w.Mode, regionNodes: w.Nodes, heldEdges: w.Edges(), forestEdges: len(w.Best.Edges), passes: w.Manager.PassesMade(), passesLeft: w.Manager.PassesLeft(),
 		mayWiden: w.MayWiden(), mayTakeAll: w.MayTakeAll(), isCramped: !w.Mode.HasAllEdges() && w.Plan.IsCramped(), doublings: w.Plan.Doublings(),

@@ -40,7 +40,9 @@ type Task struct {
 	Demand  *demand.Demand
 	Clock   Clock
 	Manager *passes.Manager
-	Tuning  *tuning.Tuning // if not nil, the growth may be [Growth.InCells]
+	// If the growth may be [Growth.InCells], the tuning says when it is.
+	AllowsCells bool
+	Tuning      *tuning.Tuning
 }
 
 // An Engine runs the routines of a phase in one model, and records what they do in

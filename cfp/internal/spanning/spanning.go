@@ -27,10 +27,7 @@ func Find(ctx context.Context, m *passes.Manager, base *store.Base, lease *mem.L
 	case base == nil:
 		err = m.ApplyOnce(ctx, tree)
 	case base.Whole:
-		if base.IsReduced() {
-			base = base.With(allNodes(base.Nodes, lease), lease)
-		}
-		for batch := range base.Graph(nil, false, lease).Batches(0, base.Nodes) {
+		for batch := range base.Batches() {
 			err = cmp.Or(err, tree.Add(0, batch))
 		}
 	default:
@@ -40,14 +37,6 @@ func Find(ctx context.Context, m *passes.Manager, base *store.Base, lease *mem.L
 		return nil, err
 	}
 	return tree.Edges(lease), nil
-}
-
-func allNodes(n int, lease *mem.Lease) []uint32 {
-	nodes := mem.Make[uint32](lease, n)
-	for v := range nodes {
-		nodes[v] = uint32(v)
-	}
-	return nodes
 }
 
 // Kruskal is the fold that finds a minimum spanning forest: of the graph, or between the parts of a region.
@@ -86,7 +75,11 @@ func (k *Kruskal) Edges(lease *mem.Lease) []stream.Edge {
 func FindInModel(ctx context.Context, b *store.Base, model engine.Model, lease *mem.Lease) (forest []stream.Edge, phases []shell.Phase, err error) {
 	mem.Check(lease.Reserve(demand.BytesWhileMade * int64(b.Nodes)))
 	m, g := b.Manager, b.Graph(nil, false, lease)
-	d := demand.Connect(allNodes(b.Nodes, lease), g.Components(lease).Find)
+	nodes := mem.Make[uint32](lease, b.Nodes)
+	for v := range nodes {
+		nodes[v] = uint32(v)
+	}
+	d := demand.Connect(nodes, g.Components(lease).Find)
 	d.Form = demand.Tree
 	task := shell.Task{Nodes: b.Nodes, Demand: d, Clock: shell.ClockFor(m.Costs(), shell.OnePhase), Manager: m}
 	growth, err := task.Grow(ctx, model.On(g, graph.None, m.Workers()), lease)

@@ -3,12 +3,14 @@
 package store
 
 import (
+	"iter"
 	"math"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/reduction"
 	"github.com/cfpstream/cfpstream/cfp/internal/region"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/tuning"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/sketch"
@@ -43,6 +45,7 @@ type Base struct {
 	// View is set by [Base.With]. Its nodes and edges then stand for the graph's.
 	View *reduction.View
 	*held
+	beside int64 // bytes of the base that With made this one from, where they share nothing
 }
 
 // Held is what all views of a base share.
@@ -58,15 +61,59 @@ type held struct {
 	indexLease *mem.Lease
 }
 
-// IsReduced reports whether a problem must be solved on the base that With returns.
-func (b *Base) IsReduced() bool { return b.reduction != nil }
+// Junctions returns how many nodes a reduction has left. Unless that is all, a problem must be solved on the base that With returns.
+func (b *Base) Junctions() int {
+	if b.reduction == nil {
+		return b.Nodes
+	}
+	return b.reduction.Junctions()
+}
 
-// With returns a base for the view that has some nodes, in lease.
+// With returns a base, in lease, in which some nodes are put back. If they are many, it has all, and no view.
 func (b *Base) With(nodes []uint32, lease *mem.Lease) *Base {
 	with := *b
-	with.View = b.reduction.View(b.graph, nodes, lease)
-	with.Nodes, with.Edges = with.View.Len(), int64(with.View.Edges())
+	if float64(len(nodes)) <= b.Options.Tuning.Reduction.MostNamed*float64(b.Nodes) {
+		with.View = b.reduction.View(b.graph, nodes, lease)
+		with.Nodes, with.Edges = with.View.Len(), int64(with.View.Edges())
+		return &with
+	}
+	var edges []stream.Edge
+	for batch := range b.Batches() {
+		edges = mem.Append(lease, edges, batch...)
+	}
+	defer mem.Free(lease, edges)
+	if b.DropIndex(); b.LastUse {
+		b.DropGraph()
+		b.reduction = nil
+		b.reductionLease.Release()
+	} else {
+		with.beside = b.bytes() + b.reduction.Bytes()
+	}
+	// Leases of their own, as they may be given up early.
+	with.held = &held{lease: b.Manager.Lease(routine.Sketch), indexLease: b.Manager.Lease(routine.Sketch)}
+	if err := mem.Guard(func() error { with.graph = graph.Simple(b.Nodes, b.Manager.Workers(), with.lease, edges); return nil }); err != nil {
+		with.DropGraph()
+		mem.Check(err)
+	}
 	return &with
+}
+
+// Done gives up what a base from With has beside its lease.
+func (b *Base) Done() {
+	if b.View == nil {
+		b.DropIndex()
+	}
+	if b.View == nil || b.LastUse {
+		b.DropGraph()
+	}
+}
+
+// Batches yields all edges of a whole base, reduced or not.
+func (b *Base) Batches() iter.Seq[[]stream.Edge] {
+	if b.reduction != nil {
+		return b.reduction.Batches(b.graph)
+	}
+	return b.graph.Batches(0, b.Nodes)
 }
 
 // From returns the arcs of a whole base that leave a node. The virtual one has none.
@@ -129,6 +176,9 @@ func (b *Base) DropIndex() {
 
 // DropGraph gives up the edges, but for those that a reduction has taken out.
 func (b *Base) DropGraph() {
+	if b.View != nil {
+		b.View.DropPatch()
+	}
 	b.graph, b.lightest = nil, nil
 	b.lease.Release()
 }

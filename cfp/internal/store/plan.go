@@ -62,7 +62,7 @@ func (o Options) plan(names *stream.Names) Plan {
 func (b *Base) Plan(d *demand.Demand, r *region.Region) Plan {
 	p := b.Options.plan(b.Manager.Names())
 	p.all, p.region, p.edges = int64(b.Nodes), int64(b.Nodes), b.Edges
-	if b.View != nil {
+	if p.fixed += b.beside; b.View != nil {
 		p.fixed += b.View.Bytes()
 	}
 	p.fixed += p.Needs.Sketch.Terminal*int64(len(d.Terminals)) + demand.BytesPerPrize*int64(len(d.Prizes))

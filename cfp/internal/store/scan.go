@@ -136,7 +136,7 @@ func (b *Base) adoptAll(lists [][]stream.Edge, lease *mem.Lease) {
 			lists[i][j].U, lists[i][j].V = rank[e.U], rank[e.V]
 		}
 	})
-	mem.Check(hook.Call(names)) // which makes these numbers their only ones, as no pass follows
+	mem.Check(hook.Settle(names)) // as no pass follows
 	if junctions < b.Nodes {
 		var edges []stream.Edge
 		b.reduction, edges = reduction.New(b.Nodes, junctions, lists, lease, b.reductionLease)

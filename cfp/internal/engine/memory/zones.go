@@ -28,7 +28,7 @@ import (
 // phases learn where the terminals' cells meet, and the horizon moves on. A zone touches only its own
 // nodes and reads its offers in a fixed order, so the number of threads changes nothing.
 //
-// The Arrival of a node's label holds its parent.
+// No arrivals are recorded until the end, so the field Arrival of a node's label holds its parent instead.
 type zoned struct {
 	*engine
 	zones         []zone
@@ -53,7 +53,7 @@ type offer struct {
 // hasZones reports whether a graph has several, and most of a sample of its arcs stay within theirs.
 // It also returns their mean cost.
 func hasZones(t shell.Task, g *graph.Graph) (meanCost float64, ok bool) {
-	if !t.Demand.Single || t.Demand.Prizes != nil || t.Tuning == nil || g.Len() < t.Tuning.Zones.Least<<t.Tuning.Zones.Bits || len(g.Arcs) == 0 {
+	if !t.Demand.Single || t.Demand.Prizes != nil || !t.AllowsCells || g.Len() < t.Tuning.Zones.Least<<t.Tuning.Zones.Bits || len(g.Arcs) == 0 {
 		return 0, false
 	}
 	const samples = 1024
@@ -136,28 +136,28 @@ func (z *zoned) record(end float64) {
 			}
 		})
 	}
-	// By part: the nodes that each phase reaches, and later where its next arrival goes. The rest keeps threads apart.
-	phases, counts := z.Phases, make([][]int, parts)
+	const padding = 16 // words, which keep the threads' counts on different cache lines
+	phases, counts, next := z.Phases, make([][]int, parts), make([][padding]int, parts)
 	for part := range counts {
-		counts[part] = make([]int, len(phases)+32)
+		counts[part] = make([]int, len(phases)+1+padding) // by phase: the nodes that it reaches
 	}
 	each(func(part int, _ uint32, label *moats.Node) {
 		counts[part][sort.Search(len(phases), func(i int) bool { return phases[i].End >= label.Dist })]++
 	})
 	total := 0
-	for _, own := range counts {
+	for part, own := range counts {
 		before := total
 		for i := range len(phases) + 1 {
 			if total += own[i]; i < len(phases) {
 				phases[i].Reached += total - before
 			}
 		}
-		own[0] = before
+		next[part][0] = before
 	}
 	z.Arrivals, z.InCells = z.Arrivals[:total], true
 	each(func(part int, v uint32, label *moats.Node) {
-		z.Arrivals[counts[part][0]] = shell.Event{Edge: stream.Edge{U: z.Demand.Terminals[label.Owner-1], V: v}, Time: label.Dist}
-		counts[part][0]++
+		z.Arrivals[next[part][0]] = shell.Event{Edge: stream.Edge{U: z.Demand.Terminals[label.Owner-1], V: v}, Time: label.Dist}
+		next[part][0]++
 	})
 }
 
