@@ -113,9 +113,9 @@ func New(g *graph.Graph, terminals []uint32, root uint32, increment float64, t *
 		roles:   mem.Make[role](lease, g.Len()),
 		turns:   graph.NewSearch(len(terminals), lease),
 		members: &members{lists: mem.Make[memberList](lease, len(terminals))[:0], lease: lease},
-		labels:  newLabels(g.Len(), lease),
+		labels:  &labels{pages: pagesFor(g.Len()), lease: lease},
 	}}
-	a.set = newSet(a.labels, lease)
+	a.set = newSet(g.Len(), a.labels, lease)
 	for i, v := range terminals {
 		a.members.addList(v, proof.Entering)
 		if a.roles[v] = waiting; v != root {

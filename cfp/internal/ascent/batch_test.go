@@ -46,7 +46,7 @@ func TestBatchesOverloadNoArcAndProveAsMuchOnAnyNumberOfThreads(t *testing.T) {
 			lease := mem.NewLease(nil)
 			a := New(graph.Build(n, 1, lease, c.edges), terminals, terminals[0], 0, &tuned, lease)
 			if a.Cap(slices.Repeat([]float64{c.prize}, len(terminals)), lease); threads > 0 {
-				a.InBatches(threads, lease)
+				a.InBatches(threads, true, lease)
 			}
 			if !a.Run(Limits{Steps: 1e8, Entries: math.MaxInt32, Stop: never}) || threads > 0 && a.batch.growers[3].set.turn == 0 {
 				t.Fatalf("%s, on %d threads: it has not ended, or had no batch", name, threads)
@@ -69,5 +69,14 @@ func TestARunEndsAtItsLimitOfEntriesWithoutUsingUpItsSteps(t *testing.T) {
 	a := New(graph.Build(n, 1, lease, edges), []uint32{0, 1000, 2000}, 0, 0, &tuning.Default().Ascent, lease)
 	if a.Run(Limits{Steps: 1e7, Entries: 100, Stop: never}); !a.IsFull(100) || a.Steps() > 1e5 {
 		t.Errorf("%d entries took %d steps", a.Entries(), a.Steps())
+	}
+}
+
+func TestASetThatIsAloneGetsAllTheLabelsThatItNeeds(t *testing.T) {
+	const n = 3000
+	edges, lease := strip(rand.New(rand.NewPCG(1, 1)), n, 1, 1, 100), mem.NewLease(nil)
+	a := New(graph.Build(n, 1, lease, edges), []uint32{0, n - 1}, 0, 0, &tuning.Default().Ascent, lease)
+	if a.InBatches(2, true, lease); !a.Run(unlimited) || a.Value() != graph.Cost(edges) {
+		t.Errorf("a path of %v is proven to cost %v", graph.Cost(edges), a.Value())
 	}
 }

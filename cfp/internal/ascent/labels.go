@@ -10,10 +10,11 @@ import (
 // A set whose nodes lie together
 // takes few, and those stay in the processor's cache from turn to turn.
 type labels struct {
-	all   []label // the first page stands for any that a set lacks, and is never written
-	pages int
+	all   []label // the first page stands for any that a set lacks, and is never written; nil until needed
+	pages int     // the others
 	taken atomic.Uint32
 	turns atomic.Uint32
+	lease *mem.Lease
 }
 
 type label struct {
@@ -27,15 +28,23 @@ const (
 	labelsPerPage = 1 << 7
 )
 
-func newLabels(n int, lease *mem.Lease) *labels {
-	pages := n/labelsPerPage + 1
-	return &labels{all: mem.Make[label](lease, (pages+1)*labelsPerPage), pages: pages}
-}
+// pagesFor returns how many have a label for each of n nodes.
+func pagesFor(n int) int { return n/labelsPerPage + 1 }
 
 // recycle takes back all pages, and so ends the sets that have any.
 func (l *labels) recycle() {
+	if l.all == nil {
+		l.resize(l.pages)
+	}
 	if l.taken.Store(0); l.turns.Load() > 1<<31 {
 		clear(l.all)
 		l.turns.Store(0)
 	}
+}
+
+func (l *labels) resize(pages int) {
+	all := mem.Make[label](l.lease, (pages+1)*labelsPerPage)
+	copy(all, l.all)
+	mem.Free(l.lease, l.all)
+	l.all, l.pages = all, pages
 }

@@ -34,8 +34,8 @@ type set struct {
 
 type openNode struct{ node, member uint32 }
 
-func newSet(l *labels, lease *mem.Lease) set {
-	return set{labels: l, all: l.all, pageOf: mem.Make[uint32](lease, l.pages), heap: graph.NewHeap(lease), lease: lease}
+func newSet(n int, l *labels, lease *mem.Lease) set {
+	return set{labels: l, pageOf: mem.Make[uint32](lease, pagesFor(n)), heap: graph.NewHeap(lease), lease: lease}
 }
 
 // reset starts a set that is the only one.
@@ -51,6 +51,7 @@ func (s *set) start(mostPages int) {
 	}
 	s.size, s.width, s.scanned, s.open, s.fresh, s.pages = 0, 0, 0, s.open[:0], s.fresh[:0], s.pages[:0]
 	s.heap.Clear()
+	s.all = s.labels.all
 	s.limit, s.warmed, s.mostPages, s.turn = math.Inf(1), 0, mostPages, s.labels.turns.Add(1)
 }
 
@@ -72,6 +73,10 @@ func (s *set) own(v uint32) *label {
 }
 
 func (s *set) addPage(v uint32) *label {
+	if len(s.pages) == s.labels.pages { // which only a set that is alone can have
+		s.labels.resize(len(s.pageOf))
+		s.all = s.labels.all
+	}
 	s.pageOf[v/labelsPerPage], s.pages = s.labels.taken.Add(1)*labelsPerPage, mem.Append(s.lease, s.pages, v/labelsPerPage)
 	return s.label(v)
 }

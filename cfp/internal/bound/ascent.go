@@ -36,6 +36,7 @@ type attempt struct {
 	endsEarly  bool // once its steps gain little
 	potentials int  // the most that it may have
 	cramped    bool // memory has made that fewer
+	onMap      bool // the graph is deep and whole, so that the nodes of a set have numbers close together
 	ballNodes  int  // the most in a leader's ball, in nodes for each terminal
 }
 
@@ -116,7 +117,7 @@ func attemptFor(w *working.Graph, effort Effort) attempt {
 	}
 	if effort.Deep && (arcs > t.SmallArcs || w.Mode.HasFloors() && w.Demand.Single) {
 		// Increments would scan the large sets again and again. And between two gains, all sets may first have to grow.
-		if try.increment, try.endsEarly = 0, false; effort.Level == Usual {
+		if try.increment, try.endsEarly, try.onMap = 0, false, w.Mode == working.Whole; effort.Level == Usual {
 			try.steps = t.Deep.On(arcs)
 		}
 	}
@@ -225,7 +226,7 @@ func (try attempt) start(ctx context.Context, w *working.Graph, lease *mem.Lease
 		a.StayBelow(try.floors, lease)
 	}
 	if len(g.Arcs) > t.SmallArcs && w.Tuning.Uses(tuning.Batches) {
-		a.InBatches(w.Manager.Workers(), lease)
+		a.InBatches(w.Manager.Workers(), try.onMap, lease)
 	}
 	return a
 }
