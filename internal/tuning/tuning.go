@@ -28,7 +28,7 @@ const (
 	LateAscents    Technique = "late-ascents"    // on a deep graph, the ascents wait until the moats have nearly repaired the sketch
 	BriefAscent    Technique = "brief-ascent"    // the ascent on an unrepaired sketch is short
 	Increments     Technique = "increments"      // with like costs, terminals rise by small increments
-	Batches        Technique = "batches"         // on a large graph, sets that lie apart rise at once
+	Batches        Technique = "batches"         // on a large map, sets that lie apart rise at once
 	EarlyEnd       Technique = "early-end"       // an ascent ends once it gains little
 	ManyAscents    Technique = "many-ascents"    // a small graph gets ascents in both orders, from several roots
 	BelowFloors    Technique = "below-floors"    // with no pass left, an ascent stays below the edges that it lacks

@@ -19,15 +19,13 @@ type batch struct {
 	pages   []uint32 // by terminal: the pages of labels that its last turn took, or 0 if its next must be alone
 }
 
-// InBatches lets an ascent for one tree that goes narrowest first use several threads. It is called before the first turn. If
-// the sets are likely to lie together, it starts with half the labels.
-func (a *Ascent) InBatches(threads int, lieTogether bool, lease *mem.Lease) {
+// InBatches lets an ascent for one tree that goes narrowest first use several threads. It is called before the first
+// turn, on a graph where the nodes of a set have numbers close together. Half the labels are then mostly enough.
+func (a *Ascent) InBatches(threads int, lease *mem.Lease) {
 	if a.signed != nil || a.unseen != nil || a.increment != 0 {
 		return
 	}
-	if lieTogether {
-		a.labels.pages = a.labels.pages/2 + 1
-	}
+	a.labels.pages = a.labels.pages/2 + 1
 	a.batch = &batch{threads: threads, claimed: graph.NewMarks(a.graph.Len(), lease), pages: mem.Make[uint32](lease, len(a.terminals))}
 	for range a.tuning.Batch {
 		a.batch.growers = append(a.batch.growers, &Ascent{shared: a.shared, set: newSet(a.graph.Len(), a.labels, lease), inBatch: true})

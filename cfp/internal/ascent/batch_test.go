@@ -46,7 +46,7 @@ func TestBatchesOverloadNoArcAndProveAsMuchOnAnyNumberOfThreads(t *testing.T) {
 			lease := mem.NewLease(nil)
 			a := New(graph.Build(n, 1, lease, c.edges), terminals, terminals[0], 0, &tuned, lease)
 			if a.Cap(slices.Repeat([]float64{c.prize}, len(terminals)), lease); threads > 0 {
-				a.InBatches(threads, true, lease)
+				a.InBatches(threads, lease)
 			}
 			if !a.Run(Limits{Steps: 1e8, Entries: math.MaxInt32, Stop: never}) || threads > 0 && a.batch.growers[3].set.turn == 0 {
 				t.Fatalf("%s, on %d threads: it has not ended, or had no batch", name, threads)
@@ -76,7 +76,7 @@ func TestASetThatIsAloneGetsAllTheLabelsThatItNeeds(t *testing.T) {
 	const n = 3000
 	edges, lease := strip(rand.New(rand.NewPCG(1, 1)), n, 1, 1, 100), mem.NewLease(nil)
 	a := New(graph.Build(n, 1, lease, edges), []uint32{0, n - 1}, 0, 0, &tuning.Default().Ascent, lease)
-	if a.InBatches(2, true, lease); !a.Run(unlimited) || a.Value() != graph.Cost(edges) {
+	if a.InBatches(2, lease); !a.Run(unlimited) || a.Value() != graph.Cost(edges) {
 		t.Errorf("a path of %v is proven to cost %v", graph.Cost(edges), a.Value())
 	}
 }

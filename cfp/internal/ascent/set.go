@@ -58,6 +58,9 @@ func (s *set) start(mostPages int) {
 // hasRoom reports whether so many more nodes are sure to get labels, even if each needs a page.
 func (s *set) hasRoom(nodes int) bool { return len(s.pages)+nodes <= s.mostPages }
 
+// isCompact reports whether it has more nodes than arcs that enter it, as a set on a map soon has.
+func (s *set) isCompact() bool { return s.size > s.width }
+
 // hasStopped reports whether it has had to leave some of its nodes' arcs unseen.
 func (s *set) hasStopped() bool { return s.scanned < len(s.open) }
 

@@ -91,7 +91,9 @@ func (a *Ascent) advance(terminal, v uint32, level, next float64) (_ float64, do
 func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width int, done bool) {
 	g, s := a.graph, &a.set
 	for ; s.scanned < len(s.open); s.scanned++ {
-		if s.scanned >= s.warmed && s.scanned+1 < len(s.open) {
+		// Of a compact set most neighbours will join, so each is prefetched as it is met.
+		isCompact := s.isCompact()
+		if s.scanned >= s.warmed && (s.scanned+1 < len(s.open) || !isCompact) {
 			s.warmed = min(len(s.open), s.scanned+64)
 			a.warm(s.open[s.scanned:s.warmed])
 		}
@@ -114,7 +116,7 @@ func (a *Ascent) takeInFree(terminal uint32, level float64, widest int) (width i
 					a.steps += i
 					return 0, true
 				}
-			} else if s.offer(to, l, level+left) && len(arcs) <= a.tuning.HubArcs {
+			} else if s.offer(to, l, level+left) && isCompact {
 				a.prefetchArcs(to)
 			}
 		}
@@ -161,7 +163,7 @@ func (a *Ascent) warm(nodes []openNode) {
 	for i := 0; i < len(nodes) && !a.inBatch; i++ { // a batch has few pages of labels
 		arcs := g.From(nodes[i].node)
 		for _, arc := range arcs[:min(len(arcs), a.tuning.HubArcs)] {
-			sum += a.set.label(arc.To).turn
+			sum += a.set.own(arc.To).turn
 		}
 	}
 	runtime.KeepAlive(sum)

@@ -36,7 +36,7 @@ type attempt struct {
 	endsEarly  bool // once its steps gain little
 	potentials int  // the most that it may have
 	cramped    bool // memory has made that fewer
-	onMap      bool // the graph is deep and whole, so that the nodes of a set have numbers close together
+	onMap      bool // the graph is large, deep and whole, so that the nodes of a set have numbers close together
 	ballNodes  int  // the most in a leader's ball, in nodes for each terminal
 }
 
@@ -225,8 +225,8 @@ func (try attempt) start(ctx context.Context, w *working.Graph, lease *mem.Lease
 	if a.Cap(w.Demand.Prizes, lease); try.floors != nil {
 		a.StayBelow(try.floors, lease)
 	}
-	if len(g.Arcs) > t.SmallArcs && w.Tuning.Uses(tuning.Batches) {
-		a.InBatches(w.Manager.Workers(), try.onMap, lease)
+	if try.onMap && w.Tuning.Uses(tuning.Batches) {
+		a.InBatches(w.Manager.Workers(), lease)
 	}
 	return a
 }

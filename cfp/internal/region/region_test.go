@@ -40,7 +40,7 @@ func TestEveryEdgeIsInTheRegionOrReachesItsFloors(t *testing.T) {
 			t.Fatalf("seed %d: %d nodes", seed, len(r.Nodes()))
 		}
 		if seed%4 == 0 {
-			if r.Complete(known, 3); r.Partial() || len(r.Nodes()) != in.Nodes+1 {
+			if r.Complete(known); r.Partial() || len(r.Nodes()) != in.Nodes+1 {
 				t.Fatalf("seed %d: %d of %d nodes", seed, len(r.Nodes()), in.Nodes)
 			}
 		}

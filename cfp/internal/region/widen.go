@@ -29,33 +29,20 @@ func (r *Region) Widen(known Known, seeds []Seed, more int) {
 	s.run(len(r.nodes) + more)
 }
 
-// Complete takes in all other nodes by place: in balls of so many, each grown from the rim of the earlier ones.
-func (r *Region) Complete(known Known, ballNodes int) {
+// Complete takes in all other nodes, neighbours close together.
+func (r *Region) Complete(known Known) {
 	r.nodes = mem.Must(stream.Grow(r.lease, r.nodes, len(r.index)-len(r.nodes)))
 	s := r.newSearch(known)
 	defer s.lease.Release()
-	var rim []Seed
-	growBall := func(seed Seed) {
-		s.queue = mem.Append(s.lease, s.queue[:0], seed)
-		rim = mem.Append(s.lease, rim, s.run(len(r.nodes)+ballNodes)...)
+	s.queue = mem.Make[Seed](s.lease, len(r.index))[:0]
+	for v := range r.nodes {
+		s.queue = append(s.queue, Unbounded(uint32(v)))
 	}
 	for node := range uint32(len(r.index) - 1) {
-		if r.index[node] == 0 {
-			growBall(Unbounded(r.Add(node)))
-			for i := 0; i < len(rim) && r.Partial(); i++ {
-				growBall(rim[i])
-			}
-			rim = rim[:0]
+		if s.run(len(r.index)); r.index[node] == 0 {
+			s.queue = append(s.queue, Unbounded(r.Add(node)))
 		}
 	}
-}
-
-// Shrink gives up the nodes that have joined since the region had a size, and since the last call of Gather.
-func (r *Region) Shrink(size int) {
-	for _, node := range r.nodes[size:] {
-		r.index[node] = 0
-	}
-	r.nodes, r.real = r.nodes[:size], r.real-len(r.nodes[size:])
 }
 
 type search struct {
@@ -73,10 +60,9 @@ func (r *Region) newSearch(known Known) *search {
 	return &search{Region: r, known: known, lease: mem.NewLease(r.lease.Reserve)}
 }
 
-// run empties the queue, or leaves off once the region has most nodes. It returns the nodes that it has not searched from.
-func (s *search) run(most int) (rest []Seed) {
-	next := 0
-	for next < len(s.queue) && len(s.nodes) < most {
+// run empties the queue, or leaves off once the region has most nodes.
+func (s *search) run(most int) {
+	for next := 0; next < len(s.queue) && len(s.nodes) < most; {
 		count := min(Stride, len(s.queue)-next)
 		for i, seed := range s.queue[next:][:count] {
 			s.stride[i] = s.nodes[seed.Node]
@@ -95,5 +81,5 @@ func (s *search) run(most int) (rest []Seed) {
 		}
 		next += count
 	}
-	return s.queue[next:]
+	s.queue = s.queue[:0]
 }

@@ -97,7 +97,6 @@ func (w *Graph) widen(seeds []region.Seed, more int) (grew bool) {
 		w.Region.Widen(w.Base.Known(w.Tuning.Sketch.Lightest), seeds, min(more, limit+1-size))
 		grew = len(w.Region.Nodes()) > size
 		if w.MayTakeAll() && (len(w.Region.Nodes()) > limit || !w.Region.Partial() || w.hasMostArcs()) {
-			w.Region.Shrink(size) // so that more nodes are numbered by place
 			w.TakeAll()
 			grew = true
 		} else if grew || w.Region.Floors == nil {
@@ -143,7 +142,7 @@ func (w *Graph) TakeAll() {
 		return
 	}
 	w.reshape(func() {
-		w.Region.Complete(w.Base.Known(w.Tuning.Sketch.Lightest), w.Tuning.Reduction.BallNodes)
+		w.Region.Complete(w.Base.Known(w.Tuning.Sketch.Lightest))
 		w.gather()
 	})
 }
