@@ -10,21 +10,22 @@ import (
 // A node is deep if it lies further inside the moats than any edge is long. An ascent gives each such node several
 // potentials, and a pass cannot skip any of its edges. These rules say what follows for a sketch.
 
-// mostPotentials returns how many a default ascent may have for each deep node. A pass must work out
-// the load of each edge at such a node, which takes a step for each potential there.
+// mostPotentials returns how many a default ascent may have for each deep node, or +Inf if that is more than
+// any ascent has. A pass must work out the load of each edge at such a node, which takes a step for each potential there.
 func (v view) mostPotentials() float64 {
-	if v.mode.HasAllEdges() || v.deepShare == 0 || !v.t.Uses(tuning.DepthLimit) {
-		return math.Inf(1)
-	}
 	t := &v.t.Ascent
-	return (t.Affordable + t.AffordablePerNode*float64(v.nodes)) / (v.deepShare * 2 * float64(v.edges))
+	most := (t.Affordable + t.AffordablePerNode*float64(v.nodes)) / (v.deepShare * 2 * float64(v.edges))
+	if !v.mode.HasAllEdges() && most <= math.Log2(float64(v.nodes)) && v.t.Uses(tuning.DepthLimit) {
+		return most
+	}
+	return math.Inf(1)
 }
 
 // isTooDeep reports whether so few could not prove more than the moats.
 func (v view) isTooDeep() bool { return v.mostPotentials() < v.t.Ascent.FewestPotentials }
 
-// isPricingDear reports whether they are fewer than any ascent may have.
-func (v view) isPricingDear() bool { return v.mostPotentials() <= math.Log2(float64(v.nodes)) }
+// isPricingDear reports whether there is such a limit.
+func (v view) isPricingDear() bool { return !math.IsInf(v.mostPotentials(), 1) }
 
 // depth spells those figures as a further clause, unless they are too high to matter.
 func (v view) depth() string {
@@ -37,8 +38,8 @@ func (v view) depth() string {
 
 // affordable limits a default ascent to those potentials.
 func (v view) affordable(s step) step {
-	if most := v.mostPotentials(); !math.IsInf(most, 1) {
-		s.effort.Potentials = most * v.deepShare * float64(v.nodes)
+	if v.isPricingDear() {
+		s.effort.Potentials = v.mostPotentials() * v.deepShare * float64(v.nodes)
 	}
 	return s
 }
