@@ -65,7 +65,7 @@ func TestTheProofOnADeepSketchLoosensByDegrees(t *testing.T) {
 	g := gen.Graph{Family: "line", Nodes: 6000, Degree: 30, Seed: 1}
 	edges, problem := g.Edges(), cfp.SteinerTree(g.Terminals(40)...)
 	looser := math.Inf(1)
-	for _, potentials := range []float64{0, 1.6, 100} {
+	for _, potentials := range []float64{0, 2.6, 100} {
 		tuned := tuning.Default()
 		tuned.Ascent.Affordable, tuned.Ascent.AffordablePerNode = potentials*2*float64(len(edges)), 0
 		r, err := cfp.Solve(tuning.With(t.Context(), tuned), stream.Slice(edges), problem, cfp.Options{Sketch: 12})

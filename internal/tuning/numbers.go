@@ -92,7 +92,7 @@ func Default() *Tuning {
 			Enough:            0.85,              // of its value: if the last one kept that, none below the floors follows
 			Affordable:        120e6,             // steps of a pass that prices a default ascent on the deep nodes
 			AffordablePerNode: 16,                // and more for each node
-			FewestPotentials:  1.5,               // for each deep node, with which an ascent can prove more than the moats
+			FewestPotentials:  2.5,               // for each deep node, with which an ascent can prove more than the moats
 		},
 		Effort: Effort{
 			NarrowCore:     3,       // nodes for each of the forest's; on a well-connected graph it holds most gains

@@ -115,7 +115,11 @@ func attemptFor(w *working.Graph, effort Effort) attempt {
 			try.seed = effort.Attempt * t.Roots
 		}
 	}
-	if effort.Deep && (arcs > t.SmallArcs || w.Mode.HasFloors() && w.Demand.Single) {
+	isLarge := arcs > t.SmallArcs
+	if !w.Mode.HasAllEdges() { // where all default ascents must be alike, as each repairs the sketch for the next
+		isLarge = effort.Level != Thorough && (isLarge || w.Demand.Single)
+	}
+	if effort.Deep && isLarge {
 		// Increments would scan the large sets again and again. And between two gains, all sets may first have to grow.
 		if try.increment, try.endsEarly, try.onMap = 0, false, w.Mode == working.Whole; effort.Level == Usual {
 			try.steps = t.Deep.On(arcs)

@@ -144,6 +144,7 @@ func TestTheNextStepFollowsFromTheFactsAndTheHistory(t *testing.T) {
 		"an ascent cut short is priced": {onSketch(100, 50, grid(1000), func(f *facts) { f.pending[tight] = new(pendingDual) }), history{hurried}, price, "in memory"},
 		"and names the time limit":      {onSketch(100, 70, grid(1000)), history{hurried, late(70), mainSearch}, stop, "time is up"},
 		"a deep sketch":                 {onSketch(100, 50, deep, edges(20_000_000)), rounds(sketch, converged), ascend, "3.8 potentials for each"},
+		"unless a gap is asked for":     {onSketch(100, 50, deep, edges(20_000_000), wantsGap(0.1)), rounds(sketch, converged), search, "short search"},
 		"its second ascent":             {onSketch(100, 50, deep, edges(20_000_000)), history{late(0)}, ascend, "left 0.0%"},
 		"its third":                     {onSketch(100, 70, deep, edges(20_000_000)), history{late(0), late(70)}, ascend, "left 70.0%"},
 		"and no fourth":                 {onSketch(100, 75, deep, edges(20_000_000)), history{late(0), late(70), late(75)}, search, "short search"},

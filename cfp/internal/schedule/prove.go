@@ -157,7 +157,7 @@ func (v view) mayAscend() bool {
 	hopeless := v.rounds().where(func(r record) bool { return r.pass != nil && !r.priced[tight].keeps(r.pass.leastShare) })
 	isDue := v.round() <= v.t.Repair.TightRounds+1 && len(hopeless) == 0
 	if v.ascendsLate() {
-		isDue = v.ratio() <= v.t.Repair.NearlyProven && len(v.ascents()) < v.t.Repair.TightRounds-1
+		isDue = v.Gap == nil && v.ratio() <= v.t.Repair.NearlyProven && len(v.ascents()) < v.t.Repair.TightRounds-1
 	}
 	return isDue && v.Improve && v.hasTight && v.passesLeft > 0 && !v.isTooDeep() && len(v.past.of(repairing).failed()) == 0
 }

@@ -26,7 +26,7 @@ func (v view) bound() step {
 		return v.ascendAgain()
 	case v.isTooDeep():
 		return do(skip, "dual ascent could narrow the gap of %s, but is left out%s", v.gap(), v.depth())
-	case v.mode.HasFloors() && !v.ascendsLate() || !v.canPrice():
+	case v.mode.HasFloors() && (!v.ascendsLate() || v.Gap != nil) || !v.canPrice(): // a gap gets thorough ones instead
 		return step{}
 	}
 	s := v.affordable(do(ascend, "dual ascent can narrow the gap of %s%s", v.gap(), v.depth()))
