@@ -29,7 +29,7 @@ func isJSONLines(s *shard.Shard, sample string) bool {
 		return false
 	}
 	var keys []string
-	eachScalar(line, func(outer, key, _ string) { keys = append(keys[:min(len(keys), mostKeys)], outer+key) })
+	eachScalar(line, func(outer, key string, _ gjson.Result) { keys = append(keys[:min(len(keys), mostKeys)], outer+key) })
 	_, _, named := table.FindEnds(keys)
 	return named || s.Options.From != "" || strings.HasPrefix(strings.TrimLeft(rest, " \t\r\n"), "{")
 }
@@ -55,16 +55,19 @@ func isObject(line string) bool {
 	return depth <= deepestJSON && gjson.Valid(line)
 }
 
-// eachScalar visits the values of an object and of the objects right within it. A number
-// stays as it is written, and null is empty.
-func eachScalar(object string, visit func(outer, key, value string)) {
+// textOf returns a scalar as a table would have it. A number stays as it is written, and null is empty.
+func textOf(value gjson.Result) string {
+	if value.Type == gjson.String || value.Type == gjson.Null {
+		return value.Str
+	}
+	return value.Raw
+}
+
+// eachScalar visits the values of an object and of the objects right within it.
+func eachScalar(object string, visit func(outer, key string, value gjson.Result)) {
 	scalar := func(outer, key string, value gjson.Result) {
-		switch value.Type {
-		case gjson.String, gjson.Null:
-			visit(outer, key, value.Str)
-		case gjson.Number, gjson.True, gjson.False:
-			visit(outer, key, value.Raw)
-		case gjson.JSON:
+		if value.Type != gjson.JSON {
+			visit(outer, key, value)
 		}
 	}
 	gjson.Parse(object).ForEach(func(key, value gjson.Result) bool {
@@ -90,7 +93,7 @@ func sampleObjects(s *shard.Shard, sample string) (keys []jsonKey, rows []table.
 			continue
 		}
 		row := table.Row{Text: line, Fields: make([]string, len(keys))}
-		eachScalar(line, func(outer, key, value string) {
+		eachScalar(line, func(outer, key string, value gjson.Result) {
 			at, known := columns[jsonKey{outer, key}]
 			if !known && len(keys) < mostKeys && !text.TooLong(outer) && !text.TooLong(key) {
 				keys = append(keys, jsonKey{strings.Clone(outer), strings.Clone(key)})
@@ -98,7 +101,7 @@ func sampleObjects(s *shard.Shard, sample string) (keys []jsonKey, rows []table.
 				columns[keys[at]] = at
 			}
 			if known {
-				row.Fields[at] = value
+				row.Fields[at] = textOf(value)
 			}
 		})
 		rows, err = append(rows, row), s.Lease.Reserve(bytesPerCell*int64(len(keys)))
@@ -124,40 +127,74 @@ func readJSONLines(ctx context.Context, s *shard.Shard) error {
 		return s.ErrorAt(0, "%v", err)
 	}
 	s.HasRows, s.Divisible = true, true
-	taken := records.Taken()
-	var lateCost *shard.Tally
-	if len(taken) == 2 && !s.Options.Unweighted() {
-		lateCost = &shard.Tally{Doubt: "has a cost, unlike the first edges, but every edge costs 1", Advice: "give each one a cost"}
+	r := objectReader{records: records, keys: keys}
+	if len(records.Taken()) == 2 && !s.Options.Unweighted() {
+		r.lateCost = &shard.Tally{Doubt: "has a cost, unlike the first edges, but every edge costs 1", Advice: "give each one a cost"}
 	}
-	return s.ParseEdges(ctx, text.CutAtLines, nil, func(w *shard.Worker) shard.RecordParser {
-		fields, hasCost := make([]string, len(keys)), false
-		take := func(outer, key, value string) {
-			for _, i := range taken {
-				if keys[i].key == key && keys[i].outer == outer {
-					fields[i] = value
-					return
-				}
-			}
-			hasCost = hasCost || lateCost != nil && value != "" && slices.Contains(table.CostNames, key)
-		}
-		return func(block string) (string, int64, error) {
-			line, rest := text.CutLine(block)
-			if text.Trim(line) == "" {
-				return rest, 1, nil
-			}
-			if !isObject(line) {
-				return rest, 1, text.BlameLine(fmt.Errorf("expected a whole JSON object, nested at most %d deep, but found %s", deepestJSON, text.Quote(line)))
-			}
-			clear(fields)
-			hasCost = false
-			if eachScalar(line, take); hasCost {
-				w.Note(lateCost, line)
-			}
-			e, err := records.Edge(fields)
-			if err != nil {
-				return rest, 1, text.BlameLine(err)
-			}
-			return rest, 1, w.Add(e.U, e.V, e.Cost)
-		}
+	return s.ParseEdges(ctx, text.CutAtLines, r.shapeOf(rows[0].Text), r.parser)
+}
+
+// An objectReader turns objects into edges.
+type objectReader struct {
+	records  *table.Records
+	keys     []jsonKey    // by column
+	lateCost *shard.Tally // nil unless the edges were found to have no cost
+}
+
+func (r objectReader) isLateCost(key string) bool {
+	return r.lateCost != nil && slices.Contains(table.CostNames, key)
+}
+
+// shapeOf returns that of the lines which differ from a valid one only in their values, or nil.
+func (r objectReader) shapeOf(line string) *shard.Shape {
+	if text.TooLong(line) {
+		return nil
+	}
+	line = strings.Clone(line)
+	var before []string
+	end, places, hasLateCost := 0, map[jsonKey]int{}, false
+	eachScalar(line, func(outer, key string, value gjson.Result) {
+		places[jsonKey{outer, key}], hasLateCost = len(before), hasLateCost || r.isLateCost(key)
+		before, end = append(before, line[end:value.Index]), value.Index+len(value.Raw)
 	})
+	taken := []int{-1, -1, -1}
+	for i, column := range r.records.Taken() {
+		place, ok := places[r.keys[column]]
+		if taken[i] = place; !ok || hasLateCost {
+			return nil
+		}
+	}
+	return shard.JSONShape(before, line[end:], shard.Roles{From: taken[0], To: taken[1], Weight: taken[2]}, *r.records.Costs())
+}
+
+func (r objectReader) parser(w *shard.Worker) shard.RecordParser {
+	fields, taken, hasCost := make([]string, len(r.keys)), r.records.Taken(), false
+	take := func(outer, key string, value gjson.Result) {
+		for _, i := range taken {
+			if r.keys[i] == (jsonKey{outer, key}) {
+				fields[i] = textOf(value)
+				return
+			}
+		}
+		hasCost = hasCost || r.isLateCost(key) && textOf(value) != ""
+	}
+	return func(block string) (string, int64, error) {
+		line, rest := text.CutLine(block)
+		if text.Trim(line) == "" {
+			return rest, 1, nil
+		}
+		if !isObject(line) {
+			return rest, 1, text.BlameLine(fmt.Errorf("expected a whole JSON object, nested at most %d deep, but found %s", deepestJSON, text.Quote(line)))
+		}
+		clear(fields)
+		hasCost = false
+		if eachScalar(line, take); hasCost {
+			w.Note(r.lateCost, line)
+		}
+		e, err := r.records.Edge(fields)
+		if err != nil {
+			return rest, 1, text.BlameLine(err)
+		}
+		return rest, 1, w.Add(e.U, e.V, e.Cost)
+	}
 }

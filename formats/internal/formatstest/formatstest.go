@@ -55,7 +55,8 @@ func (p parsed) Edges(_ context.Context, sink *stream.Sink) error {
 // count and error with the fast path as without.
 func CheckFastAgainstPlain(t *testing.T, shape *shard.Shape, newParser func(*shard.Worker) shard.RecordParser, content string) {
 	t.Helper()
-	source := parsed{shape, newParser, content + "\n" + strings.Repeat("\n", shard.FastMargin), new(int64)}
+	margin := strings.Repeat("\n", 64) // the fast paths leave out the ends of a block
+	source := parsed{shape, newParser, margin + content + margin, new(int64)}
 	fast, _, errFast := Drain(t.Context(), source, 1)
 	fastLines := *source.lines
 	source.fast = nil

@@ -31,10 +31,22 @@ func (s *Shard) NewNumbered(nodes uint64, hasValue bool) Numbered {
 
 // Shape returns the fast path for lines that start with tag, or with a node if that is 0.
 func (n *Numbered) Shape(tag byte) *Shape {
-	return &Shape{
-		tag: tag, separator: ' ', decimal: '.', least: n.Least, most: n.Most, costs: n.Costs,
-		hasValue: n.HasValue, useValue: n.UseValue, plain: n.UseValue && n.Costs.mapping == nil, noZeros: n.Zeros != nil,
+	if n.Most < n.Least {
+		return nil
 	}
+	r, opens := Roles{From: 0, To: 1, Weight: -1}, "0123456789"
+	if tag != 0 {
+		r.From, r.To, opens = 1, 2, string(tag)
+	}
+	if n.HasValue {
+		r.Weight = r.To + 1
+	}
+	s := separatedShape(numbered, max(r.To, r.Weight)+1, text.Blanks, ' ', r, n.Costs)
+	s.least, s.most, s.ignoreValue, s.noZeros = n.Least, n.Most, !n.UseValue, n.Zeros != nil
+	for _, c := range opens {
+		s.opens[c] = true
+	}
+	return s
 }
 
 // Node reads a number, and checks its range.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"unsafe"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
@@ -36,18 +35,24 @@ func (s *Shard) ParseEdges(ctx context.Context, cut text.Cutter, fast *Shape, ne
 type Worker struct {
 	shard  *Shard
 	writer Writer
-	fast   *Shape // may be nil
 	record RecordParser
 	edges  uint64
 
+	shape   *Shape        // nil if there is no fast path
+	numbers *numberReader // nil if there is none for numbers
+	names   int           // lines to read by names, before numbers are tried again
+
 	line    int64         // within the block
 	noted   []occurrences // in the block
-	storage [512]stream.IntEdge
+	storage [1024]stream.IntEdge
 }
 
 // NewWorker returns one that adds to writer.
 func (s *Shard) NewWorker(writer Writer, fast *Shape, newParser func(*Worker) RecordParser) *Worker {
-	w := &Worker{shard: s, writer: writer, fast: fast}
+	w := &Worker{shard: s, writer: writer, shape: fast}
+	if fast != nil && fast.stops != nil {
+		w.numbers = newNumberReader(fast)
+	}
 	w.record = newParser(w)
 	return w
 }
@@ -78,7 +83,9 @@ func (w *Worker) Note(t *Tally, line string) {
 
 // Parse is a [text.BlockParser]. It tries the fast path first for each line.
 func (w *Worker) Parse(block string) text.Outcome {
-	w.line, w.noted = 0, nil
+	if w.line, w.noted = 0, nil; w.numbers != nil {
+		w.numbers.forget()
+	}
 	batch := w.storage[:]
 	picker, picks := w.writer.(*picker)
 	if picks {
@@ -86,10 +93,10 @@ func (w *Worker) Parse(block string) text.Outcome {
 	}
 	var rows []pickedRow
 	var err error
-	for rest := block; rest != "" && err == nil; {
-		from := rest
-		if rest, err = w.step(from, batch); picks && picker.wanted != nil {
-			rows, picker.wanted = append(rows, pickedRow{picker.wanted, strings.Clone(from[:len(from)-len(rest)])}), nil
+	for at := 0; at < len(block) && err == nil; {
+		from := at
+		if at, err = w.step(block, from, batch); picks && picker.wanted != nil {
+			rows, picker.wanted = append(rows, pickedRow{picker.wanted, strings.Clone(block[from:at])}), nil
 		}
 	}
 	noted := w.noted
@@ -102,35 +109,39 @@ func (w *Worker) Parse(block string) text.Outcome {
 	}}
 }
 
-// step takes up to a batch of lines by the fast path, or else one record.
-func (w *Worker) step(block string, batch []stream.IntEdge) (rest string, err error) {
-	if w.fast != nil {
-		n, next, err := w.parseFast(unsafe.Slice(unsafe.StringData(block), len(block)), batch)
-		if w.line += int64(n); n > 0 || err != nil {
-			return block[next:], err
+// step takes up to a batch of lines by a fast path, or else one record. It returns where the
+// next starts.
+func (w *Worker) step(block string, at int, batch []stream.IntEdge) (next int, err error) {
+	if w.numbers != nil {
+		if n, next := w.numbers.read(block, at, batch); n > 0 {
+			w.line, w.names = w.line+int64(n), 0
+			return next, w.AddInts(batch[:n])
 		}
 	}
-	rest, lines, err := w.record(block)
+	if w.shape != nil && w.shape.syntax != numbered {
+		// One odd line among numbers costs one line, and a file of names seldom looks for numbers.
+		w.names = min(2*w.names+1, len(batch))
+		if next, err = w.readNames(block, at, w.names); next > at || err != nil {
+			return next, err
+		}
+	}
+	rest, lines, err := w.record(block[at:])
 	if err == nil {
 		w.line += lines
 	}
-	return rest, err
+	return len(block) - len(rest), err
 }
 
-// parseFast takes some lines of the fast shape, or none.
-func (w *Worker) parseFast(b []byte, batch []stream.IntEdge) (n, next int, err error) {
-	if n, next = w.fast.ints(b, 0, batch); n > 0 {
-		return n, next, w.AddInts(batch[:n])
-	}
-	for ; n < len(batch) && w.fast.named; n++ {
-		u, v, cost, after := w.fast.names(b, next)
-		if after < 0 || u == w.fast.heading {
+func (w *Worker) readNames(block string, at, lines int) (next int, err error) {
+	var e stream.NamedEdge
+	for range lines {
+		if next = w.shape.readNames(block, at, &e); next < 0 {
 			break
 		}
-		if err := w.Add(u, v, cost); err != nil {
-			return n, next, err
+		if err := w.Add(e.U, e.V, e.Cost); err != nil {
+			return at, err
 		}
-		next = after
+		w.line, at = w.line+1, next
 	}
-	return n, next, nil
+	return at, nil
 }

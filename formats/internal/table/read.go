@@ -68,14 +68,15 @@ func cleanSeparator(s *shard.Shard, t *layout) byte {
 
 // shape returns the table's fast path, or nil.
 func (t *layout) shape(separator byte, commentMarks string) *shard.Shape {
-	if t.from != 0 || t.to != 1 || t.Width > 3 || t.key != "" {
+	r := shard.Roles{From: t.from, To: t.to, Weight: max(t.weight, -1)}
+	if t.key != "" || max(r.From, r.To, r.Weight) >= t.Width || t.Header != nil && len(t.Header) != t.Width {
 		return nil
 	}
 	heading := ""
-	if t.Header != nil {
-		heading = t.Header[0]
+	if t.Header != nil && !text.IsNumber(t.Header[t.Width-1]) {
+		heading = t.Header[t.from]
 	}
-	return shard.TableShape(separator, t.costs, t.Width == 3, t.weight == 2, heading, commentMarks)
+	return shard.TableShape(t.Width, t.delimiter, separator, r, t.costs, heading, commentMarks)
 }
 
 func (t *layout) parser(w *shard.Worker) shard.RecordParser {
