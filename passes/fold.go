@@ -16,7 +16,8 @@ import (
 // is the same. So a pass needs no order between threads or ranks, and a run is repeatable.
 //
 // A fold may also have a method Sieve() [stream.Sieve], to be spared edges that
-// would not change its result.
+// would not change its result. That of a first pass may have a method SpareNumbers() int, which
+// allows so many gaps among the nodes' numbers.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Fold interface {
@@ -57,7 +58,11 @@ func (m *Manager) ApplyFirst(ctx context.Context, lease *stream.Lease, fits func
 		return nil, false, err
 	}
 	if m.group == nil {
-		return m.Scan(ctx, lease, fits, fold.Add)
+		var spareNumbers func() int
+		if gapped, ok := fold.(interface{ SpareNumbers() int }); ok {
+			spareNumbers = gapped.SpareNumbers
+		}
+		return m.scanHolding(ctx, lease, fits, fold.Add, spareNumbers)
 	}
 	return nil, false, m.lead(ctx, 0, scanning, fold)
 }

@@ -70,6 +70,9 @@ type Pass struct {
 	Phase int // counted from 1; 0 if all phases share the pass
 	Edges int64
 	Traffic
+	// Skipped is how many of the edges were not read, as their class of cost was too dear to matter.
+	// It depends on their order and on the threads.
+	Skipped int64
 }
 
 // Traffic is how a pass went on several ranks. With fewer it is zero.
@@ -103,8 +106,9 @@ type Progress struct {
 	SpoolBytes int64
 	Cost       float64 // of the best forest, or +Inf
 	Bound      float64
-	Ranks      int // as in the ledger
-	Traffic        // of that pass, at its end
+	Ranks      int   // as in the ledger
+	Traffic          // of that pass, at its end
+	Skipped    int64 // the same
 }
 
 // accounting is the ledger and the progress so far. The manager's lock guards it.

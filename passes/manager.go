@@ -55,6 +55,7 @@ type Manager struct {
 	source   stream.Source
 	config   Config
 	names    *stream.Names
+	sink     *stream.Sink // while the source is read
 	spool    *stream.Spool
 	costs    Costs
 	checksum atomic.Uint64 // of the scan, if the source is to be read again
@@ -145,9 +146,16 @@ type onRead func(edges int, fraction float64)
 
 func (m *Manager) replay(ctx context.Context, sieve stream.Sieve, fold stream.Fold, read onRead) error {
 	if m.spool != nil {
+		defer func() { m.bookSkipped(hook.Of(m.spool).Skipped()) }()
 		return m.spool.Replay(ctx, m.names, sieve, guarded(fold), func(edges int) { read(edges, 0) })
 	}
 	return m.reread(ctx, sieve, fold, read)
+}
+
+func (m *Manager) bookSkipped(edges int64) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.progress.Skipped += edges
 }
 
 // Book records in the ledger a pass that the running routine makes without the manager. The
@@ -177,7 +185,7 @@ func (m *Manager) pass(phase int, body func(read onRead) error) error {
 	record := Pass{Span: Span{Routine: m.progress.Routine, Start: m.now()}, Phase: phase}
 	total := m.ledger.Edges
 	m.progress.Pass, m.progress.Reading = len(m.ledger.Passes)+1, true
-	m.progress.Edges, m.progress.Fraction, m.progress.Traffic = 0, 0, Traffic{}
+	m.progress.Edges, m.progress.Skipped, m.progress.Fraction, m.progress.Traffic = 0, 0, 0, Traffic{}
 	m.mu.Unlock()
 	m.report(true)
 
@@ -194,7 +202,7 @@ func (m *Manager) pass(phase int, body func(read onRead) error) error {
 
 	// A pass that is cut short counts too: a run may go on without it.
 	m.mu.Lock()
-	record.Duration, record.Edges, record.Traffic = m.now()-record.Start, m.progress.Edges, m.progress.Traffic
+	record.Duration, record.Edges, record.Skipped, record.Traffic = m.now()-record.Start, m.progress.Edges, m.progress.Skipped, m.progress.Traffic
 	m.ledger.Passes = append(m.ledger.Passes, record)
 	if err == nil {
 		m.ledger.Edges = record.Edges
@@ -213,15 +221,15 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 	lease := m.Lease(routine.Scan)
 	defer lease.Release()
 	fold = guarded(fold)
-	var sink *stream.Sink
-	sink = stream.NewSink(ctx, m.names, lease, m.config.Workers, func(worker int, batch []stream.Edge) error {
-		read(len(batch), sink.Fraction())
+	m.sink = stream.NewSink(ctx, m.names, lease, m.config.Workers, func(worker int, batch []stream.Edge) error {
+		read(len(batch), m.sink.Fraction())
 		return fold(worker, batch)
 	})
-	if err := m.source.Edges(ctx, sink); err != nil {
+	defer func() { m.sink = nil }()
+	if err := m.source.Edges(ctx, m.sink); err != nil {
 		return err
 	}
-	return cmp.Or(hook.Flush(sink), ctx.Err())
+	return cmp.Or(hook.Of(m.sink).Finish(), ctx.Err())
 }
 
 // reread replays the source itself, and fails if its edges are not the scan's.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/internal/cluster"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/wire"
@@ -159,7 +160,7 @@ func (m *Manager) readShare(ctx context.Context, o order, fold Fold, read onRead
 		return m.scan(ctx, m.spooling(fold.Add), read)
 	})
 	if report.Reading = time.Since(start); m.spool != nil {
-		report.SpoolBytes = m.spool.Bytes()
+		report.SpoolBytes, report.Skipped = m.spool.Bytes(), hook.Of(m.spool).Skipped()
 	}
 	return report, err
 }
@@ -245,11 +246,12 @@ func (m *Manager) takeNumbers(c *wire.Codec) {
 func (m *Manager) bookTraffic(reports []cluster.Report) {
 	slowest := slices.MaxFunc(reports, func(a, b cluster.Report) int { return cmp.Compare(a.Reading, b.Reading) })
 	traffic, spooled := Traffic{SlowestRank: slowest.Rank, SlowestTime: slowest.Reading}, int64(0)
+	var skipped int64
 	for _, r := range reports {
-		traffic.NetworkBytes, spooled = traffic.NetworkBytes+r.NetworkBytes, spooled+r.SpoolBytes
+		traffic.NetworkBytes, spooled, skipped = traffic.NetworkBytes+r.NetworkBytes, spooled+r.SpoolBytes, skipped+r.Skipped
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.ledger.NetworkBytes += traffic.NetworkBytes
-	m.ledger.SpoolBytes, m.progress.SpoolBytes, m.progress.Traffic = spooled, spooled, traffic
+	m.ledger.SpoolBytes, m.progress.SpoolBytes, m.progress.Traffic, m.progress.Skipped = spooled, spooled, traffic, skipped
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/cfpstream/cfpstream/internal/bulk"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -21,16 +23,11 @@ type Costs struct {
 
 // Include extends c to cover edges too.
 func (c *Costs) Include(edges []stream.Edge) {
-	// Costs sort as their bits do, and 0 wraps around to the top.
-	least, greatest := math.Float64bits(c.LeastPositive)-1, math.Float64bits(c.Greatest)
-	for _, e := range edges {
-		bits := math.Float64bits(e.Cost)
-		least, greatest = min(least, bits-1), max(greatest, bits)
-		if !c.Fractional && e.Cost != math.Floor(e.Cost) {
-			c.Fractional = true
-		}
+	s := bulk.Summarize(edges)
+	if !math.IsInf(s.LeastPositive, 1) && (c.LeastPositive == 0 || s.LeastPositive < c.LeastPositive) {
+		c.LeastPositive = s.LeastPositive
 	}
-	c.LeastPositive, c.Greatest = math.Float64frombits(least+1), math.Float64frombits(greatest)
+	c.Greatest, c.Fractional = max(c.Greatest, s.Greatest), c.Fractional || s.Fractional
 }
 
 func (c *Costs) merge(other Costs) {
@@ -55,6 +52,10 @@ func (m *Manager) scan(ctx context.Context, fold stream.Fold, read onRead) error
 	for _, c := range costs {
 		m.costs.merge(c)
 	}
+	if err == nil && m.spool != nil {
+		err = hook.Of(m.spool).Flush()
+		m.bookSpool()
+	}
 	return err
 }
 
@@ -63,10 +64,23 @@ func (m *Manager) scan(ctx context.Context, fold stream.Fold, read onRead) error
 // neither called fold nor written a spool. Otherwise every edge has gone to fold, and Pass can
 // replay them.
 func (m *Manager) Scan(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, fold stream.Fold) (held [][]stream.Edge, whole bool, err error) {
+	return m.scanHolding(ctx, lease, fits, fold, nil)
+}
+
+// scanHolding is Scan. If spareNumbers is not nil, the fold copes with so many gaps among the
+// nodes' numbers, and small whole-number names may become their own.
+func (m *Manager) scanHolding(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, fold stream.Fold, spareNumbers func() int) (held [][]stream.Edge, whole bool, err error) {
 	b, spill := &backlog{lease: lease, fits: fits}, m.spooling(fold)
+	useOwnNumbers := sync.OnceValue(func() error { return hook.Of(m.sink).UseOwnNumbers(spareNumbers(), b.chunks) })
 	err = m.ScanOnce(ctx, func(worker int, batch []stream.Edge) error {
 		if b.hold(batch) {
 			return nil
+		}
+		if spareNumbers != nil {
+			if err := useOwnNumbers(); err != nil {
+				return err
+			}
+			hook.Of(m.sink).CatchUp(worker)
 		}
 		if err := b.drain(ctx, worker, spill); err != nil {
 			return err
@@ -89,12 +103,16 @@ func (m *Manager) spooling(fold stream.Fold) stream.Fold {
 		if err := m.spool.Write(worker, batch); err != nil {
 			return err
 		}
-		m.mu.Lock()
-		m.ledger.SpoolBytes = m.spool.Bytes()
-		m.progress.SpoolBytes = m.ledger.SpoolBytes
-		m.mu.Unlock()
+		m.bookSpool()
 		return fold(worker, batch)
 	}
+}
+
+func (m *Manager) bookSpool() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.ledger.SpoolBytes = m.spool.Bytes()
+	m.progress.SpoolBytes = m.ledger.SpoolBytes
 }
 
 // PrepareReplay makes the spool, as Scan does when it needs one, and reports what

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/cfpstream/cfpstream/internal/bulk"
 	"github.com/cfpstream/cfpstream/internal/parallel"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -20,14 +21,12 @@ type filter struct {
 	// Nearly all thresholds are at least usual, and lowBits has a bit set for each node whose
 	// threshold is lower. The bits fit in the processor's cache, so most expensive edges are
 	// rejected without a cache miss.
-	lowBits []uint8
+	lowBits []uint32
 	usual   uint32 // 0 if the bits are not kept
 }
 
 // About one node in lowShare has a threshold below the usual one.
 const lowShare = 32
-
-func (f *filter) isLow(node uint32) uint8 { return f.lowBits[node/8] >> (node % 8) & 1 }
 
 // level reduces a priority to 16 bits. A higher priority never has a lower level.
 func (f *filter) level(priority uint32) uint16 {
@@ -36,12 +35,12 @@ func (f *filter) level(priority uint32) uint16 {
 
 // update copies the thresholds into the filter, with levels scaled to the range that holds
 // nearly all of them.
-func (f *filter) update(thresholds []uint32, threads int) {
+func (f *filter) update(l *lists, threads int) {
 	var buffer [512]uint32
 	sample := buffer[:0]
-	for v := 0; v < len(thresholds); v += len(thresholds)/len(buffer) + 1 {
-		if thresholds[v] != 0 {
-			sample = append(sample, thresholds[v])
+	for v := 0; v < len(f.words); v += len(f.words)/len(buffer) + 1 {
+		if threshold := l.threshold(uint32(v)); threshold != 0 {
+			sample = append(sample, threshold)
 		}
 	}
 	if len(sample) == 0 {
@@ -51,40 +50,30 @@ func (f *filter) update(thresholds []uint32, threads int) {
 	low, high := sample[len(sample)/64], sample[len(sample)-1-len(sample)/64]
 	f.shift = uint(max(0, bits.Len32(high-low)-14))
 	f.base = low - min(low, 1<<14<<f.shift)
-	parallel.Ranges(len(thresholds), threads, func(from, to int) {
-		f, words := *f, f.words[from:to]
-		for v, threshold := range thresholds[from:to] {
-			words[v] = words[v]&^math.MaxUint16 | uint32(f.level(threshold))
-		}
-	})
 	// If the thresholds differ only in their tie-breakers, the cost alone rejects no edge.
 	if f.usual = sample[len(sample)/lowShare]; roundedCostOf(f.usual) == roundedCostOf(high) || roundedCostOf(f.usual) == maxRounded {
 		f.usual = 0
-		return
 	}
-	for i := range f.lowBits {
-		var eight int
-		for bit, threshold := range thresholds[8*i:][:8] {
-			eight |= oneIf(threshold < f.usual) << bit
+	parallel.Each(len(l.pages), threads, func(page int) { f.updatePage(page*pageNodes, l.pages[page], l.k) })
+}
+
+// updatePage takes the lists of the nodes from first on.
+func (f filter) updatePage(first int, page []entry, k int) {
+	words, low := f.words[first:][:len(page)/k], uint32(0)
+	for v := range words {
+		threshold := page[v*k+k-1].priority()
+		words[v] = words[v]&^math.MaxUint16 | uint32(f.level(threshold))
+		if low = low>>1 | uint32(oneIf(threshold < f.usual))<<31; v%32 == 31 && f.lowBits != nil {
+			f.lowBits[(first+v)/32] = low
 		}
-		f.lowBits[i] = uint8(eight)
 	}
 }
 
-// candidates returns, in room, the indices of the edges that may reach the threshold of one of
-// their ends. The priorities must come from a [roundedCost]. Its loop has no branch.
-func (f *filter) candidates(edges []stream.Edge, room *[stream.BatchSize]uint16) []uint16 {
+// candidates returns those of at most a stride of edges that may reach the threshold of one of
+// their ends, perhaps in room. The priorities must come from a [roundedCost].
+func (f *filter) candidates(edges []stream.Edge, room *[stride]stream.Edge) []stream.Edge {
 	if f.usual == 0 {
-		for i := range edges {
-			room[i%stream.BatchSize] = uint16(i)
-		}
-		return room[:len(edges)]
+		return edges
 	}
-	costLimit, n := math.Float64bits((roundedCostOf(f.usual) + 1).least()), uint(0)
-	for i := range edges {
-		e := &edges[i]
-		room[n%stream.BatchSize] = uint16(i)
-		n += uint(uint8((math.Float64bits(e.Cost)-costLimit)>>63) | f.isLow(e.U) | f.isLow(e.V))
-	}
-	return room[:n]
+	return bulk.Select(edges, (roundedCostOf(f.usual) + 1).least(), f.lowBits, room[:])
 }

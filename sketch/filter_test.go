@@ -11,7 +11,7 @@ import (
 func TestFilterKeepsEveryEdgeThatReachesAThreshold(t *testing.T) {
 	const n = 4096
 	rng := rand.New(rand.NewPCG(1, 2))
-	thresholds, edges := make([]uint32, n), make([]stream.Edge, stream.BatchSize)
+	thresholds, edges := make([]uint32, n), make([]stream.Edge, stride)
 	for v := range thresholds {
 		thresholds[v] = roundCost(float64(1 + rng.IntN(20))).priority(rng.Uint32())
 		if v%100 == 0 {
@@ -24,11 +24,15 @@ func TestFilterKeepsEveryEdgeThatReachesAThreshold(t *testing.T) {
 			edges[i].Cost = 20 // where only the tie-breaker decides
 		}
 	}
-	f := filter{words: make([]uint32, n), lowBits: make([]uint8, n/8)}
-	f.update(thresholds, 1)
-	kept := f.candidates(edges, new([stream.BatchSize]uint16))
-	for i, e := range edges {
-		if _, ok := slices.BinarySearch(kept, uint16(i)); !ok && roundCost(e.Cost).priority(0) >= min(thresholds[e.U], thresholds[e.V]) {
+	l := lists{k: 1, pages: [][]entry{make([]entry, n)}}
+	for v, threshold := range thresholds {
+		l.pages[0][v] = entryOf(threshold, 0)
+	}
+	f := filter{words: make([]uint32, n), lowBits: make([]uint32, n/32)}
+	f.update(&l, 1)
+	kept := f.candidates(edges, new([stride]stream.Edge))
+	for _, e := range edges {
+		if !slices.Contains(kept, e) && roundCost(e.Cost).priority(0) >= min(thresholds[e.U], thresholds[e.V]) {
 			t.Fatalf("%v was rejected", e)
 		}
 	}

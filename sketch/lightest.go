@@ -3,9 +3,11 @@ package sketch
 import (
 	"math"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
+	"github.com/cfpstream/cfpstream/internal/bulk"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/wire"
 	"github.com/cfpstream/cfpstream/stream"
@@ -39,22 +41,25 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 	}
 	s := l.lists
 	s.layout.RLock()
-	w := s.workers[worker]
-
-	filter := s.filter
-	var room [stream.BatchSize]uint16
-	candidates := filter.candidates(batch, &room)
-	// This loop does nothing but miss the cache, so that many misses overlap.
-	words := w.words[:len(candidates)]
-	for i, at := range candidates {
-		words[i][0], words[i][1] = filter.words[batch[at].U], filter.words[batch[at].V]
+	for part := range slices.Chunk(batch, stride) {
+		l.offer(s.workers[worker], part)
 	}
-	// This one lists the ends whose thresholds an edge reaches, without a branch.
-	var passing [2 * stream.BatchSize]uint16 // the candidate's index, and then a bit for the end
+	s.layout.RUnlock()
+	s.publish()
+	return nil
+}
+
+func (l *Lightest) offer(w *worker, edges []stream.Edge) {
+	filter := l.lists.filter
+	edges = filter.candidates(edges, &w.edges)
+	words := w.words[:len(edges)]
+	bulk.LookUp(filter.words, edges, words)
+	// This loop lists the ends whose thresholds an edge reaches, without a branch.
+	var passing [2 * stride]uint16 // the edge's index, and then a bit for the end
 	n := uint(0)
-	for i, at := range candidates {
+	for i := range edges {
 		u, v := words[i][0], words[i][1]
-		priority := roundCost(batch[at].Cost).priority(Tie(u>>16, v>>16))
+		priority := roundCost(edges[i].Cost).priority(Tie(u>>16, v>>16))
 		level := filter.level(priority)
 		passing[n%uint(len(passing))] = uint16(2 * i)
 		n += uint(oneIf(level >= uint16(u)))
@@ -63,24 +68,17 @@ func (l *Lightest) Add(worker int, batch []stream.Edge) error {
 		words[i][0] = priority
 	}
 	for _, p := range passing[:n] {
-		e := &batch[candidates[p/2]]
+		e := &edges[p/2]
 		if swap := (e.U ^ e.V) & -uint32(p%2); e.U != e.V {
-			s.queue(w, e.U^swap, entryOf(words[p/2][0], e.V^swap), e.Cost)
+			l.lists.queue(w, e.U^swap, entryOf(words[p/2][0], e.V^swap), e.Cost)
 		}
 	}
-	s.layout.RUnlock()
-	s.publish()
-	return nil
 }
 
 func roundingIsExact(edges []stream.Edge) bool {
-	// The least positive cost and the greatest tell whether all are in range. 0 wraps around.
-	digits, least, greatest := uint64(0), uint64(math.MaxUint64), uint64(0)
-	for i := range edges {
-		bits := math.Float64bits(edges[i].Cost)
-		digits, least, greatest = digits|bits, min(least, bits-1), max(greatest, bits)
-	}
-	return digits%(1<<roundedShift) == 0 && least>>roundedShift > roundedZero && greatest>>roundedShift <= roundedZero+maxRounded
+	s := bulk.Summarize(edges)
+	return s.CostBits%(1<<roundedShift) == 0 &&
+		math.Float64bits(s.LeastPositive)>>roundedShift > roundedZero && math.Float64bits(s.Greatest)>>roundedShift <= roundedZero+maxRounded
 }
 
 // Pool writes the lists, or adds those of another summary.
@@ -98,7 +96,7 @@ func (l *Lightest) cover(n int, wide bool) error {
 	l.covering.Lock()
 	defer l.covering.Unlock()
 	s := l.lists
-	if n > len(s.thresholds) || wide && s.costs == nil {
+	if n > len(s.filter.words) || wide && s.costs == nil {
 		s.layout.Lock()
 		if wide {
 			s.keepCosts()
@@ -132,16 +130,16 @@ func (l *Lightest) Seal() error {
 		return err
 	}
 	s.flushAll()
-	stream.Free(s.lease, s.thresholds)
 	stream.Free(s.lease, s.filter.words)
 	stream.Free(s.lease, s.filter.lowBits)
-	s.thresholds, s.filter, s.workers = nil, filter{}, nil
+	s.filter, s.workers = filter{}, nil
 	return nil
 }
 
 // Bytes returns the size of a sealed summary.
 func (l *Lightest) Bytes() int64 {
-	return 8 * int64(len(l.lists.pages)+len(l.lists.costs)) * pageNodes * int64(l.lists.k)
+	pages := (l.names.Len() + pageNodes - 1) / pageNodes
+	return 8 * int64(pages*(1+oneIf(l.lists.costs != nil))) * pageNodes * int64(l.lists.k)
 }
 
 // Of appends to edges up to k of the lightest of each of some nodes, with the node's place

@@ -3,6 +3,7 @@ package sketch
 import (
 	"math"
 
+	"github.com/cfpstream/cfpstream/internal/cache"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -79,8 +80,19 @@ func (l *lists) cost(node uint32, i int) float64 {
 	return roundedCostOf(l.list(node)[i].priority()).least()
 }
 
-// insert puts e in its place, if it has one, and returns the list's new threshold.
-func (l *lists) insert(node uint32, e entry, cost float64) uint32 {
+// threshold returns the priority of a node's k-th entry.
+func (l *lists) threshold(node uint32) uint32 { return l.list(node)[l.k-1].priority() }
+
+func (l *lists) prefetch(node uint32) {
+	if list := l.list(node); l.costs == nil {
+		cache.Prefetch(&list[0], &list[0])
+	} else {
+		cache.Prefetch(&list[0], &l.costsOf(node)[0])
+	}
+}
+
+// insert puts e in its place, if it has one.
+func (l *lists) insert(node uint32, e entry, cost float64) {
 	list, clash := l.list(node), 0
 	for _, have := range list {
 		clash |= oneIf(have.priority() == e.priority()) | oneIf(have.other() == e.other())
@@ -104,7 +116,6 @@ func (l *lists) insert(node uint32, e entry, cost float64) uint32 {
 			list[at], costs[at] = e, cost
 		}
 	}
-	return list[len(list)-1].priority()
 }
 
 // insertAmongEquals is insert where the list may have e's priority or its neighbour already.

@@ -14,7 +14,7 @@ func (s *Shortlist) Pool(c *wire.Codec) {
 	s.flushAll()
 	var b bundle
 	b.entries, b.costs = make([]entry, s.k*len(b.lengths)), make([]float64, s.k*len(b.lengths))
-	nodes, withCosts := wire.Told(c, len(s.thresholds)), wire.Told(c, s.costs != nil)
+	nodes, withCosts := wire.Told(c, len(s.filter.words)), wire.Told(c, s.costs != nil)
 	for first := 0; first < nodes; first += len(b.lengths) {
 		count := 0
 		if !c.Reads() {
@@ -38,7 +38,7 @@ func (s *Shortlist) Pool(c *wire.Codec) {
 
 func (s *Shortlist) pack(b *bundle, first int) (count int) {
 	clear(b.lengths[:])
-	for v := first; v < min(first+len(b.lengths), len(s.thresholds)); v++ {
+	for v := first; v < min(first+len(b.lengths), len(s.filter.words)); v++ {
 		list := s.filled(uint32(v), s.k)
 		if b.lengths[v-first] = uint8(copy(b.entries[count:], list)); s.costs != nil {
 			copy(b.costs[count:], s.costsOf(uint32(v)))
@@ -57,7 +57,7 @@ func (s *Shortlist) unpack(b *bundle, first, count int, host *wire.Host) {
 	for i, length := range b.lengths {
 		if length > 0 {
 			nodes[i] = host.Node(uint32(first + i))
-			thresholds[i] = s.thresholds[nodes[i]]
+			thresholds[i] = s.threshold(nodes[i])
 		}
 	}
 	start := 0

@@ -3,7 +3,7 @@ package sketch
 import (
 	"math"
 	"math/bits"
-	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -17,23 +17,25 @@ import (
 // a threshold, the priority of its k-th entry, and offers below that are rejected. The rest
 // wait in the worker's own buffers, one for each stripe of nodes that share a lock. A buffer is
 // flushed into the lists all at once, so that its cache misses overlap. Workers read a slightly
-// stale copy of the thresholds, the filter, so that flushing does not keep invalidating their
-// cache lines.
+// stale copy of the thresholds, the filter, which is small and which flushing does not touch.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Shortlist struct {
 	lists
-	layout     sync.RWMutex // held for writing to extend or to publish
-	filter     filter       // the copy of thresholds that workers read
-	flushed    atomic.Int64 // counts flushed offers up from below 0; at 0 the filter is due for an update
-	thresholds []uint32     // the priority of each node's k-th entry
-	stripes    []sync.Mutex // each guards the nodes of one buffer
-	workers    []*worker
+	layout  sync.RWMutex // held for writing to extend or to publish
+	filter  filter       // the copy of thresholds that workers read
+	flushed atomic.Int64 // counts flushed offers up from below 0; at 0 the filter is due for an update
+	stripes []sync.Mutex // each guards the nodes of one buffer
+	workers []*worker
 }
 
+// stride is how many edges are filtered at a time, so that they stay in the first cache.
+const stride = 1024
+
 type worker struct {
-	buffers [][]offer                   // by stripe
-	words   [stream.BatchSize][2]uint32 // from the filter
+	buffers [][]offer           // by stripe
+	edges   [stride]stream.Edge // those that the filter could not reject by their costs
+	words   [stride][2]uint32   // from the filter
 }
 
 type offer struct {
@@ -51,7 +53,7 @@ const flushSize, bufferSize = 256, 384
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewShortlist(n, k, workers int, compare func(u, v uint32) int, lease *stream.Lease) (*Shortlist, error) {
 	s := newShortlist(k, workers, compare, lease)
-	s.thresholds, s.filter.words = stream.Make[uint32](lease, n), stream.Make[uint32](lease, n)
+	s.filter.words = stream.Make[uint32](lease, n)
 	for from := 0; from < n; from += pageNodes {
 		s.addPage(min(pageNodes, n-from))
 	}
@@ -78,17 +80,15 @@ func (s *Shortlist) extend(n int) error {
 		s.addPage(pageNodes)
 	}
 	n = len(s.pages) * pageNodes
-	thresholds, _ := stream.Grow(s.lease, s.thresholds, n-len(s.thresholds))
-	words, _ := stream.Grow(s.lease, s.filter.words, n-len(s.thresholds))
-	lowBits, _ := stream.Grow(s.lease, s.filter.lowBits, n/8-len(s.filter.lowBits))
-	s.thresholds, s.filter.words, s.filter.lowBits = thresholds, words, lowBits
+	s.filter.words, _ = stream.Grow(s.lease, s.filter.words, n-len(s.filter.words))
+	s.filter.lowBits, _ = stream.Grow(s.lease, s.filter.lowBits, n/32-len(s.filter.lowBits))
 	if err := s.lease.Err(); err != nil {
 		return err
 	}
-	for len(s.filter.lowBits) < n/8 {
-		s.filter.lowBits = append(s.filter.lowBits, math.MaxUint8)
+	for len(s.filter.lowBits) < n/32 {
+		s.filter.lowBits = append(s.filter.lowBits, math.MaxUint32)
 	}
-	s.thresholds, s.filter.words = thresholds[:n], words[:n]
+	s.filter.words = s.filter.words[:n]
 	return nil
 }
 
@@ -96,14 +96,16 @@ func (s *Shortlist) extend(n int) error {
 func (s *Shortlist) Offer(worker int, edges []stream.Edge, ranks []Rank) {
 	s.layout.RLock()
 	w := s.workers[worker]
-	words := w.words[:len(edges)]
-	for i := range edges {
-		words[i][0] = s.filter.words[edges[i].U]
-	}
-	for i := range edges {
-		if e, priority := &edges[i], ^uint32(ranks[i]); s.filter.level(priority) >= uint16(words[i][0]) {
-			s.queue(w, e.U, entryOf(priority, e.V), e.Cost)
+	for part := range slices.Chunk(edges, stride) {
+		for i := range part {
+			w.words[i][0] = s.filter.words[part[i].U]
 		}
+		for i := range part {
+			if e, priority := &part[i], ^uint32(ranks[i]); s.filter.level(priority) >= uint16(w.words[i][0]) {
+				s.queue(w, e.U, entryOf(priority, e.V), e.Cost)
+			}
+		}
+		ranks = ranks[len(part):]
 	}
 	s.layout.RUnlock()
 	s.publish()
@@ -117,13 +119,13 @@ func (s *Shortlist) publish() {
 	s.layout.Lock()
 	defer s.layout.Unlock()
 	if s.flushed.Load() >= 0 {
-		s.filter.update(s.thresholds, len(s.workers))
-		s.flushed.Store(-int64(len(s.thresholds) + flushSize))
+		s.filter.update(&s.lists, len(s.workers))
+		s.flushed.Store(-int64(len(s.filter.words) + flushSize))
 	}
 }
 
 func (s *Shortlist) queue(w *worker, node uint32, e entry, cost float64) {
-	stripe := int(node>>4) & (len(s.stripes) - 1) // the thresholds of a cache line share a stripe
+	stripe := int(node>>4) & (len(s.stripes) - 1) // the lists of a cache line share a stripe
 	buffer := &w.buffers[stripe]
 	*buffer = (*buffer)[:len(*buffer)+1]
 	o := &(*buffer)[len(*buffer)-1]
@@ -133,6 +135,9 @@ func (s *Shortlist) queue(w *worker, node uint32, e entry, cost float64) {
 	}
 }
 
+// ahead is by how many offers a flush prefetches the lists.
+const ahead = 24
+
 func (s *Shortlist) flush(stripe int, buffer *[]offer, wait bool) {
 	lock := &s.stripes[stripe]
 	if wait {
@@ -141,17 +146,14 @@ func (s *Shortlist) flush(stripe int, buffer *[]offer, wait bool) {
 		return
 	}
 	defer lock.Unlock()
-	offers, warm := *buffer, entry(0)
-	for i := range offers {
-		warm += s.list(offers[i].node)[s.k-1] + entry(s.thresholds[offers[i].node])
-	}
-	for i := 0; i < len(offers) && s.costs != nil; i++ {
-		warm += entry(s.costsOf(offers[i].node)[s.k-1])
-	}
-	runtime.KeepAlive(warm)
-	for i := range offers {
-		o := &offers[i]
-		s.thresholds[o.node] = s.insert(o.node, o.entry, o.cost)
+	offers := *buffer
+	for i := -ahead; i < len(offers); i++ {
+		if i+ahead < len(offers) {
+			s.prefetch(offers[i+ahead].node)
+		}
+		if i >= 0 {
+			s.insert(offers[i].node, offers[i].entry, offers[i].cost)
+		}
 	}
 	s.flushed.Add(int64(len(offers)))
 	*buffer = offers[:0]

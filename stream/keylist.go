@@ -85,3 +85,9 @@ func (l *keyList) permute(order []uint32, lease *Lease) error {
 	}
 	return nil
 }
+
+func (l *keyList) free(lease *Lease) {
+	for _, page := range slices.Concat(l.low, l.high) {
+		Free(lease, page)
+	}
+}

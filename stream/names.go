@@ -3,9 +3,11 @@ package stream
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"sync"
 	"unsafe"
 
+	"github.com/cfpstream/cfpstream/internal/bulk"
 	"github.com/cfpstream/cfpstream/internal/hook"
 )
 
@@ -24,15 +26,20 @@ type Names struct {
 	looking    sync.Once
 	lookalikes []string
 
-	hidden // calls settle
+	namesHook
 }
+
+type (
+	internalNames struct{ *Names }
+	namesHook     = hook.Hook[internalNames]
+)
 
 // NewNames returns an empty table that grows in leased memory.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewNames(lease *Lease) *Names {
-	n := &Names{table: table{lease: lease}}
-	n.hidden = hook.New(n.settle)
+	n := &Names{table: table{lease: lease, keys: new(keyList)}}
+	n.namesHook = hook.New(internalNames{n})
 	return n
 }
 
@@ -41,7 +48,15 @@ func (n *Names) Len() int {
 	if n.order != nil {
 		return len(n.order)
 	}
-	return n.table.keys.len()
+	return n.table.len()
+}
+
+// Span returns a bound on the nodes' numbers. It is Len, but for gaps before Renumber.
+func (n internalNames) Span() int {
+	if n.order != nil {
+		return len(n.order)
+	}
+	return n.table.span()
 }
 
 // Footprint returns about how many bytes the names take. Unlike the true
@@ -49,7 +64,7 @@ func (n *Names) Len() int {
 // based on it are repeatable.
 func (n *Names) Footprint() int64 {
 	const halfKey, orderAndRank, hashSlots = 4, 8, 64
-	nodes := int64(n.table.keys.len())
+	nodes := int64(n.table.len())
 	if largest := n.table.largest.Load(); largest < uint64(directPerNode/2*nodes) {
 		return (halfKey+orderAndRank)*nodes + 4<<bits.Len64(largest)
 	}
@@ -74,14 +89,14 @@ func (n *Names) Add(name string) (uint32, error) {
 func (n *Names) Lookup(name string) (node uint32, ok bool) {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
-	entry := n.table.find(keyOf(name), name)
+	node = n.table.find(keyOf(name), name)
 	switch {
-	case entry == 0:
+	case node == unknown:
 		return 0, false
 	case n.rank != nil:
-		return n.rank[entry-1], true
+		return n.rank[node], true
 	}
-	return entry - 1, true
+	return node, true
 }
 
 // Name returns a node's name as it was written. A name of more than 18 bytes is
@@ -118,7 +133,7 @@ func (n *Names) Hash(node uint32) uint32 {
 // have met. Those count, but are all named 0.
 func (n *Names) Renumber(order []uint32, lists ...[]Edge) error {
 	lease := n.table.lease
-	kept, rank := Make[uint32](lease, len(order)+1), Make[uint32](lease, n.Len()+1) // never nil
+	kept, rank := Make[uint32](lease, len(order)+1), Make[uint32](lease, n.table.span()+1) // never nil
 	if err := lease.Err(); err != nil {
 		return err
 	}
@@ -134,8 +149,9 @@ func (n *Names) Renumber(order []uint32, lists ...[]Edge) error {
 	return nil
 }
 
-// settle frees the layer of Renumber by writing the numbers into the table. The edges cannot be read again afterwards.
-func (n *Names) settle() error {
+// Settle frees the layer of Renumber by writing the numbers into the table, which had no gaps.
+// The edges cannot be read again afterwards.
+func (n internalNames) Settle() error {
 	err := n.table.renumber(n.order, n.rank)
 	if err == nil {
 		Free(n.table.lease, n.order)
@@ -157,9 +173,12 @@ func (n *Names) translate(edges []Edge) {
 }
 
 func renumber(edges []Edge, numbers []uint32) {
-	for i := range edges {
-		e := &edges[i]
-		e.U, e.V = numbers[e.U], numbers[e.V]
+	var found [512][2]uint32
+	for part := range slices.Chunk(edges, len(found)) {
+		bulk.LookUp(numbers, part, found[:])
+		for i := range part {
+			part[i].U, part[i].V = found[i][0], found[i][1]
+		}
 	}
 }
 
@@ -169,7 +188,7 @@ func (n *Names) key(node uint32) key {
 			return 0
 		}
 	}
-	return n.table.keys.at(node)
+	return n.table.key(node)
 }
 
 // spell returns the name of a stored key, in buf or in place.

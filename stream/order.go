@@ -19,14 +19,15 @@ func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
 	n.adding.Lock()
 	defer n.adding.Unlock()
 	t := &n.table
-	nodes, rest := Make[uint32](lease, t.keys.len())[:0], Make[slot](lease, t.hashed)[:0]
+	nodes, rest := Make[uint32](lease, t.len())[:0], Make[slot](lease, t.hashed)[:0]
 	defer Free(lease, rest)
 	if err := lease.Err(); err != nil {
 		return nil, err
 	}
-	for k := range t.direct {
-		if entry := t.direct[k].Load(); entry != 0 {
-			nodes = append(nodes, entry-1)
+	nodes, first := slices.AppendSeq(nodes, t.own.all), t.own.span.Load()
+	for _, entry := range t.direct {
+		if entry != 0 {
+			nodes = append(nodes, first+entry-1)
 		}
 	}
 	for _, s := range t.slots {
@@ -44,7 +45,7 @@ func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
 	slices.SortFunc(rest[:numbers], compareKeys)
 	n.sortText(rest[numbers:], 0)
 	for _, s := range rest {
-		nodes = append(nodes, s.entry-1)
+		nodes = append(nodes, first+s.entry-1)
 	}
 	return nodes, nil
 }

@@ -3,6 +3,9 @@ package stream
 import (
 	"math"
 	"slices"
+
+	"github.com/cfpstream/cfpstream/internal/bulk"
+	"github.com/cfpstream/cfpstream/internal/hook"
 )
 
 // A Sieve lets a replay drop edges before it looks up their nodes, which is most of its cost.
@@ -70,7 +73,7 @@ type compiledSieve struct {
 }
 
 func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
-	c, n := &compiledSieve{Sieve: s, names: names}, names.Len()
+	c, n := &compiledSieve{Sieve: s, names: names}, max(names.Len(), names.table.span())
 	if s.Weight != nil {
 		c.weights = Make[uint8](lease, n/4+1)
 	} else if s.Number != nil {
@@ -82,7 +85,7 @@ func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
 	if err := lease.Err(); err != nil || c.weights == nil && c.numbers == nil && c.codes == nil {
 		return c, err
 	}
-	for node := range uint32(n) {
+	for node := range uint32(hook.Of(names).Span()) {
 		v := node
 		if names.order != nil {
 			if v = names.order[node]; v == unknown {
@@ -110,28 +113,29 @@ func (c *compiledSieve) apply(b block, w *workspace) []Edge {
 	if c.weights != nil {
 		indices = b.heavy(indices, c.weights, &w.indices)
 	}
-	if c.Keep != nil {
-		indices = c.keep(b, indices, w)
-	}
-	edges := b.decode(indices, w.batch)
-	if c.numbers != nil {
-		renumber(edges, c.numbers)
-	} else {
-		c.names.translate(edges)
-		c.number(edges)
-	}
-	return edges
-}
-
-func (c *compiledSieve) keep(b block, indices []uint16, w *workspace) []uint16 {
-	kept := w.indices[:0]
+	kept := w.batch[:0]
 	for part := range slices.Chunk(indices, SieveStride) {
-		edges, ends := w.batch[:len(part)], w.ends[:len(part)]
-		b.costs(part, edges)
-		b.lookUp(part, c.codes, ends)
-		for _, i := range c.Keep(edges, ends, w.keep[:]) {
-			kept = append(kept, part[i])
+		edges := b.decode(part, w.batch[len(kept):])
+		if c.Keep != nil {
+			edges = c.keep(edges, w)
 		}
+		kept = kept[:len(kept)+len(edges)]
+	}
+	if c.numbers != nil {
+		renumber(kept, c.numbers)
+	} else {
+		c.names.translate(kept)
+		c.number(kept)
 	}
 	return kept
+}
+
+// keep applies Keep in place.
+func (c *compiledSieve) keep(edges []Edge, w *workspace) []Edge {
+	bulk.LookUp(c.codes, edges, w.ends[:])
+	kept := c.Keep(edges, w.ends[:len(edges)], w.keep[:])
+	for n, i := range kept {
+		edges[n] = edges[i]
+	}
+	return edges[:len(kept)]
 }

@@ -19,7 +19,8 @@ type Sink struct {
 	names    *Names
 	lease    *Lease
 	fold     Fold
-	idle     chan int // worker numbers that no fold is using
+	idle     chan int  // worker numbers that no fold is using
+	folding  []*buffer // by worker
 	fraction atomic.Uint64
 
 	free    chan *buffer // those that no writer holds
@@ -31,11 +32,13 @@ type Sink struct {
 	buffers []*buffer // all of them
 	loss    error     // the first error by which edges were lost
 
-	hidden // calls flushAll, which a source must have no way to do while its writers are at work
+	sinkHook
 }
 
-// hidden keeps an embedded hook unexported.
-type hidden = hook.Hook
+type (
+	internalSink struct{ *Sink }
+	sinkHook     = hook.Hook[internalSink]
+)
 
 // NewSink returns a sink that numbers nodes by names and passes batches to
 // fold, on at most workers goroutines at once. Buffers come from lease.
@@ -43,7 +46,7 @@ type hidden = hook.Hook
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewSink(ctx context.Context, names *Names, lease *Lease, workers int, fold Fold) *Sink {
 	s := &Sink{ctx: ctx, names: names, lease: lease, fold: fold, idle: make(chan int, workers), free: make(chan *buffer, workers)}
-	s.hidden = hook.New(s.flushAll)
+	s.folding, s.sinkHook = make([]*buffer, workers), hook.New(internalSink{s})
 	s.unmade.Store(int64(workers))
 	for worker := range workers {
 		s.idle <- worker
@@ -99,10 +102,10 @@ func (s *Sink) withCommon(use func(*buffer) error) (err error) {
 func (s *Sink) newBuffer() (*buffer, error) {
 	b := &buffer{
 		sink:    s,
-		pending: Make[IntEdge](s.lease, BatchSize)[:0],
-		text:    Make[byte](s.lease, 4*MaxNameLength)[:0],
-		lengths: Make[uint16](s.lease, 2*BatchSize)[:0],
-		batch:   Make[Edge](s.lease, BatchSize),
+		pending: Make[IntEdge](s.lease, stride)[:0],
+		text:    Make[byte](s.lease, 2*MaxNameLength)[:0],
+		lengths: Make[uint16](s.lease, 2*stride)[:0],
+		batch:   Make[Edge](s.lease, BatchSize)[:0],
 	}
 	if err := s.lease.Err(); err != nil {
 		return nil, s.noteLoss(err)
@@ -123,11 +126,15 @@ func (s *Sink) noteLoss(err error) error {
 	return err
 }
 
-// flushAll passes on what the source left in its writers, none of which may be in use.
-func (s *Sink) flushAll() error {
+// Finish passes on what the source left in its writers, none of which may be in use.
+func (s internalSink) Finish() error {
 	err := s.loss
 	for i := 0; i < len(s.buffers) && err == nil; i++ {
 		err = s.buffers[i].flush()
+	}
+	if t := &s.names.table; t.former != nil {
+		t.former.free(t.lease)
+		t.former = nil
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package stream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,8 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/cfpstream/cfpstream/internal/hook"
 )
 
 // ErrSpool is matched by every failure to create, write or read a spool.
@@ -19,15 +22,18 @@ var ErrSpool = errors.New("spool")
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Spool struct {
-	files   []*spoolFile
-	buffers [][]byte // one block for each worker
+	files   []*spoolFile // one for each worker, as file systems let only one thread at a time extend a file
 	lease   *Lease
-	bytes   atomic.Int64
+	closed  bool
+	skipped atomic.Int64 // edges in the blocks that the last replay did not read
+
+	spoolHook
 }
 
-// maxSpoolFiles bounds the descriptors used. There are several files because
-// file systems let only one thread at a time extend each.
-const maxSpoolFiles = 8
+type (
+	internalSpool struct{ *Spool }
+	spoolHook     = hook.Hook[internalSpool]
+)
 
 type storage interface {
 	io.ReaderAt
@@ -37,11 +43,18 @@ type storage interface {
 
 type spoolFile struct {
 	storage
-	size atomic.Int64
+	classes
+	// Unwritten has the blocks, or the end of one, that do not fill a chunk yet. It has room for one more.
+	unwritten []byte
+	size      atomic.Int64 // with those
 
 	mu   sync.Mutex
 	next int64 // the first block not yet replayed
 }
+
+// Files are written in aligned chunks, for which the system can use large pages. That is three
+// times as fast as writing each block.
+const chunkSize = 128 << 10
 
 // NewSpool creates a spool in dir, or in the system's temporary directory if
 // dir is empty, for the given number of workers.
@@ -53,75 +66,110 @@ func NewSpool(dir string, workers int, lease *Lease) (*Spool, error) {
 
 func newSpool(create func() (storage, error), workers int, lease *Lease) (*Spool, error) {
 	s := &Spool{lease: lease}
+	s.spoolHook = hook.New(internalSpool{s})
 	for range workers {
-		s.buffers = append(s.buffers, Make[byte](lease, maxBlockSize))
-	}
-	if err := lease.Err(); err != nil {
-		return nil, err
-	}
-	for range min(workers, maxSpoolFiles) {
-		file, err := create()
-		if err != nil {
-			return nil, errors.Join(spoolError(err), s.Close())
+		file := &spoolFile{classes: newClasses(lease), unwritten: Make[byte](lease, chunkSize+maxBlockSize)[:0]}
+		err := lease.Err()
+		if err == nil {
+			file.storage, err = create()
+			err = spoolError(err)
 		}
-		s.files = append(s.files, &spoolFile{storage: file})
+		if err != nil {
+			return nil, errors.Join(err, s.Close())
+		}
+		s.files = append(s.files, file)
 	}
 	return s, nil
 }
 
-func spoolError(err error) error { return fmt.Errorf("%w: %w", ErrSpool, err) }
+func spoolError(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w: %w", ErrSpool, err)
+}
 
 // Write adds a batch whose nodes have not been renumbered. It is a [Fold].
 func (s *Spool) Write(worker int, batch []Edge) error {
-	if len(batch) == 0 {
+	file := s.files[worker]
+	return file.split(batch, file.cheap, 0)
+}
+
+// append adds a block of the edges that cost at least pivot, and returns the others in room.
+func (f *spoolFile) append(edges []Edge, pivot float64, room []Edge) (cheap []Edge, err error) {
+	filled := len(f.unwritten)
+	block, cheap := encodeBlock(f.unwritten[filled:cap(f.unwritten)], edges, pivot, room)
+	f.unwritten = f.unwritten[:filled+len(block)]
+	f.size.Add(int64(len(block)))
+	return cheap, f.write(len(f.unwritten) / chunkSize * chunkSize)
+}
+
+// write takes so many of the unwritten bytes to the file.
+func (f *spoolFile) write(bytes int) error {
+	if bytes == 0 {
 		return nil
 	}
-	data, file := encodeBlock(s.buffers[worker], batch), s.files[worker%len(s.files)]
-	size := int64(len(data))
-	if _, err := file.WriteAt(data, file.size.Add(size)-size); err != nil {
-		return spoolError(err)
+	_, err := f.WriteAt(f.unwritten[:bytes], f.size.Load()-int64(len(f.unwritten)))
+	f.unwritten = f.unwritten[:copy(f.unwritten, f.unwritten[bytes:])]
+	return spoolError(err)
+}
+
+// Flush writes the edges that are still in memory. No Write may be running.
+func (s internalSpool) Flush() error {
+	for _, file := range s.files {
+		if err := cmp.Or(file.emptyClasses(), file.write(len(file.unwritten))); err != nil {
+			return err
+		}
 	}
-	s.bytes.Add(size)
 	return nil
 }
 
+// Skipped returns how many edges the last replay knew to be too dear, without reading them.
+func (s internalSpool) Skipped() int64 { return s.skipped.Load() }
+
 // Bytes returns the spool's size.
-func (s *Spool) Bytes() int64 { return s.bytes.Load() }
+func (s *Spool) Bytes() (bytes int64) {
+	for _, file := range s.files {
+		bytes += file.size.Load()
+	}
+	return bytes
+}
 
 // Replay passes the edges to fold, on all workers, numbered as names has them
 // now. It tells read how many edges each block held before the sieve.
 func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold, read func(edges int)) error {
 	lease := NewLease(s.lease.Reserve)
 	defer lease.Release()
+	s.skipped.Store(0)
 	compiled, err := compileSieve(sieve, names, lease)
-	if err != nil {
-		return err
-	}
-	workspaces := make([]*workspace, len(s.buffers))
-	for i := range workspaces {
-		workspaces[i] = &workspace{batch: Make[Edge](lease, BatchSize)}
-	}
-	if err := lease.Err(); err != nil {
+	if err := cmp.Or(err, hook.Of(s).Flush()); err != nil {
 		return err
 	}
 	for _, file := range s.files {
 		file.next = 0
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	for worker, buffer := range s.buffers {
+	for worker, own := range s.files {
 		group.Go(func() error {
-			w := workspaces[worker]
+			w, buffer := &workspace{batch: own.cheap}, own.unwritten[:maxBlockSize] // which writing no longer needs
 			for i := 0; i < len(s.files) && ctx.Err() == nil; {
-				head, body, err := s.files[(worker+i)%len(s.files)].nextBlock(buffer)
-				if err != nil {
+				file := s.files[(worker+i)%len(s.files)]
+				head, at, err := file.takeNext(buffer[:headerSize])
+				switch b := (block{head, buffer}); {
+				case err != nil:
 					return spoolError(err)
-				}
-				if body == nil {
+				case head.edges == 0:
 					i++
 					continue
-				}
-				if err := fold(worker, compiled.apply(block{head, body}, w)); err != nil {
-					return err
+				case head.floor >= sieve.Below:
+					s.skipped.Add(int64(head.edges))
+				default:
+					if err := file.readBody(b, at); err != nil {
+						return spoolError(err)
+					}
+					if err := fold(worker, compiled.apply(b, w)); err != nil {
+						return err
+					}
 				}
 				read(head.edges)
 			}
@@ -131,20 +179,15 @@ func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold
 	return group.Wait()
 }
 
-// nextBlock reads the next block into buffer. The body is nil at the file's end.
-func (f *spoolFile) nextBlock(buffer []byte) (blockHeader, []byte, error) {
-	head, at, err := f.takeNext(buffer[:headerSize])
-	if err != nil || head.edges == 0 {
-		return head, nil, err
+// readBody fills in the block whose header is at an offset.
+func (f *spoolFile) readBody(b block, at int64) error {
+	if _, err := f.ReadAt(b.body[:b.bodySize()], at+headerSize); err != nil {
+		return err
 	}
-	data := buffer[:headerSize+head.bodySize()]
-	if _, err := f.ReadAt(data[headerSize:], at+headerSize); err != nil {
-		return head, nil, err
-	}
-	return head, buffer[headerSize:], checkBlock(data)
+	return b.check()
 }
 
-// takeNext reserves the next block for the caller. Only its header is read under the lock.
+// takeNext reserves the next block for the caller, and reads its header. That has no edges at the file's end.
 func (f *spoolFile) takeNext(header []byte) (head blockHeader, at int64, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -162,12 +205,13 @@ func (f *spoolFile) takeNext(header []byte) (head blockHeader, at int64, err err
 
 // Close deletes the spool.
 func (s *Spool) Close() error {
+	if s.closed {
+		return nil
+	}
 	var errs []error
 	for _, file := range s.files {
-		if err := file.Close(); err != nil {
-			errs = append(errs, spoolError(err))
-		}
+		errs = append(errs, spoolError(file.Close()))
 	}
-	s.files = nil
+	s.closed = true
 	return errors.Join(errs...)
 }

@@ -2,7 +2,9 @@ package stream
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -102,7 +104,7 @@ func TestAReplayWeighsAndNumbersAsBindDoes(t *testing.T) {
 		var got []Edge
 		must(t, s.Replay(t.Context(), names, sieve, func(_ int, batch []Edge) error { got = append(got, batch...); return nil }, func(int) {}))
 		want := sieve.Bind(slices.DeleteFunc(slices.Clone(edges), func(e Edge) bool { return e.Cost >= 50 || (e.U+uint32(e.Cost))%2 == 1 }))
-		if len(want) == 0 || !slices.Equal(got, want) {
+		if len(want) == 0 || !slices.Equal(sorted(got), sorted(want)) {
 			t.Errorf("%d edges came back for %d", len(got), len(want))
 		}
 	}
@@ -165,10 +167,12 @@ func TestEverySpoolFaultSurfaces(t *testing.T) {
 }
 
 func FuzzBlock(f *testing.F) {
-	f.Add(encodeBlock(make([]byte, maxBlockSize), batches()[1]))
+	seed, _ := encodeBlock(make([]byte, maxBlockSize), batches()[1], 0, make([]Edge, BatchSize))
+	f.Add(seed)
 	f.Fuzz(func(t *testing.T, data []byte) {
 		buffer := make([]byte, maxBlockSize)
 		copy(buffer, data)
+		binary.LittleEndian.PutUint32(buffer, crc32.Checksum(buffer[4:headerSize], castagnoli))
 		if head, err := parseHeader(buffer); err == nil {
 			b := block{head, buffer[headerSize:]}
 			if edges := b.decode(b.cheaperThan(1000, new([BatchSize]uint16)), make([]Edge, BatchSize)); len(edges) > head.edges {

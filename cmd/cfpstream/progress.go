@@ -44,7 +44,11 @@ func (c *console) watch(f *displayFlags) func(passes.Progress) {
 		step = p.Step
 		s := status{p, time.Since(start)}
 		if reading && !p.Reading && f.verbose {
-			c.printf("pass %d (%s): %s edges in %s, %s\n", p.Pass, p.Routine, humanize.Comma(p.Edges), units.Duration(s.elapsed), s.figures())
+			part := ""
+			if p.Skipped > 0 {
+				part = ", " + humanize.Comma(p.Edges-p.Skipped) + " of them cheap enough to read"
+			}
+			c.printf("pass %d (%s): %s edges in %s, %s%s\n", p.Pass, p.Routine, humanize.Comma(p.Edges), units.Duration(s.elapsed), s.figures(), part)
 		}
 		if reading = p.Reading; live != nil {
 			live.show(s)

@@ -102,6 +102,7 @@ type passRecord struct {
 	Routine    string   `json:"routine"`
 	Phase      int      `json:"phase"`
 	Edges      int64    `json:"edges"`
+	EdgesRead  int64    `json:"edges_read"`
 	Start      float64  `json:"start_seconds"`
 	Seconds    float64  `json:"seconds"`
 	Cost       *float64 `json:"cost"`
@@ -186,7 +187,7 @@ func writeReport(w io.Writer, r *cfp.Result, effort cfp.Effort, notes, warnings 
 		for ; len(standings) > 0 && standings[0].Passes <= i+1; standings = standings[1:] {
 			cost, bound = standings[0].Cost, standings[0].Bound
 		}
-		out.PassLog = append(out.PassLog, passRecord{i + 1, p.Routine, p.Phase, p.Edges, p.Start.Seconds(), p.Duration.Seconds(), finite(cost), bound, trafficOf(p.Traffic)})
+		out.PassLog = append(out.PassLog, passRecord{i + 1, p.Routine, p.Phase, p.Edges, p.Edges - p.Skipped, p.Start.Seconds(), p.Duration.Seconds(), finite(cost), bound, trafficOf(p.Traffic)})
 	}
 	for i, p := range r.Phases {
 		byRoutine := map[string]counts{}

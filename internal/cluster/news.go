@@ -43,6 +43,7 @@ type Report struct {
 	Rank         int
 	Reading      time.Duration // of its own edges
 	SpoolBytes   int64
+	Skipped      int64 // edges that it did not need to read
 	NetworkBytes int64 // that it has received since its last report
 }
 

@@ -1,16 +1,14 @@
-// Package hook lets this module call a method of an exported type that no program may have.
+// Package hook lets this module call methods of an exported type that no program may have.
+// They are declared on an unexported type, a value of which the exported one carries.
 package hook
 
-// A Hook is embedded in such a type, and adds nothing to its exported methods.
-type Hook struct{ method func() error }
+// A Hook is embedded in the exported type, and adds nothing to its exported methods.
+type Hook[T any] struct{ value T }
 
-// New returns a hook for the method that this package calls on its type.
-func New(method func() error) Hook { return Hook{method} }
+// New returns a hook that carries a value.
+func New[T any](value T) Hook[T] { return Hook[T]{value} }
 
-func (h Hook) call() error { return h.method() }
+func (h Hook[T]) carried() T { return h.value }
 
-// Flush passes on the edges that the writers of a stream.Sink still hold.
-func Flush(sink interface{ call() error }) error { return sink.call() }
-
-// Settle makes the new numbers of renumbered stream.Names their only ones.
-func Settle(names interface{ call() error }) error { return names.call() }
+// Of returns the value that a hook carries.
+func Of[T any](owner interface{ carried() T }) T { return owner.carried() }

@@ -1,9 +1,11 @@
 package store
 
 import (
+	"math"
 	"slices"
 	"sync"
 
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/wire"
 	"github.com/cfpstream/cfpstream/sketch"
@@ -63,6 +65,17 @@ func (l *lightEdges) Add(worker int, batch []stream.Edge) error {
 	return nil
 }
 
+// SpareNumbers allows gaps while they take a negligible part of the memory, as the plan knows nothing of them.
+func (l *lightEdges) SpareNumbers() int {
+	plan := l.options.plan(l.names)
+	return int(min(plan.Spare()/16/plan.bytesPerListedNode(), math.MaxInt32))
+}
+
+// spanned are names whose gaps count as nodes.
+type spanned struct{ *stream.Names }
+
+func (s spanned) Len() int { return hook.Of(s.Names).Span() }
+
 func (l *lightEdges) Copy(c *wire.Codec) {
 	wire.Value(c, &l.options.Sketch)
 	wire.Value(c, &l.options.Memory)
@@ -91,7 +104,7 @@ func (l *lightEdges) Pool(c *wire.Codec) {
 // use makes the summary when it is first needed, and drops it if add fails.
 func (l *lightEdges) use(add func(*sketch.Lightest) error) {
 	l.start.Do(func() {
-		if lightest, err := sketch.NewLightest(l.names, l.options.listed(), l.workers, l.lease); err == nil {
+		if lightest, err := sketch.NewLightest(spanned{l.names}, l.options.listed(), l.workers, l.lease); err == nil {
 			l.lightest = lightest
 		}
 	})

@@ -17,9 +17,9 @@ const (
 	maxWorkers     = 64
 	bytesPerWorker = 2 << 20 // blocks of text, batches of edges, and buffers
 	bytesFixed     = 2 << 20 // tables whose size does not depend on the graph
-	// Beside its lightest edges, a node has two thresholds during the scan, which grow by copying.
+	// Beside its lightest edges, a node has a word in the filter during the scan, which grows by copying.
 	// A node outside the region has a code in a pass.
-	bytesPerListedNode, bytesPerOutsideNode = 14, 5
+	bytesPerFilteredNode, bytesPerOutsideNode = 10, 5
 )
 
 // buildingSize is that of a whole graph while it is made from lists of edges, and renumbered.
@@ -191,7 +191,9 @@ func (p Plan) LightestPerNode() int {
 	return min(max(int(float64(p.SketchSize(0))/float64(p.region)-p.Tuning.Sketch.Reserved), 1), p.listed())
 }
 
-func (p Plan) lightestBytes() int64 { return (8*int64(p.listed()) + bytesPerListedNode) * p.all }
+func (p Plan) bytesPerListedNode() int64 { return 8*int64(p.listed()) + bytesPerFilteredNode }
+
+func (p Plan) lightestBytes() int64 { return p.bytesPerListedNode() * p.all }
 
 func (p Plan) allowsLightest() bool { return !p.Phases && p.lightestBytes() <= p.Spare() }
 

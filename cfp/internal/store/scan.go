@@ -85,6 +85,7 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 			if err := m.Apply(ctx, 0, all); err != nil {
 				return err
 			}
+			mem.Check(hook.Of(names).CloseGaps(all.edges))
 			lists, b.Whole = [][]stream.Edge{all.edges}, true
 		}
 		if b.Whole {
@@ -136,7 +137,7 @@ func (b *Base) adoptAll(lists [][]stream.Edge, lease *mem.Lease) {
 			lists[i][j].U, lists[i][j].V = rank[e.U], rank[e.V]
 		}
 	})
-	mem.Check(hook.Settle(names)) // as no pass follows
+	mem.Check(hook.Of(names).Settle()) // as no pass follows
 	if junctions < b.Nodes {
 		var edges []stream.Edge
 		b.reduction, edges = reduction.New(b.Nodes, junctions, lists, lease, b.reductionLease)

@@ -37,7 +37,7 @@ func (s *Shard) settle(noted []occurrences, above int64) {
 			t.first.count += n.count
 		}
 	}
-	const blocksBeforeTelling = 64
+	const blocksBeforeTelling = 256
 	for _, t := range s.tallies {
 		if t.blocks++; t.blocks == blocksBeforeTelling {
 			s.Tell(s.describe(t, " (more may follow)"))

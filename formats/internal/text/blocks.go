@@ -59,9 +59,9 @@ func (t *Reader) ParseBlocks(ctx context.Context, cut Cutter, parsers []BlockPar
 	var workers sync.WaitGroup
 	for _, parse := range parsers {
 		workers.Go(func() {
-			var spare []byte
+			var own []byte
 			for {
-				number, block, err := r.next(ctx, &spare)
+				number, block, err := r.next(ctx, &own)
 				if block == "" && err == nil {
 					return
 				}
@@ -79,9 +79,12 @@ func (t *Reader) ParseBlocks(ctx context.Context, cut Cutter, parsers []BlockPar
 	return r.err
 }
 
-// next returns the next block, without a copy: the caller gets the text's buffer as its new
-// *spare, and the text goes on in the old one.
-func (r *blockReader) next(ctx context.Context, spare *[]byte) (number int, block string, err error) {
+// ownSize is that of the blocks after the first. It leaves most of a core's cache to the edges.
+const ownSize = 128 << 10
+
+// next returns the next block. But for the first, it is read into the caller's own buffer, which
+// is in its core's cache. What follows the block stays there until the next call of any worker.
+func (r *blockReader) next(ctx context.Context, own *[]byte) (number int, block string, err error) {
 	r.reading.Lock()
 	defer r.reading.Unlock()
 	r.mu.Lock()
@@ -92,6 +95,10 @@ func (r *blockReader) next(ctx context.Context, spare *[]byte) (number int, bloc
 	}
 	t, size := r.text, 0
 	number, r.issued, err = r.issued, r.issued+1, ctx.Err()
+	if number > 0 && err == nil {
+		err = t.moveTo(*own)
+		defer func() { *own = t.buffer }() // which may have grown
+	}
 	for needMore := len(t.unread) < len(t.buffer); err == nil && size == 0 && !r.over; needMore = true {
 		if needMore && !t.Ended {
 			if err = t.fill(); errors.Is(err, errLongLine) {
@@ -103,19 +110,26 @@ func (r *blockReader) next(ctx context.Context, spare *[]byte) (number int, bloc
 			r.over = r.over || t.Ended
 		}
 	}
-	if err == nil && len(*spare) < max(BlockSize, len(t.unread)-size+1) {
-		stream.Free(t.Lease, *spare)
-		*spare = stream.Make[byte](t.Lease, max(BlockSize, len(t.buffer)))
-		err = t.Lease.Err()
-	}
 	if err != nil {
 		r.over = true
 		return number, "", err
 	}
-	block, rest := View(t.unread[:size]), t.unread[size:]
-	t.buffer, *spare = *spare, t.buffer
-	t.unread = t.buffer[:copy(t.buffer, rest)]
+	block, t.unread = View(t.unread[:size]), t.unread[size:]
 	return number, block, nil
+}
+
+// moveTo goes on in another buffer, or in a larger one in its place.
+func (t *Reader) moveTo(buffer []byte) error {
+	if len(buffer) <= len(t.unread) {
+		larger := stream.Make[byte](t.Lease, max(ownSize, 2*len(t.unread)))
+		if larger == nil {
+			return t.Lease.Err()
+		}
+		defer stream.Free(t.Lease, buffer)
+		buffer = larger
+	}
+	t.buffer, t.unread = buffer, buffer[:copy(buffer, t.unread)]
+	return nil
 }
 
 // settle records a block's outcome, and reports whether the first error is known.

@@ -15,8 +15,7 @@ import (
 )
 
 const (
-	// BlockSize is how much text a worker parses at a time. The first block is
-	// also the sample from which the format is found.
+	// BlockSize is how much text is read at first, which is the sample from which the format is found.
 	BlockSize = 512 << 10
 	// maxLineLength leaves room for a METIS node with millions of neighbours.
 	maxLineLength = 64 << 20
