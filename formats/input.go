@@ -10,12 +10,14 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/edges"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/internal/cluster"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -117,7 +119,7 @@ func (in *Input) read(ctx context.Context, sink *stream.Sink, files []file.File,
 	var group sync.WaitGroup
 	for lane := range lanes {
 		group.Go(func() {
-			job := edges.Job{Options: in.options, Charge: lease.Reserve, Count: count, Tell: in.watcher.tell}
+			job := edges.Job{Options: in.options, Charge: lease.Reserve, Count: count, Tell: in.watcher.tell, Room: hook.Of(sink).Room}
 			for i := int(next.Add(1) - 1); i < len(files) && shardCtx.Err() == nil; i = int(next.Add(1) - 1) {
 				if errs[i] = job.AddWriters(sink, (sink.Workers()+lane)/lanes); errs[i] == nil {
 					found[i], errs[i] = job.Read(shardCtx, files[i])
@@ -190,6 +192,23 @@ func (in *Input) Notes() (notes []string) {
 		notes = append(notes, name+": "+c.Description)
 	}
 	return notes
+}
+
+// Bottleneck says what a long reading mostly waited for, such as a pipe or a decoder, and what would
+// help. It is empty if parsing set the pace. It is for people, and varies from run to run.
+func (in *Input) Bottleneck() string {
+	const long, mostly = time.Second, 0.6
+	var all, worst file.Pace
+	for _, c := range in.found {
+		if all.Took, all.Waited = all.Took+c.Pace.Took, all.Waited+c.Pace.Waited; c.Pace.Waited > worst.Waited {
+			worst = c.Pace
+		}
+	}
+	share := all.Waited.Seconds() / all.Took.Seconds()
+	if all.Waited < long || share < mostly {
+		return ""
+	}
+	return fmt.Sprintf("for %.0f%% of its time the scan waited for %s", 100*share, worst.Cause)
 }
 
 // ErrNoProblem reports that an input states no terminals. It matches [stream.ErrInput].

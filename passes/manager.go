@@ -226,6 +226,7 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 		return fold(worker, batch)
 	})
 	defer func() { m.sink = nil }()
+	hook.Of(m.sink).SetRoom(m.roomForSpeed)
 	if err := m.source.Edges(ctx, m.sink); err != nil {
 		return err
 	}

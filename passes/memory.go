@@ -51,6 +51,18 @@ func (m *Manager) charge(name string, bytes int64) error {
 	return nil
 }
 
+// roomForSpeed returns how much a source may lease to read ahead. It is so small a share of what is
+// free that the nodes in that much text still fit, by when the source has given it back.
+func (m *Manager) roomForSpeed() int64 {
+	const share, most = 8, 4 << 30
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.config.Memory == 0 {
+		return most
+	}
+	return min((m.config.Memory-m.progress.Memory)/share, most)
+}
+
 // makeRoom forces a garbage collection if the leased memory, plus what has been given back but
 // perhaps not collected, would cross the limit. Left alone, the collector would run only after
 // the allocation, or later still on a busy machine.

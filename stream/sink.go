@@ -22,6 +22,7 @@ type Sink struct {
 	idle     chan int  // worker numbers that no fold is using
 	folding  []*buffer // by worker
 	fraction atomic.Uint64
+	room     func() int64
 
 	free    chan *buffer // those that no writer holds
 	unmade  atomic.Int64 // how many more writers may get a new one
@@ -46,6 +47,7 @@ type (
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewSink(ctx context.Context, names *Names, lease *Lease, workers int, fold Fold) *Sink {
 	s := &Sink{ctx: ctx, names: names, lease: lease, fold: fold, idle: make(chan int, workers), free: make(chan *buffer, workers)}
+	s.room = func() int64 { return 0 }
 	s.folding, s.sinkHook = make([]*buffer, workers), hook.New(internalSink{s})
 	s.unmade.Store(int64(workers))
 	for worker := range workers {
@@ -59,6 +61,12 @@ func (s *Sink) Workers() int { return cap(s.idle) }
 
 // NewLease returns a lease for a source's own buffers. The source releases it.
 func (s *Sink) NewLease() *Lease { return NewLease(s.lease.Reserve) }
+
+// SetRoom says how much memory a source may take for speed alone.
+func (s internalSink) SetRoom(room func() int64) { s.room = room }
+
+// Room returns that, as it is now.
+func (s internalSink) Room() int64 { return s.room() }
 
 // HasNode reports whether the edges that have been flushed name a node.
 func (s *Sink) HasNode(name string) bool {

@@ -13,6 +13,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/cfpstream/cfpstream/internal/hook"
 )
 
 func batches() [][]Edge {
@@ -71,6 +73,40 @@ func TestSpoolReplaysExactlyAndHasNoName(t *testing.T) {
 		if left, _ := os.ReadDir(dir); len(left) > 0 {
 			t.Errorf("the spool left %v", left)
 		}
+	}
+}
+
+func TestAReplayReadsLittleMoreThanTheEdgesThatItWants(t *testing.T) {
+	const all = 40 * BatchSize
+	rng := rand.New(rand.NewPCG(5, 5))
+	for kind, cost := range map[string]func(i int) float64{
+		"even":       func(int) float64 { return float64(rng.IntN(10_000)) },
+		"far spread": func(int) float64 { return math.Exp(100 * rng.NormFloat64()) },
+		"two costs":  func(int) float64 { return float64(1 + 99*min(rng.IntN(3), 1)) },
+		"rising":     func(i int) float64 { return float64(i) },
+	} {
+		edges, costs := make([]Edge, all), make([]float64, all)
+		for i := range edges {
+			costs[i] = cost(i)
+			edges[i] = Edge{rng.Uint32N(999), rng.Uint32N(999), costs[i]}
+		}
+		s, err := NewSpool(t.TempDir(), 1, NewLease(nil))
+		for batch := range slices.Chunk(edges, BatchSize) {
+			err = cmp.Or(err, s.Write(0, batch))
+		}
+		must(t, err)
+		slices.Sort(costs)
+		for _, rank := range []int{all / 50, all / 12, all / 2} {
+			below := math.Nextafter(costs[rank], math.Inf(1))
+			want, _ := slices.BinarySearch(costs, below)
+			got, counted := 0, 0
+			must(t, s.Replay(t.Context(), NewNames(NewLease(nil)), Sieve{Below: below},
+				func(_ int, batch []Edge) error { got += len(batch); return nil }, func(edges int) { counted += edges }))
+			if read := all - int(hook.Of(s).Skipped()); got != want || counted != all || read < want || read > 5*want/2 {
+				t.Errorf("%s below %v: %d edges came for %d; %d were read, and %d counted", kind, below, got, want, read, counted)
+			}
+		}
+		must(t, s.Close())
 	}
 }
 

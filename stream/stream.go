@@ -14,23 +14,16 @@ package stream
 
 import (
 	"context"
-	"errors"
-	"fmt"
+
+	"github.com/cfpstream/cfpstream/internal/input"
 )
 
 // ErrInput is matched, through errors.Is, by every error that blames the input
 // rather than the system.
-var ErrInput = errors.New("bad input")
-
-// inputError matches ErrInput without repeating its words.
-type inputError struct{ error }
-
-func (e inputError) Unwrap() []error { return []error{e.error, ErrInput} }
+var ErrInput = input.Err
 
 // InputErrorf formats an error that matches [ErrInput].
-func InputErrorf(format string, args ...any) error {
-	return inputError{fmt.Errorf(format, args...)}
-}
+func InputErrorf(format string, args ...any) error { return input.Errorf(format, args...) }
 
 // An Edge is an undirected edge between numbered nodes.
 //

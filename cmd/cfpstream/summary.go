@@ -38,6 +38,9 @@ func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 	facts = append(facts,
 		page.Fact{Name: "proof", Text: fmt.Sprintf("lower bound %s: %s", units.Amount(r.LowerBound), distance(r.Cost, r.LowerBound, r.Optimal))},
 		page.Fact{Name: "run", Text: fmt.Sprintf("%s, %s, %s", units.Count(len(ledger.Passes), "pass"), units.Duration(ledger.Duration), memory)})
+	if bottleneck := j.input.Bottleneck(); bottleneck != "" {
+		facts = append(facts, page.Fact{Name: "speed", Text: bottleneck})
+	}
 	facts = append(facts, rankFacts(ledger)...)
 	if r.Model != cfp.ModelStream {
 		facts = append(facts, page.Fact{Name: "model", Text: describeModel(r)})

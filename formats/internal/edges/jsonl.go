@@ -80,7 +80,12 @@ func eachScalar(object string, visit func(outer, key string, value gjson.Result)
 
 type jsonKey struct{ outer, key string }
 
-func (k jsonKey) name() string { return strings.TrimPrefix(k.outer+"."+k.key, ".") }
+func namesOf(keys []jsonKey) (names []string) {
+	for _, k := range keys {
+		names = append(names, strings.TrimPrefix(k.outer+"."+k.key, "."))
+	}
+	return names
+}
 
 // sampleObjects returns the keys of the first objects, and those as rows.
 func sampleObjects(s *shard.Shard, sample string) (keys []jsonKey, rows []table.Row, err error) {
@@ -118,11 +123,7 @@ func readJSONLines(ctx context.Context, s *shard.Shard) error {
 	if err != nil {
 		return s.Blame(err)
 	}
-	names := make([]string, len(keys))
-	for i, k := range keys {
-		names[i] = k.name()
-	}
-	records, err := table.LayOutRecords(s, "JSON lines", names, rows)
+	records, err := table.LayOutRecords(s, "JSON lines", namesOf(keys), rows)
 	if err != nil {
 		return s.ErrorAt(0, "%v", err)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/internal/archive"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -20,6 +21,7 @@ type Job struct {
 	Count   func(bytes int)      // is told of what is read
 	Tell    func(warning string) // is told of each as soon as it is known
 	Piece   shard.Piece
+	Room    func() int64 // for decompression on several threads; nil keeps it to one
 }
 
 // Read reads one file. What it found until then comes with an error too.
@@ -34,6 +36,9 @@ func (j Job) Read(ctx context.Context, f file.File) (shard.Content, error) {
 		err = binary.readAndDescribe(ctx, s)
 	} else {
 		f.Accept = func(t *text.Reader) bool { return isGraphML(t.Buffered()) }
+		if f.Pace = &s.Pace; j.Room != nil {
+			f.Threads = archive.Threads{Count: len(j.Writers), Room: j.Room}
+		}
 		err = f.Read(ctx, lease, j.Count, func(t *text.Reader, abort func()) error {
 			s.Reader, s.Abort = t, abort
 			if j.Options.Format == "" && isGraphML(t.Buffered()) {

@@ -8,8 +8,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/internal/archive"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -22,6 +24,9 @@ type File struct {
 	// Accept, if not nil, is asked about a file that starts like one of the [ForeignKinds]. If it
 	// returns true, the file is read all the same.
 	Accept func(*text.Reader) bool
+
+	Threads archive.Threads // for decompression
+	Pace    *Pace           // if not nil, is set by Read
 }
 
 // Size returns the length of a regular file, which alone can be read twice.
@@ -63,9 +68,19 @@ func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), us
 		}
 	}
 	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
-	t, err := text.NewReader(f.Name, source, lease)
+	start := time.Now()
+	content, err := archive.Open(ctx, source, lease, f.Threads)
+	if err != nil {
+		return (&text.Reader{Name: f.Name}).Blame(err)
+	}
+	defer content.Close()
+	defer source.aborted.Store(true)
+	t, err := text.NewReader(f.Name, content, lease)
 	if err != nil {
 		return err
+	}
+	if f.Pace != nil {
+		defer func() { *f.Pace = f.paceOf(time.Since(start), t.Waited, source, content) }()
 	}
 	if err := refuseForeign(t.Buffered()); err != nil && (f.Accept == nil || !f.Accept(t)) {
 		return t.Blame(err)

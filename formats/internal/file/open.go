@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"sync/atomic"
+	"time"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
@@ -39,9 +40,12 @@ type source struct {
 	count   func(int)
 	ready   func() bool // waits briefly for data
 	aborted atomic.Bool
+	waited  atomic.Int64 // nanoseconds
 }
 
 func (s *source) Read(p []byte) (int, error) {
+	start := time.Now()
+	defer func() { s.waited.Add(int64(time.Since(start))) }()
 	for !s.ready() && s.ctx.Err() == nil {
 		if s.aborted.Load() {
 			return 0, context.Canceled

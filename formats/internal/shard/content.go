@@ -1,6 +1,9 @@
 package shard
 
-import "github.com/cfpstream/cfpstream/cfp"
+import (
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/file"
+)
 
 // Content is what reading a shard found, beyond its edges.
 type Content struct {
@@ -10,6 +13,7 @@ type Content struct {
 	Weighted    bool          // the costs come from the file
 	Columns     *ColumnChoice // nil unless it is a table
 	Mark        byte          // the decimal one, if a table's first costs show it
+	Pace        file.Pace
 
 	Left []string // the labels of the columns that are not read
 	// HasRows says that each edge is a row of text, and Heading is what stands above those, as

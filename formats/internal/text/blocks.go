@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -57,11 +59,15 @@ type blockReader struct {
 func (t *Reader) ParseBlocks(ctx context.Context, cut Cutter, parsers []BlockParser, abort func()) error {
 	r := &blockReader{text: t, cut: cut, outcomes: map[int]Outcome{}}
 	var workers sync.WaitGroup
+	var waited atomic.Int64
+	before := t.Waited
 	for _, parse := range parsers {
 		workers.Go(func() {
 			var own []byte
 			for {
+				start := time.Now()
 				number, block, err := r.next(ctx, &own)
+				waited.Add(int64(time.Since(start)))
 				if block == "" && err == nil {
 					return
 				}
@@ -76,6 +82,7 @@ func (t *Reader) ParseBlocks(ctx context.Context, cut Cutter, parsers []BlockPar
 		})
 	}
 	workers.Wait()
+	t.Waited = before + time.Duration(waited.Load())/time.Duration(len(parsers))
 	return r.err
 }
 

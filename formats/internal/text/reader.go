@@ -9,8 +9,10 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"time"
 	"unsafe"
 
+	"github.com/cfpstream/cfpstream/internal/archive"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -30,22 +32,19 @@ type Reader struct {
 	Lease   *stream.Lease // for memory that is needed while the file is read
 	Line    int64         // the number of the last line consumed
 	Ended   bool          // the buffer holds all that is left of the file
+	Waited  time.Duration // for text, by the mean worker
 
 	r      io.Reader
 	buffer []byte // leased
 	unread []byte // the part of buffer that is not yet consumed
 }
 
-// NewReader finds how r is compressed and encoded, and buffers its first block.
-func NewReader(name string, r io.Reader, lease *stream.Lease) (*Reader, error) {
+// NewReader finds how the content of an archive is encoded, and buffers its first block.
+func NewReader(name string, content *archive.Reader, lease *stream.Lease) (*Reader, error) {
 	t := &Reader{Name: name, Lease: lease}
-	r, compression, err := stream.Decompress(r, lease)
-	if err != nil {
-		return nil, t.Blame(err)
-	}
 	var encoding string
-	t.r, encoding, t.Marked = decodeText(r)
-	t.Storage = slices.DeleteFunc([]string{encoding, compression}, func(s string) bool { return s == "" })
+	t.r, encoding, t.Marked = decodeText(content)
+	t.Storage = slices.DeleteFunc([]string{encoding, content.Compression}, func(s string) bool { return s == "" })
 	if t.buffer = stream.Make[byte](lease, BlockSize); t.buffer == nil {
 		return nil, lease.Err()
 	}
@@ -91,7 +90,8 @@ func (t *Reader) fill() error {
 		stream.Free(t.Lease, t.buffer)
 		t.buffer = larger
 	}
-	n := copy(t.buffer, t.unread)
+	n, start := copy(t.buffer, t.unread), time.Now()
+	defer func() { t.Waited += time.Since(start) }()
 	for n < len(t.buffer) && !t.Ended {
 		more, err := t.r.Read(t.buffer[n:])
 		if n, t.Ended = n+more, err == io.EOF; err != nil && !t.Ended {

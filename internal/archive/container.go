@@ -1,4 +1,4 @@
-package stream
+package archive
 
 import (
 	"archive/tar"
@@ -14,6 +14,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/cfpstream/cfpstream/internal/input"
 
 	"github.com/klauspost/compress/flate"
 )
@@ -32,7 +34,7 @@ func openOnlyFile(advice string, next func() (string, io.Reader, error)) (io.Rea
 	f := &onlyFile{next: next, advice: advice}
 	var err error
 	if f.name, f.Reader, err = f.nextFile(); err == io.EOF {
-		return nil, InputErrorf("the archive holds no file")
+		return nil, input.Errorf("the archive holds no file")
 	}
 	return f, err
 }
@@ -45,7 +47,7 @@ func (f *onlyFile) nextFile() (string, io.Reader, error) {
 		case err != nil:
 			return "", nil, err
 		case isOfficePart(name):
-			return "", nil, InputErrorf("this is a spreadsheet or other office document; save the sheet as CSV")
+			return "", nil, input.Errorf("this is a spreadsheet or other office document; save the sheet as CSV")
 		case !strings.HasSuffix(name, "/") && !strings.HasPrefix(base, "._") && base != ".DS_Store":
 			return name, content, nil
 		}
@@ -69,7 +71,7 @@ func (f *onlyFile) Read(p []byte) (int, error) {
 	if err == io.EOF {
 		var other string
 		if other, _, err = f.nextFile(); err == nil {
-			err = InputErrorf("the archive holds several files (%q, %q); pipe in the right one with %s", f.name, other, f.advice)
+			err = input.Errorf("the archive holds several files (%q, %q); pipe in the right one with %s", f.name, other, f.advice)
 		}
 	}
 	return n, err
@@ -79,7 +81,7 @@ func isTar(head []byte) bool {
 	return len(head) >= 265 && hasMagic("ustar\x0000", "ustar  \x00")(head[257:])
 }
 
-func openTar(src *bufio.Reader, _ *Lease) (io.Reader, error) {
+func openTar(src *bufio.Reader, _ means) (io.Reader, error) {
 	const block = 512
 	rest := &io.LimitedReader{R: src, N: math.MaxInt64} // which counts
 	archive := tar.NewReader(rest)
@@ -107,7 +109,7 @@ func openTar(src *bufio.Reader, _ *Lease) (io.Reader, error) {
 // expectEnd returns io.EOF if only padding follows an archive. By reading on, it lets a
 // compression around the archive check its sum.
 func expectEnd(src *bufio.Reader) error {
-	return cmp.Or(skipPadding(src), InputErrorf("something follows the end of the archive; if archives were joined, name each on its own"))
+	return cmp.Or(skipPadding(src), input.Errorf("something follows the end of the archive; if archives were joined, name each on its own"))
 }
 
 // A zip file is read from the front, by its local headers, because a pipe
@@ -125,7 +127,7 @@ type zipHeader struct {
 	NameLength, ExtraLength     uint16
 }
 
-func openZip(src *bufio.Reader, _ *Lease) (io.Reader, error) {
+func openZip(src *bufio.Reader, _ means) (io.Reader, error) {
 	return openOnlyFile("unzip -p ARCHIVE FILE", func() (string, io.Reader, error) { return nextZipEntry(src) })
 }
 
@@ -155,7 +157,7 @@ func nextZipEntry(src *bufio.Reader) (string, io.Reader, error) {
 	case h.Flags&encrypted == 0 && h.Method == stored && (!e.sumsFollow || h.Packed != 0 || strings.HasSuffix(name, "/")):
 		e.content = io.LimitReader(src, zipSize(h.Packed, rest[h.NameLength:]))
 	default:
-		return "", nil, InputErrorf("zip entry %q is encrypted, or packed in a way that cannot be streamed; pipe it in with unzip -p", name)
+		return "", nil, input.Errorf("zip entry %q is encrypted, or packed in a way that cannot be streamed; pipe it in with unzip -p", name)
 	}
 	return name, e, nil
 }

@@ -1,0 +1,36 @@
+package file
+
+import (
+	"strings"
+	"time"
+
+	"github.com/cfpstream/cfpstream/internal/archive"
+)
+
+// A Pace says how long the reading of a file took, and what its parsers waited for.
+type Pace struct {
+	Took, Waited time.Duration
+	Cause        string // follows "waited for", and says what would help
+}
+
+func (f File) paceOf(took, waited time.Duration, s *source, content *archive.Reader) Pace {
+	_, regular := f.Size()
+	layers := strings.Split(content.Compression, " in ")
+	codec := layers[len(layers)-1]
+	var cause string
+	switch fromSource := codec == "" || time.Duration(s.waited.Load()) > took/2; {
+	case fromSource && regular:
+		cause = "the disk; a file from pzstd is less to read"
+	case fromSource:
+		cause = "the pipe; name the files instead, if there are any, or let several programs write to a named pipe each"
+	case content.IsCramped():
+		cause = codec + " on one thread; with more --memory it is decoded on all"
+	case content.IsParallel() || f.Threads.Count < 2:
+		if cause = codec + "; a file from pzstd is faster to decode"; codec == "zstd" {
+			cause = "zstd; more --threads decode several files, or one from pzstd, at once"
+		}
+	default:
+		cause = codec + ", as only one thread can decode this file; all can decode several files, or one from pzstd or bgzip"
+	}
+	return Pace{took, waited, cause}
+}

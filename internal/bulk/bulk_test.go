@@ -1,0 +1,96 @@
+package bulk
+
+import (
+	"bytes"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+const nodes = 300
+
+// eachBatch calls check with random edges of every small count, and several kinds of cost.
+func eachBatch(check func(edges []edge, rng *rand.Rand)) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, cost := range []func() float64{
+		func() float64 { return 0 },
+		func() float64 { return float64(rng.IntN(4)) },
+		func() float64 { return float64(rng.IntN(200)) / float64(1+rng.IntN(60)/59) },
+		func() float64 { return math.Ldexp(rng.Float64(), rng.IntN(2090)-1070) },
+	} {
+		for count := range 70 {
+			edges := make([]edge, count)
+			for i := range edges {
+				edges[i] = edge{rng.Uint32N(nodes), rng.Uint32N(nodes), cost()}
+			}
+			check(edges, rng)
+		}
+	}
+}
+
+func TestSummarize(t *testing.T) {
+	eachBatch(func(edges []edge, _ *rand.Rand) {
+		want := Summary{Least: math.Inf(1), LeastPositive: math.Inf(1)}
+		twin := want
+		for _, e := range edges {
+			want.Least, want.Greatest, want.Fractional = min(want.Least, e.Cost), max(want.Greatest, e.Cost), want.Fractional || math.Mod(e.Cost, 1) != 0
+			if want.CostBits, want.NodeBits = want.CostBits|math.Float64bits(e.Cost), want.NodeBits|e.U|e.V; e.Cost > 0 {
+				want.LeastPositive = min(want.LeastPositive, e.Cost)
+			}
+		}
+		if twin.includePortably(edges); Summarize(edges) != want || twin != want {
+			t.Fatalf("%v: got %v and %v, want %v", edges, Summarize(edges), twin, want)
+		}
+	})
+}
+
+func TestLookUp(t *testing.T) {
+	eachBatch(func(edges []edge, rng *rand.Rand) {
+		whole, size := make([]uint32, nodes), rng.IntN(nodes)
+		for i := range whole {
+			whole[i] = rng.Uint32()
+		}
+		got, twin := make([][2]uint32, len(edges)), make([][2]uint32, len(edges))
+		LookUp(whole[:size], edges, got)
+		lookUpPortably(whole[:size], edges, twin)
+		clear(whole[size:])
+		for i, e := range edges {
+			if want := [2]uint32{whole[e.U], whole[e.V]}; got[i] != want || twin[i] != want {
+				t.Fatalf("%v in a table of %d: got %v and %v, want %v", e, size, got[i], twin[i], want)
+			}
+		}
+	})
+}
+
+func TestSelect(t *testing.T) {
+	eachBatch(func(edges []edge, rng *rand.Rand) {
+		marks, limit := make([]uint32, nodes/32+1), float64(rng.IntN(4))
+		for i := range marks {
+			marks[i] = rng.Uint32() & rng.Uint32()
+		}
+		isMarked := func(v uint32) bool { return marks[v/32]&(1<<(v%32)) != 0 }
+		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= limit && !isMarked(e.U) && !isMarked(e.V) })
+		twin := make([]edge, len(edges))
+		twin = twin[:selectPortably(edges, math.Float64bits(limit), marks, twin)]
+		if got := Select(edges, limit, marks, make([]edge, len(edges))); !slices.Equal(got, want) || !slices.Equal(twin, want) {
+			t.Fatalf("got %v and %v, want %v", got, twin, want)
+		}
+	})
+}
+
+// Package stream tests that the records can be read.
+func TestPackIsItsTwin(t *testing.T) {
+	eachBatch(func(edges []edge, rng *rand.Rand) {
+		p, floor := Packing{NodeBits: 9 + rng.IntN(24), PairBytes: 8, CostBytes: 8}, float64(rng.IntN(4))
+		if s := Summarize(edges); s.Greatest < 256 && !s.Fractional {
+			p = Packing{NodeBits: 9, PairBytes: 3, CostBytes: rng.IntN(3)}
+		}
+		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= floor })
+		records, twinRecords, twin := make([]byte, MostPacked*len(edges)), make([]byte, MostPacked*len(edges)), slices.Clone(edges)
+		twin = twin[:packPortably(&p, twin, math.Float64bits(floor), twinRecords, twin)]
+		if got := Pack(p, edges, floor, records, edges); !slices.Equal(got, want) || !slices.Equal(twin, want) || !bytes.Equal(records, twinRecords) {
+			t.Fatalf("%+v: got %v and %v, want %v", p, got, twin, want)
+		}
+	})
+}
