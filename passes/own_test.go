@@ -90,7 +90,7 @@ func TestNamesStayRightWhenTheyBecomeTheirOwnNumbers(t *testing.T) {
 		"late text":    {mixed(func(int) string { return fmt.Sprint([]string{"n", "a long name "}[rng.IntN(2)], rng.IntN(n)) }), true},
 		"late and far": {mixed(func(int) string { return strconv.Itoa(rng.IntN(n) << (8 * rng.IntN(6))) }), true},
 		"sparse":       {func(int) string { return strconv.Itoa(3 * rng.IntN(n)) }, false},
-		"early text":   {func(i int) string { return cmp.Or(map[int]string{9: "x"}[i], dense(i)) }, false},
+		"early text":   {func(i int) string { return cmp.Or(map[int]string{9: "x"}[i%10], dense(i)) }, false},
 	} {
 		ends, distinct := make([][2]string, all), map[string]bool{}
 		for i := range ends {

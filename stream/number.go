@@ -2,11 +2,10 @@ package stream
 
 import (
 	"math"
-	"runtime"
-	"slices"
 	"unsafe"
 
 	"github.com/cfpstream/cfpstream/internal/bulk"
+	"github.com/cfpstream/cfpstream/internal/cache"
 )
 
 // unknown stands for the number of a name that has none yet. No other has its top bit.
@@ -63,52 +62,65 @@ func (b *buffer) findDirect(t *table, edges []Edge) bool {
 	return bits>>31 == 0
 }
 
-// findAny is findDirect for names of any kind.
+// findAny is findDirect for names of any kind. It may miss a name, if another has its hash.
+//
+// A long name takes two cache misses, for its slot and then for its text. Each is asked for
+// some edges before it is needed, so that many are under way at once.
 func (t *table) findAny(edges []IntEdge, long longNames, out []Edge) bool {
+	const ahead = 12
+	var slots [2 * ahead][2]*slot // of the edges between the second step and the third
 	bits := uint32(0)
-	for part := range slices.Chunk(edges, hashStride) {
-		t.warm(part, len(long.lengths) > 0)
-		for i, e := range part {
-			u := t.find(key(e.U), long.next(e.U))
-			v := t.find(key(e.V), long.next(e.V))
+	for i := -2 * ahead; i < len(edges); i++ {
+		if i >= 0 {
+			e, found := &edges[i], &slots[i%len(slots)]
+			u := t.confirm(found[0], key(e.U), long.next(e.U))
+			v := t.confirm(found[1], key(e.V), long.next(e.V))
 			out[i].U, out[i].V, bits = u, v, bits|u|v
 		}
-		out = out[len(part):]
+		if at := i + ahead; at >= 0 && at < len(edges) {
+			slots[at%len(slots)] = [2]*slot{t.probe(key(edges[at].U)), t.probe(key(edges[at].V))}
+		}
+		if at := i + 2*ahead; at < len(edges) && len(t.slots) > 0 {
+			t.prefetchSlots(key(edges[at].U))
+			t.prefetchSlots(key(edges[at].V))
+		}
 	}
 	return bits>>31 == 0
 }
 
-const hashStride = 128
+// prefetchSlots asks for the few slots among which a key nearly always is.
+func (t *table) prefetchSlots(k key) {
+	home := t.home(k)
+	cache.Prefetch(&t.slots[home], &t.slots[(home+2)&(len(t.slots)-1)])
+}
 
-// warm prefetches what find will read. Its loops do not branch on what they load, so the
-// processor can overlap their cache misses, which it cannot do in find.
-func (t *table) warm(edges []IntEdge, text bool) {
+// probe returns the first slot with a key, or nil, and prefetches its text.
+func (t *table) probe(k key) *slot {
 	if len(t.slots) == 0 {
-		return
+		return nil
 	}
-	var sum uint32
-	mask := len(t.slots) - 1
-	for _, e := range edges {
-		u, v := t.home(key(e.U)), t.home(key(e.V))
-		sum += t.slots[u].load() + t.slots[(u+1)&mask].load() + t.slots[v].load() + t.slots[(v+1)&mask].load()
-	}
-	var places [2 * hashStride]uint32
-	n := 0
-	for i := 0; i < len(edges) && text; i++ {
-		for _, k := range [...]key{key(edges[i].U), key(edges[i].V)} {
-			for at := t.home(k); k >= longKey && t.slots[at].load() != 0; at = (at + 1) & mask {
-				if s := &t.slots[at]; s.key == k {
-					places[n] = s.place
-					n++
-					break
-				}
+	for i := t.home(k); t.slots[i].load() != 0; i = (i + 1) & (len(t.slots) - 1) {
+		if s := &t.slots[i]; s.key == k {
+			if k >= longKey {
+				const usualLength = 24
+				text := t.text.from(s.place)
+				cache.Prefetch(&text[0], &text[min(usualLength, len(text)-1)])
 			}
+			return s
 		}
 	}
-	for _, place := range places[:n] {
-		sum += uint32(t.text.from(place)[0])
+	return nil
+}
+
+// confirm is find, given what probe returned.
+func (t *table) confirm(s *slot, k key, name string) uint32 {
+	switch {
+	case s == nil && k < shortKey:
+		return t.find(k, name)
+	case s == nil || k >= longKey && t.text.at(s.place) != name:
+		return unknown
 	}
-	runtime.KeepAlive(sum)
+	return t.own.span.Load() + s.load() - 1
 }
 
 // internUnknown numbers the ends that out has as unknown. The caller holds adding.

@@ -59,6 +59,3 @@ func (f *Fields) Cut(text string, from int, stops *Stops) {
 	}
 	convert(f, text)
 }
-
-// Text returns field i.
-func (f *Fields) Text(text string, i int) string { return text[f.Ends[i-1]+1 : f.Ends[i]] }

@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-const seed = "1 2 3\n0 00 007\t12345678,123456789;99999999\r\n\n1.5 -4 a1 1a \"ü\" {\x00\x80\xff/: \xa0\x8a\xb5 12345678.1234567 .5 5. 0.000000000001 \n"
+const seed = "1 2 3\n0 00 007\t12345678,123456789;99999999\r\n\n1.5 -4 a1 1a \"ü\" {\x00\x80\xff/: \xa0\x8a\xb5 12345678.1234567 .5 5. 0.000000000001 12345678901234567 \n"
 
 var (
 	converted = regexp.MustCompile(`^(0|[1-9][0-9]{0,7})$`)
@@ -25,7 +25,7 @@ func checkFields(t *testing.T, f *Fields, text string, from int, stops string) {
 		if count, start = count+1, at+1; converted.MatchString(field) {
 			want, _ = strconv.ParseUint(field, 10, 64)
 		}
-		if count > f.Count || f.Text(text, count) != field || f.Stops[count] != text[at] || f.Values[count] != want {
+		if count > f.Count || int(f.Ends[count]) != at || f.Stops[count] != text[at] || f.Values[count] != want {
 			t.Fatalf("field %d of %d is %q, but ends at %d with %q and is worth %d", count, f.Count, field, f.Ends[count], f.Stops[count], f.Values[count])
 		}
 	}
@@ -83,6 +83,13 @@ func FuzzWordsAgainstPlainLoops(f *testing.F) {
 		}
 		if end < 0 {
 			return
+		}
+		long, _ := strconv.ParseUint(text[start:end], 10, 64)
+		if strconv.FormatUint(long, 10) != text[start:end] || long < 1e8 || long >= 1e16 {
+			long = NoNumber
+		}
+		if got := LongNumber(text, start, end); got != long {
+			t.Errorf("%q is read as %d", text[start:end], got)
 		}
 		got, ok := Decimal(text, start, end, '.')
 		want, _ := strconv.ParseFloat(text[start:end], 64)

@@ -65,6 +65,19 @@ func moreDigits(text string, i int, value uint64) (uint64, int) {
 	return value*powersOfTen[count] + valueOf(digits<<(64-8*uint(count))), i + count
 }
 
+// LongNumber is the value of a field of more than [MostDigits], for up to twice as many.
+func LongNumber(text string, start, end int) uint64 {
+	length := uint(end - start)
+	if length <= MostDigits || length > 2*MostDigits || text[start] == '0' {
+		return NoNumber
+	}
+	high, low := (wordAt(text, start)^'0'*ones)<<((128-8*length)&63), wordAt(text, end-8)^'0'*ones
+	if nonDigits(high)|nonDigits(low) != 0 {
+		return NoNumber
+	}
+	return valueOf(high)*1e8 + valueOf(low)
+}
+
 // Decimal reads text[start:end] if it is up to eight digits, and perhaps a mark and a few more.
 func Decimal(text string, start, end int, mark byte) (value float64, ok bool) {
 	const mostExact = 15 // digits in a float

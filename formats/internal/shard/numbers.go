@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/lex"
-	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -147,12 +146,5 @@ func (r *numberReader) node(block string, field int) uint64 {
 	if number := r.fields.Values[field]; number != lex.NoNumber {
 		return number
 	}
-	return longNode(r.fields.Text(block, field))
-}
-
-func longNode(name string) uint64 {
-	if number, ok := text.ParseCount(name); ok && name[0] != '0' {
-		return number
-	}
-	return lex.NoNumber
+	return lex.LongNumber(block, int(r.fields.Ends[field-1])+1, int(r.fields.Ends[field]))
 }
