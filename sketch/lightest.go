@@ -131,7 +131,7 @@ func (l *Lightest) Seal() error {
 	}
 	s.flushAll()
 	stream.Free(s.lease, s.filter.words)
-	stream.Free(s.lease, s.filter.lowBits)
+	stream.Free(s.lease, s.filter.low)
 	s.filter, s.workers = filter{}, nil
 	return nil
 }

@@ -44,6 +44,10 @@ func (h blockHeader) pairBytes() int { return (2*h.nodeBits + 7) / 8 }
 func (h blockHeader) edgeBytes() int { return h.pairBytes() + h.costBytes }
 func (h blockHeader) bodySize() int  { return h.edges * h.edgeBytes() }
 
+func (h blockHeader) packing() bulk.Packing {
+	return bulk.Packing{NodeBits: h.nodeBits, PairBytes: h.pairBytes(), CostBytes: h.costBytes}
+}
+
 // encodeBlock returns, in buffer, the block of the edges that cost at least pivot. There must be
 // one. It returns the others in cheap, which must have room for all.
 func encodeBlock(buffer []byte, batch []Edge, pivot float64, cheap []Edge) ([]byte, []Edge) {
@@ -54,7 +58,7 @@ func encodeBlock(buffer []byte, batch []Edge, pivot float64, cheap []Edge) ([]by
 	} else if !s.Fractional && s.Greatest < 1<<56 {
 		h.costBytes = (bits.Len64(uint64(s.Greatest)|1) + 7) / 8
 	}
-	cheap = bulk.Pack(bulk.Packing{NodeBits: h.nodeBits, PairBytes: h.pairBytes(), CostBytes: h.costBytes}, batch, h.floor, buffer[headerSize:], cheap)
+	cheap = bulk.Pack(h.packing(), batch, h.floor, buffer[headerSize:], cheap)
 	h.edges = len(batch) - len(cheap)
 	data := buffer[:headerSize+h.bodySize()]
 	binary.LittleEndian.PutUint32(data[4:], crc32.Checksum(data[headerSize:], castagnoli))
@@ -77,7 +81,7 @@ func parseHeader(b []byte) (blockHeader, error) {
 	return h, nil
 }
 
-// A block is some spooled edges that are still encoded. They can be filtered without decoding them.
+// A block is some spooled edges that are still encoded.
 type block struct {
 	blockHeader
 	body []byte // with room beyond the last edge
@@ -90,68 +94,8 @@ func (b block) check() error {
 	return nil
 }
 
-func wordAt(body []byte, at int) uint64 { return binary.LittleEndian.Uint64(body[at : at+8 : at+8]) }
-
-// Each filter writes an index first and counts it after, which leaves no branch to mispredict.
-
-// cheaperThan returns, in kept, the indices of the edges that cost less than a limit.
-func (b block) cheaperThan(limit float64, kept *[BatchSize]uint16) []uint16 {
-	threshold, mask := math.Float64bits(limit), uint64(math.MaxUint64)>>(64-8*b.costBytes)
-	switch {
-	case limit <= b.floor:
-		return nil
-	case b.costBytes == 0 || b.costBytes < 8 && limit > float64(mask):
-		return allIndices[:b.edges]
-	case b.costBytes < 8:
-		threshold = uint64(math.Ceil(limit))
-	}
-	n, at, step, body := uint(0), b.pairBytes(), b.edgeBytes(), b.body
-	for i := range b.edges {
-		kept[n%BatchSize] = uint16(i)
-		n += uint((wordAt(body, at)&mask - threshold) >> 63)
-		at += step
-	}
-	return kept[:n]
-}
-
-var allIndices = func() (all [BatchSize]uint16) {
-	for i := range all {
-		all[i] = uint16(i)
-	}
-	return all
-}()
-
-// heavy returns, in kept, those of the edges whose ends weigh 2 or more. Weights has two
-// bits for each node.
-func (b block) heavy(indices []uint16, weights []uint8, kept *[BatchSize]uint16) []uint16 {
-	n, step, shift, body := uint(0), b.edgeBytes(), uint(b.nodeBits)%64, b.body
-	mask := uint64(1)<<shift - 1
-	for _, i := range indices {
-		pair := wordAt(body, int(i)*step)
-		u, v := pair&mask, pair>>shift&mask
-		kept[n%BatchSize] = i
-		n += (uint(weights[u/4])>>(u%4*2)&3 + uint(weights[v/4])>>(v%4*2)&3 + 2) >> 2
-	}
-	return kept[:n]
-}
-
-// decode returns some of the edges, in batch.
-func (b block) decode(indices []uint16, batch []Edge) []Edge {
-	step, pairBytes, shift, body := b.edgeBytes(), min(uint(b.pairBytes()), 8), uint(b.nodeBits)%64, b.body
-	nodeMask, costMask, whole := uint64(1)<<shift-1, uint64(math.MaxUint64)>>(64-8*b.costBytes), b.costBytes < 8
-	var unit uint64
-	if batch = batch[:len(indices)]; b.costBytes == 0 {
-		unit = 1
-	}
-	for n, i := range indices {
-		record := (*[16]byte)(body[int(i)*step:])
-		pair, word := binary.LittleEndian.Uint64(record[:]), binary.LittleEndian.Uint64(record[pairBytes:])
-		e := &batch[n]
-		if e.U, e.V = uint32(pair&nodeMask), uint32(pair>>shift&nodeMask); whole {
-			e.Cost = float64(int64(word&costMask | unit))
-		} else {
-			e.Cost = math.Float64frombits(word)
-		}
-	}
-	return batch
+// decode returns, in room, those of the edges from first on that cost less than a limit. It reads as
+// many as there is room for.
+func (b block) decode(first int, limit float64, room []Edge) []Edge {
+	return bulk.Unpack(b.packing(), b.body[first*b.edgeBytes():], limit, room[:min(len(room), b.edges-first)])
 }

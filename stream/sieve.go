@@ -56,10 +56,9 @@ const SieveStride = 1024
 
 // A workspace is one worker's scratch memory during a replay.
 type workspace struct {
-	batch   []Edge
-	indices [BatchSize]uint16
-	ends    [SieveStride][2]uint32
-	keep    [SieveStride]uint16
+	batch []Edge
+	ends  [SieveStride][2]uint32
+	keep  [SieveStride]uint16
 }
 
 // A compiledSieve is a sieve whose functions have been evaluated for all nodes. Its tables are
@@ -67,7 +66,7 @@ type workspace struct {
 type compiledSieve struct {
 	Sieve
 	names   *Names
-	weights []uint8 // two bits a node, which stay in the processor's cache where codes would not
+	weights bulk.Weights // two bits a node, which stay in the processor's cache where codes would not
 	codes   []uint32
 	numbers []uint32 // nil if the weights leave too few edges to pay for it
 }
@@ -75,7 +74,7 @@ type compiledSieve struct {
 func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
 	c, n := &compiledSieve{Sieve: s, names: names}, max(names.Len(), names.table.span())
 	if s.Weight != nil {
-		c.weights = Make[uint8](lease, n/4+1)
+		c.weights = Make[uint8](lease, bulk.WeightsLength(n))
 	} else if s.Number != nil {
 		c.numbers = Make[uint32](lease, n)
 	}
@@ -94,7 +93,7 @@ func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
 		}
 		if c.weights != nil {
 			if weight := s.Weight(node); weight != 0 {
-				c.weights[v/4] |= weight << (v % 4 * 2)
+				c.weights.Add(v, weight)
 			}
 		}
 		if c.numbers != nil {
@@ -109,14 +108,13 @@ func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
 
 // apply returns the edges of a block that pass, as the fold numbers them.
 func (c *compiledSieve) apply(b block, w *workspace) []Edge {
-	indices := b.cheaperThan(c.Below, &w.indices)
-	if c.weights != nil {
-		indices = b.heavy(indices, c.weights, &w.indices)
-	}
 	kept := w.batch[:0]
-	for part := range slices.Chunk(indices, SieveStride) {
-		edges := b.decode(part, w.batch[len(kept):])
-		if c.Keep != nil {
+	for first := 0; first < b.edges; first += SieveStride {
+		edges := b.decode(first, c.Below, w.batch[len(kept):][:SieveStride])
+		if c.weights != nil {
+			edges = bulk.Select(edges, 0, c.weights, edges)
+		}
+		if c.Keep != nil && len(edges) > 0 {
 			edges = c.keep(edges, w)
 		}
 		kept = kept[:len(kept)+len(edges)]

@@ -211,7 +211,7 @@ func FuzzBlock(f *testing.F) {
 		binary.LittleEndian.PutUint32(buffer, crc32.Checksum(buffer[4:headerSize], castagnoli))
 		if head, err := parseHeader(buffer); err == nil {
 			b := block{head, buffer[headerSize:]}
-			if edges := b.decode(b.cheaperThan(1000, new([BatchSize]uint16)), make([]Edge, BatchSize)); len(edges) > head.edges {
+			if edges := b.decode(0, 1000, make([]Edge, BatchSize)); len(edges) > head.edges {
 				t.Errorf("%d edges from a block of %d", len(edges), head.edges)
 			}
 		}

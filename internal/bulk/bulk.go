@@ -3,7 +3,6 @@
 package bulk
 
 import (
-	"encoding/binary"
 	"math"
 	"sync/atomic"
 	"unsafe"
@@ -68,58 +67,35 @@ func lookUpPortably(table []uint32, edges []edge, found [][2]uint32) {
 	}
 }
 
-// Select returns, in room, the edges that cost less than a limit or have a marked end. Marks must have a
-// bit for each node, and room is as long as the edges.
-func Select[E Edge](edges []E, limit float64, marks []uint32, room []E) []E {
+// Weights has two bits for each node.
+type Weights []uint8
+
+// WeightsLength returns that of the weights of so many nodes.
+func WeightsLength(nodes int) int { return (nodes + 3) / 4 }
+
+// Heavy is the weight that Select asks of the two ends together. No node has more.
+const Heavy = 2
+
+// Add gives a weight to a node that has none.
+func (w Weights) Add(node uint32, weight uint8) { w[node/4] |= weight << (node % 4 * 2) }
+
+func (w Weights) of(node uint32) int { return int(w[node/4] >> (node % 4 * 2) & 3) }
+
+// Select returns, in room, the edges that cost less than a limit or are heavy. Room is as long as
+// the edges, and may be the same.
+func Select[E Edge](edges []E, limit float64, weights Weights, room []E) []E {
 	if len(edges) == 0 {
-		return nil
+		return room[:0]
 	}
-	n := selectEdges(plain(edges), math.Float64bits(limit), marks, plain(room[:len(edges)]))
-	return room[:n]
+	return room[:selectEdges(plain(edges), math.Float64bits(limit), weights, plain(room[:len(edges)]))]
 }
 
 // The next loops write an item first and count it after, which leaves no branch to mispredict.
 
-func selectPortably(edges []edge, limit uint64, marks []uint32, room []edge) (n int) {
+func selectPortably(edges []edge, limit uint64, weights Weights, room []edge) (n int) {
 	for _, e := range edges {
 		room[n] = e
-		n += int((math.Float64bits(e.Cost)-limit)>>63) | int(marks[e.U/32]>>(e.U%32)|marks[e.V/32]>>(e.V%32))&1
-	}
-	return n
-}
-
-// A Packing says how an edge becomes a record of little-endian bytes: U | V<<NodeBits, and then
-// its cost.
-type Packing struct {
-	NodeBits, PairBytes int
-	CostBytes           int // 8 for a float64, and fewer for a whole number
-}
-
-// MostPacked is the room that Pack needs for each edge.
-const MostPacked = 16
-
-// Pack writes the records of the edges that cost at least floor, and returns the others in room.
-// That is as long as the edges, and may be the same.
-func Pack[E Edge](p Packing, edges []E, floor float64, records []byte, room []E) []E {
-	if len(edges) == 0 {
-		return nil
-	}
-	n := pack(&p, plain(edges), math.Float64bits(floor), records[:MostPacked*len(edges)], plain(room[:len(edges)]))
-	return room[:n]
-}
-
-func packPortably(p *Packing, edges []edge, floor uint64, records []byte, room []edge) (n int) {
-	at, step := 0, p.PairBytes+p.CostBytes
-	for _, e := range edges {
-		cost := math.Float64bits(e.Cost)
-		isCheap := int((cost - floor) >> 63)
-		if p.CostBytes < 8 {
-			cost = uint64(int64(e.Cost))
-		}
-		binary.LittleEndian.PutUint64(records[at:], uint64(e.U)|uint64(e.V)<<(p.NodeBits&63))
-		binary.LittleEndian.PutUint64(records[at+p.PairBytes:], cost)
-		room[n] = e
-		at, n = at+step&(isCheap-1), n+isCheap
+		n += int((math.Float64bits(e.Cost)-limit)>>63) | (weights.of(e.U)+weights.of(e.V)+Heavy)>>2
 	}
 	return n
 }

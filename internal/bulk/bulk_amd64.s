@@ -78,40 +78,49 @@ edge:
 	JNZ  edge
 	RET
 
-// MARK adds the bit of one end of an edge to AX.
-#define MARK(offset) \
-	MOVL offset(SI), BX \
-	MOVL BX, DX         \
-	SHRL $5, DX         \
-	MOVL (R9)(DX*4), DX \
-	BTL  BX, DX         \
-	ADCL $0, AX
+// WEIGH sets weight to that of one end of an edge.
+#define WEIGH(offset, weight) \
+	MOVL    offset(SI), weight     \
+	LEAL    (weight)(weight*1), CX \
+	SHRL    $2, weight             \
+	CMPQ    weight, R10            \
+	JCC     beyond                 \
+	ANDL    $6, CX                 \
+	MOVBLZX (R9)(weight*1), weight \
+	SHRL    CX, weight             \
+	ANDL    $3, weight
 
-// func selectEdges(edges []edge, limit uint64, marks []uint32, room []edge) (n int)
+// func selectEdges(edges []edge, limit uint64, weights Weights, room []edge) (n int)
 TEXT ·selectEdges(SB), NOSPLIT, $0-88
 	MOVQ edges_base+0(FP), SI
-	MOVQ edges_len+8(FP), CX
+	MOVQ edges_len+8(FP), R11
 	MOVQ limit+24(FP), R8
-	MOVQ marks_base+32(FP), R9
+	MOVQ weights_base+32(FP), R9
+	MOVQ weights_len+40(FP), R10
 	MOVQ room_base+56(FP), DI
 
 edge:
+	WEIGH(0, AX)
+	WEIGH(4, BX)
+	LEAL  const_Heavy(AX)(BX*1), AX // which has the bit for 4 if the edge is heavy
+	CMPQ  8(SI), R8
+	SBBL  BX, BX
+	ORL   BX, AX
+	ANDL  $4, AX
 	MOVOU (SI), X0
 	MOVOU X0, (DI)
-	MOVL  $3, AX   // so that it reaches 4 for any reason to keep the edge
-	CMPQ  8(SI), R8
-	ADCL  $0, AX
-	MARK(0)
-	MARK(4)
-	ANDL  $4, AX
 	LEAQ  (DI)(AX*4), DI
 	ADDQ  $16, SI
-	DECQ  CX
+	DECQ  R11
 	JNZ   edge
 
 	SUBQ room_base+56(FP), DI
 	SHRQ $4, DI
 	MOVQ DI, n+80(FP)
+	RET
+
+beyond:
+	MOVQ $-1, n+80(FP)
 	RET
 
 // func pack(p *Packing, edges []edge, floor uint64, records []byte, room []edge) (n int)
@@ -154,4 +163,48 @@ edge:
 	SUBQ room_base+64(FP), DI
 	SHRQ $4, DI
 	MOVQ DI, n+88(FP)
+	RET
+
+// func unpack(u *unpacking, records []byte, room []edge) (n int)
+TEXT ·unpack(SB), NOSPLIT, $0-64
+	MOVQ u+0(FP), DX
+	MOVQ Packing_NodeBits(DX), CX
+	MOVQ Packing_PairBytes(DX), R8
+	MOVQ Packing_CostBytes(DX), R9
+	LEAQ (R8)(R9*1), R10
+	MOVQ unpacking_nodeMask(DX), R12
+	MOVQ records_base+8(FP), SI
+	MOVQ room_base+32(FP), DI
+	MOVQ room_len+40(FP), R11
+
+record:
+	MOVQ (SI), AX
+	MOVQ AX, BX
+	SHRQ CX, BX
+	ANDL R12, AX
+	ANDL R12, BX
+	MOVL AX, (DI)
+	MOVL BX, 4(DI)
+	MOVQ (SI)(R8*1), AX
+	CMPQ R9, $8
+	JEQ  cost
+
+	ANDQ     unpacking_costMask(DX), AX
+	ORQ      unpacking_unit(DX), AX
+	XORPS    X0, X0
+	CVTSQ2SD AX, X0
+	MOVQ     X0, AX
+
+cost:
+	MOVQ    AX, 8(DI)
+	LEAQ    16(DI), BX
+	CMPQ    AX, unpacking_limit(DX)
+	CMOVQCS BX, DI
+	ADDQ    R10, SI
+	DECQ    R11
+	JNZ     record
+
+	SUBQ room_base+32(FP), DI
+	SHRQ $4, DI
+	MOVQ DI, n+56(FP)
 	RET

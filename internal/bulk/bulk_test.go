@@ -65,31 +65,39 @@ func TestLookUp(t *testing.T) {
 
 func TestSelect(t *testing.T) {
 	eachBatch(func(edges []edge, rng *rand.Rand) {
-		marks, limit := make([]uint32, nodes/32+1), float64(rng.IntN(4))
-		for i := range marks {
-			marks[i] = rng.Uint32() & rng.Uint32()
+		weights, plain, limit := make(Weights, WeightsLength(nodes)), make([]uint8, nodes), float64(rng.IntN(4))
+		for v := range plain {
+			plain[v] = uint8(rng.IntN(5) % 3)
+			weights.Add(uint32(v), plain[v])
 		}
-		isMarked := func(v uint32) bool { return marks[v/32]&(1<<(v%32)) != 0 }
-		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= limit && !isMarked(e.U) && !isMarked(e.V) })
+		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= limit && plain[e.U]+plain[e.V] < Heavy })
 		twin := make([]edge, len(edges))
-		twin = twin[:selectPortably(edges, math.Float64bits(limit), marks, twin)]
-		if got := Select(edges, limit, marks, make([]edge, len(edges))); !slices.Equal(got, want) || !slices.Equal(twin, want) {
+		twin = twin[:selectPortably(edges, math.Float64bits(limit), weights, twin)]
+		if got := Select(edges, limit, weights, edges); !slices.Equal(got, want) || !slices.Equal(twin, want) {
 			t.Fatalf("got %v and %v, want %v", got, twin, want)
 		}
 	})
 }
 
-// Package stream tests that the records can be read.
-func TestPackIsItsTwin(t *testing.T) {
+func TestRecordsComeBackAsTheyWerePacked(t *testing.T) {
 	eachBatch(func(edges []edge, rng *rand.Rand) {
-		p, floor := Packing{NodeBits: 9 + rng.IntN(24), PairBytes: 8, CostBytes: 8}, float64(rng.IntN(4))
-		if s := Summarize(edges); s.Greatest < 256 && !s.Fractional {
-			p = Packing{NodeBits: 9, PairBytes: 3, CostBytes: rng.IntN(3)}
+		p, floor, limit := Packing{NodeBits: 9 + rng.IntN(24), PairBytes: 8, CostBytes: 8}, float64(rng.IntN(3)), float64(1+rng.IntN(200))
+		if s := Summarize(edges); !s.Fractional && s.Greatest < 256 {
+			p = Packing{NodeBits: 9, PairBytes: 3, CostBytes: rng.IntN(8)}
 		}
-		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= floor })
+		for i := 0; i < len(edges) && p.CostBytes == 0; i++ {
+			edges[i].Cost = 1
+		}
+		cheap := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= floor })
+		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost < floor || e.Cost >= limit })
 		records, twinRecords, twin := make([]byte, MostPacked*len(edges)), make([]byte, MostPacked*len(edges)), slices.Clone(edges)
 		twin = twin[:packPortably(&p, twin, math.Float64bits(floor), twinRecords, twin)]
-		if got := Pack(p, edges, floor, records, edges); !slices.Equal(got, want) || !slices.Equal(twin, want) || !bytes.Equal(records, twinRecords) {
+		if got := Pack(p, edges, floor, records, edges); !slices.Equal(got, cheap) || !slices.Equal(twin, cheap) || !bytes.Equal(records, twinRecords) {
+			t.Fatalf("%+v: %v and %v are left, want %v", p, got, twin, cheap)
+		}
+		twin = make([]edge, len(edges)-len(cheap))
+		got := Unpack(p, records, limit, slices.Clone(twin))
+		if twin = twin[:unpackPortably(newUnpacking(p, limit), records, twin)]; !slices.Equal(got, want) || !slices.Equal(twin, want) {
 			t.Fatalf("%+v: got %v and %v, want %v", p, got, twin, want)
 		}
 	})

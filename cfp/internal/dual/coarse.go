@@ -72,17 +72,21 @@ func (c *Coarse) Code(v uint32) uint32 {
 // MarkLoaded sets to 1 the mark of each edge that may be overloaded, or if orTight just
 // tight, given the codes of its ends. It sets the others to 0.
 func (c *Coarse) MarkLoaded(marks *[stream.SieveStride]uint8, edges []stream.Edge, codes [][2]uint32, orTight bool) {
+	done := c.markInEights(marks, edges[:len(codes)], codes, orTight)
+	c.markPortably(marks[done:], edges[done:], codes[done:], orTight)
+}
+
+func (c *Coarse) markPortably(marks []uint8, edges []stream.Edge, codes [][2]uint32, orTight bool) {
 	table, margin, quantum, blocks := (*[tableLength]uint16)(c.table), c.margin, c.quantum, c.shift > 0
 	var tight uint64
 	if orTight {
 		tight = 1
 	}
-	edges = edges[:len(codes)]
+	edges, marks = edges[:len(codes)], marks[:len(codes)]
 	for i := range codes {
 		u, v := codes[i][0], codes[i][1]
 		depthU, depthV := int32(u>>(32-coarseBits)), int32(v>>(32-coarseBits))
 		shared := lower(depthU, depthV)
-		// Either nearly all edges stay with one terminal, or nearly none.
 		if (u^v)>>8&coarseMax != 0 || blocks {
 			placeU, placeV := int32(u>>7&(2*coarseMax)), int32(v>>7&(2*coarseMax))
 			first := lower(placeU, placeV)
@@ -92,7 +96,7 @@ func (c *Coarse) MarkLoaded(marks *[stream.SieveStride]uint8, edges []stream.Edg
 			shared = lower(shared, lower(int32(table[at&(tableLength-1)]), int32(table[(at+length-1<<k)&(tableLength-1)])))
 		}
 		load := float64(depthU+depthV-2*shared+margin) * quantum
-		marks[i%len(marks)] = uint8((math.Float64bits(edges[i].Cost) - math.Float64bits(load) - tight) >> 63)
+		marks[i] = uint8((math.Float64bits(edges[i].Cost) - math.Float64bits(load) - tight) >> 63)
 	}
 }
 

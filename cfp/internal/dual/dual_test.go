@@ -115,6 +115,8 @@ func TestLoadsAgreeWithTheAuditAndStayBelowTheCoarseOnes(t *testing.T) {
 		for v := range codes {
 			codes[v] = coarse.Code(uint32(v)) | 0xff
 		}
+		var edges []stream.Edge
+		var ends [][2]uint32
 		for range 20_000 {
 			u := rng.IntN(n)
 			v := (u + rng.IntN(1+rng.IntN(n)>>rng.IntN(12))) % n
@@ -122,6 +124,14 @@ func TestLoadsAgreeWithTheAuditAndStayBelowTheCoarseOnes(t *testing.T) {
 			coarse.MarkLoaded(marks, []stream.Edge{{Cost: load}}, [][2]uint32{{codes[u], codes[v]}}, true)
 			if plain := moats.Load(uint32(u), uint32(v)); math.Abs(load-plain) > 1e-9 || marks[0] == 0 {
 				t.Fatalf("seed %d: %d-%d has load %v, audited %v, marked %v", seed, u, v, load, plain, marks[0])
+			}
+			edges, ends = append(edges, stream.Edge{Cost: max(0, load+coarse.quantum*float64(rng.IntN(8)-2))}), append(ends, [2]uint32{codes[u], codes[v]})
+		}
+		for from, count := 0, 1; from+count <= len(edges); from, count = from+count, count+1 {
+			var marks, twin [stream.SieveStride]uint8
+			coarse.MarkLoaded(&marks, edges[from:from+count], ends[from:from+count], count%3 == 0)
+			if coarse.markPortably(twin[:], edges[from:], ends[from:from+count], count%3 == 0); marks != twin {
+				t.Fatalf("seed %d: %v are marked, and by the portable twin %v", seed, marks[:count], twin[:count])
 			}
 		}
 	}
