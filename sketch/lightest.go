@@ -19,8 +19,9 @@ import (
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Lightest struct {
-	names Nodes
-	lists *Shortlist
+	names  Nodes
+	lists  *Shortlist
+	places places // set by Seal
 
 	covering sync.Mutex
 	covered  atomic.Int64 // nodes that have a list, and their hash in the filter
@@ -133,7 +134,9 @@ func (l *Lightest) Seal() error {
 	stream.Free(s.lease, s.filter.words)
 	stream.Free(s.lease, s.filter.low)
 	s.filter, s.workers = filter{}, nil
-	return nil
+	var err error
+	l.places, err = s.closeGaps()
+	return err
 }
 
 // Bytes returns the size of a sealed summary.
@@ -146,16 +149,17 @@ func (l *Lightest) Bytes() int64 {
 // among them as U, once the summary is sealed. It sets their floors as Finish does. A
 // node that it has never met has no edges.
 func (l *Lightest) Of(nodes []uint32, k int, floors []float64, edges []stream.Edge) []stream.Edge {
-	lists, covered, warm := &l.lists.lists, uint32(l.covered.Load()), entry(0)
-	for _, v := range nodes {
-		if v < covered {
+	lists, warm := &l.lists.lists, entry(0)
+	for _, node := range nodes {
+		if v, ok := l.placeOf(node); ok {
 			warm += lists.list(v)[0]
 		}
 	}
 	runtime.KeepAlive(warm)
 	k = min(k, lists.k)
-	for place, v := range nodes {
-		if floors[place] = math.Inf(1); v >= covered {
+	for place, node := range nodes {
+		v, ok := l.placeOf(node)
+		if floors[place] = math.Inf(1); !ok {
 			continue
 		}
 		list := lists.filled(v, k)
@@ -169,14 +173,28 @@ func (l *Lightest) Of(nodes []uint32, k int, floors []float64, edges []stream.Ed
 	return edges
 }
 
+func (l *Lightest) placeOf(node uint32) (place uint32, ok bool) {
+	if int64(node) >= l.covered.Load() {
+		return 0, false
+	}
+	return l.places.of(node)
+}
+
 // Finish returns, once the scan is over, up to k of each node's lightest edges.
 // Some come twice. It sets each node's floor to a cost that every edge to any
 // other neighbour reaches or exceeds.
 func (l *Lightest) Finish(k int, floors []float64, lease *stream.Lease) ([]stream.Edge, error) {
 	l.lists.flushAll()
-	var scratch []stream.Edge
+	var edges, list []stream.Edge
 	for v := range floors {
-		scratch = l.Of([]uint32{uint32(v)}, k, floors[v:], scratch[:0])
+		list = l.Of([]uint32{uint32(v)}, k, floors[v:], list[:0])
+		var err error
+		if edges, err = stream.Grow(lease, edges, len(list)); err != nil {
+			return nil, err
+		}
+		for _, e := range list {
+			edges = append(edges, stream.Edge{U: uint32(v), V: e.V, Cost: e.Cost})
+		}
 	}
-	return l.lists.edges(min(k, l.lists.k), lease)
+	return edges, nil
 }

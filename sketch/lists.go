@@ -151,21 +151,21 @@ func (l *lists) insertAmongEquals(node uint32, e entry, cost float64) {
 	}
 }
 
-// edges returns up to k of each node's entries.
-func (l *lists) edges(k int, lease *stream.Lease) ([]stream.Edge, error) {
+// edges returns all entries.
+func (l *lists) edges(lease *stream.Lease) ([]stream.Edge, error) {
 	nodes, count := 0, 0
 	for _, page := range l.pages {
 		nodes += len(page) / l.k
 	}
 	for v := range uint32(nodes) {
-		count += len(l.filled(v, k))
+		count += len(l.filled(v, l.k))
 	}
 	edges := stream.Make[stream.Edge](lease, count)[:0]
 	if err := lease.Err(); err != nil {
 		return nil, err
 	}
 	for v := range uint32(nodes) {
-		for i, e := range l.filled(v, k) {
+		for i, e := range l.filled(v, l.k) {
 			edges = append(edges, stream.Edge{U: v, V: e.other(), Cost: l.cost(v, i)})
 		}
 	}

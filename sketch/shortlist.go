@@ -163,7 +163,7 @@ func (s *Shortlist) flush(stripe int, buffer *[]offer, wait bool) {
 // its ends list comes twice.
 func (s *Shortlist) Edges(lease *stream.Lease) ([]stream.Edge, error) {
 	s.flushAll()
-	return s.edges(s.k, lease)
+	return s.edges(lease)
 }
 
 func (s *Shortlist) flushAll() {

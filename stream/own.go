@@ -9,8 +9,8 @@ import (
 // their nodes 0, 1, 2 and so on, and such names can be their own numbers.
 //
 // The price is a gap in the numbers for each name that is missing, and arrays by number grow with
-// the gaps. Whether there are few shows only once most nodes have been met. So a scan starts with
-// a table, and changes over when it stops holding edges: up to then no number has gone into
+// the gaps. Whether few will be left shows only once many nodes have been met. So a scan starts with
+// a table, and decides when it stops holding edges: up to then no number has gone into
 // the spool or a summary.
 
 // ownNames is the set of the names that are their own numbers. All others are numbered from span
@@ -18,7 +18,8 @@ import (
 type ownNames struct {
 	seen        []atomic.Uint64 // a bit for each name; nil until the change
 	span, count atomic.Uint32
-	spare       int // the most gaps that memory has room for
+	granted     int // gaps that there may be in any case
+	spare       int // the most that memory has room for
 }
 
 // freeGaps are so few that they never matter.
@@ -30,7 +31,7 @@ func (o *ownNames) has(k key) bool {
 
 // allows reports whether so many names may be spread up to the largest.
 func (o *ownNames) allows(largest key, count int) bool {
-	return largest < maxNodes && int(largest)+1-count <= max(min(count/2, o.spare), freeGaps)
+	return largest < maxNodes && int(largest)+1-count <= max(min(count/2, o.spare), o.granted)
 }
 
 func (o *ownNames) add(k key) {
@@ -88,7 +89,11 @@ func (s internalSink) UseOwnNumbers(spare int, folded [][]Edge) error {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	t, largest := &n.table, key(n.table.largest.Load())
-	if t.own.spare = spare; !t.own.allows(largest, t.len()) {
+	t.own.spare, t.own.granted = spare, freeGaps
+	if largest < key(min(directPerNode*t.len(), t.len()+max(spare, 0))) && t.gapsAreFilling(folded) {
+		t.own.granted += int(largest) + 1 - t.len()
+	}
+	if !t.own.allows(largest, t.len()) {
 		return nil
 	}
 	if err := t.own.makeRoom(largest, t.lease); err != nil {
@@ -104,6 +109,31 @@ func (s internalSink) UseOwnNumbers(spare int, folded [][]Edge) error {
 		t.update(edges)
 	}
 	return nil
+}
+
+// gapsAreFilling reports whether the later half of some edges has brought many names into the
+// range of the earlier half's. In a graph with hubs, most nodes are first met long after the change.
+func (t *table) gapsAreFilling(edges [][]Edge) bool {
+	left := 0
+	for _, list := range edges {
+		left += len(list)
+	}
+	left /= 2
+	var early uint32 // nodes are numbered as they are met
+	for _, list := range edges {
+		for _, e := range list[:min(len(list), left)] {
+			early, left = max(early, e.U+1, e.V+1), left-1
+		}
+	}
+	largest, filled := key(0), uint32(0)
+	for number := range uint32(t.len()) {
+		if k := t.keys.at(number); number < early {
+			largest = max(largest, k)
+		} else if k < largest {
+			filled++
+		}
+	}
+	return filled > early/4
 }
 
 // CatchUp applies the change to the batch that a worker is folding, unless it was made after.

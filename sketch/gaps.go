@@ -1,0 +1,62 @@
+package sketch
+
+import (
+	"math/bits"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// The numbers of a scan may have gaps, whose lists stay empty. If those are many, a sealed
+// summary drops them.
+
+// places says where the lists of some nodes have gone, for 32 nodes in each entry. If it is nil, none has moved.
+type places []struct {
+	before  uint32 // how many earlier nodes have a list
+	present uint32 // a bit for each that has
+}
+
+// of returns the place of a node's list, if it has one.
+func (p places) of(node uint32) (place uint32, ok bool) {
+	if p == nil {
+		return node, true
+	}
+	entry, bit := p[node/32], uint32(1)<<(node%32)
+	return entry.before + uint32(bits.OnesCount32(entry.present&(bit-1))), entry.present&bit != 0
+}
+
+// closeGaps moves the lists that are not empty together, if that frees an eighth of the pages.
+func (l *lists) closeGaps() (places, error) {
+	const sampleStep = 61 // a prime, as gaps often come at even steps
+	nodes, empty := uint32(len(l.pages)*pageNodes), uint32(0)
+	for v := uint32(0); v < nodes; v += sampleStep {
+		empty += sampleStep * uint32(oneIf(l.list(v)[0] == 0))
+	}
+	if empty < nodes/8+pageNodes {
+		return nil, nil
+	}
+	p := places(stream.Make[struct{ before, present uint32 }](l.lease, int(nodes/32)))
+	if p == nil {
+		return nil, l.lease.Err()
+	}
+	kept := uint32(0)
+	for v := range nodes {
+		if v%32 == 0 {
+			p[v/32].before = kept
+		}
+		if l.list(v)[0] == 0 {
+			continue
+		}
+		if copy(l.list(kept), l.list(v)); l.costs != nil {
+			copy(l.costsOf(kept), l.costsOf(v))
+		}
+		p[v/32].present, kept = p[v/32].present|1<<(v%32), kept+1
+	}
+	for last := len(l.pages) - 1; last > int(kept/pageNodes); last-- {
+		stream.Free(l.lease, l.pages[last])
+		if l.pages = l.pages[:last]; l.costs != nil {
+			stream.Free(l.lease, l.costs[last])
+			l.costs = l.costs[:last]
+		}
+	}
+	return p, nil
+}
