@@ -2,6 +2,7 @@ package sketch
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -51,12 +52,15 @@ func (l *lists) closeGaps() (places, error) {
 		}
 		p[v/32].present, kept = p[v/32].present|1<<(v%32), kept+1
 	}
-	for last := len(l.pages) - 1; last > int(kept/pageNodes); last-- {
-		stream.Free(l.lease, l.pages[last])
-		if l.pages = l.pages[:last]; l.costs != nil {
-			stream.Free(l.lease, l.costs[last])
-			l.costs = l.costs[:last]
-		}
-	}
+	l.pages, l.costs = keepPages(l.pages, kept, l.lease), keepPages(l.costs, kept, l.lease)
 	return p, nil
+}
+
+// keepPages frees those beyond the lists of so many nodes.
+func keepPages[T entry | float64](pages [][]T, nodes uint32, lease *stream.Lease) [][]T {
+	kept := min(int(nodes/pageNodes)+1, len(pages))
+	for _, page := range pages[kept:] {
+		stream.Free(lease, page)
+	}
+	return slices.Delete(pages, kept, len(pages))
 }
