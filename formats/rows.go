@@ -73,6 +73,7 @@ func (in *Input) WriteRows(ctx context.Context, w io.Writer, result *cfp.Result,
 		return m.Book(func(read func(edges int)) error {
 			out := bufio.NewWriterSize(w, 64<<10)
 			job, rows := edges.Job{Options: in.options, Charge: lease.Reserve, Count: func(int) {}, Tell: func(string) {}}, shard.NewSelection(result.Forest, out)
+			job.Room = func() int64 { return cmp.Or(options.Memory, 64<<30) / 16 }
 			for range workers {
 				job.Writers = append(job.Writers, rows.NewWriter(read))
 			}
