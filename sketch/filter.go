@@ -18,15 +18,15 @@ type filter struct {
 	base  uint32   // the priority at which level 1 begins
 	shift uint
 
-	// Nearly all thresholds are at least usual, and low has a weight for each node whose
-	// threshold is lower. The weights fit in the processor's cache, so most expensive edges are
+	// Nearly all thresholds are at least usual, and lowBits has a bit set for each node whose
+	// threshold is lower. The bits fit in the processor's cache, so most expensive edges are
 	// rejected without a cache miss.
-	low   bulk.Weights
-	usual uint32 // 0 if the weights are not kept
+	lowBits []uint32
+	usual   uint32 // 0 if the bits are not kept
 }
 
 // About one node in lowShare has a threshold below the usual one.
-const lowShare = 32
+const lowShare = 64
 
 // level reduces a priority to 16 bits. A higher priority never has a lower level.
 func (f *filter) level(priority uint32) uint16 {
@@ -59,12 +59,12 @@ func (f *filter) update(l *lists, threads int) {
 
 // updatePage takes the lists of the nodes from first on.
 func (f filter) updatePage(first int, page []entry, k int) {
-	words, low := f.words[first:][:len(page)/k], 0
+	words, low := f.words[first:][:len(page)/k], uint32(0)
 	for v := range words {
 		threshold := page[v*k+k-1].priority()
 		words[v] = words[v]&^math.MaxUint16 | uint32(f.level(threshold))
-		if low = low>>2 | bulk.Heavy*oneIf(threshold < f.usual)<<6; v%4 == 3 && f.low != nil {
-			f.low[(first+v)/4] = uint8(low)
+		if low = low>>1 | uint32(oneIf(threshold < f.usual))<<31; v%32 == 31 && f.lowBits != nil {
+			f.lowBits[(first+v)/32] = low
 		}
 	}
 }
@@ -75,5 +75,5 @@ func (f *filter) candidates(edges []stream.Edge, room *[stride]stream.Edge) []st
 	if f.usual == 0 {
 		return edges
 	}
-	return bulk.Select(edges, (roundedCostOf(f.usual) + 1).least(), f.low, room[:])
+	return bulk.CheapOrMarked(edges, (roundedCostOf(f.usual) + 1).least(), f.lowBits, room[:])
 }

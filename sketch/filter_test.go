@@ -28,7 +28,7 @@ func TestFilterKeepsEveryEdgeThatReachesAThreshold(t *testing.T) {
 	for v, threshold := range thresholds {
 		l.pages[0][v] = entryOf(threshold, 0)
 	}
-	f := filter{words: make([]uint32, n), low: make([]uint8, n/4)}
+	f := filter{words: make([]uint32, n), lowBits: make([]uint32, n/32)}
 	f.update(&l, 1)
 	kept := f.candidates(edges, new([stride]stream.Edge))
 	for _, e := range edges {

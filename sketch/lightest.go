@@ -132,7 +132,7 @@ func (l *Lightest) Seal() error {
 	}
 	s.flushAll()
 	stream.Free(s.lease, s.filter.words)
-	stream.Free(s.lease, s.filter.low)
+	stream.Free(s.lease, s.filter.lowBits)
 	s.filter, s.workers = filter{}, nil
 	var err error
 	l.places, err = s.closeGaps()

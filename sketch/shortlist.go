@@ -1,12 +1,12 @@
 package sketch
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 	"sync"
 	"sync/atomic"
 
-	"github.com/cfpstream/cfpstream/internal/bulk"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -81,12 +81,12 @@ func (s *Shortlist) extend(n int) error {
 	}
 	n = len(s.pages) * pageNodes
 	s.filter.words, _ = stream.Grow(s.lease, s.filter.words, n-len(s.filter.words))
-	s.filter.low, _ = stream.Grow(s.lease, s.filter.low, bulk.WeightsLength(n)-len(s.filter.low))
+	s.filter.lowBits, _ = stream.Grow(s.lease, s.filter.lowBits, n/32-len(s.filter.lowBits))
 	if err := s.lease.Err(); err != nil {
 		return err
 	}
-	for len(s.filter.low) < bulk.WeightsLength(n) {
-		s.filter.low = append(s.filter.low, bulk.Heavy*0b01010101)
+	for len(s.filter.lowBits) < n/32 {
+		s.filter.lowBits = append(s.filter.lowBits, math.MaxUint32)
 	}
 	s.filter.words = s.filter.words[:n]
 	return nil

@@ -1,6 +1,10 @@
 package stream
 
-import "slices"
+import (
+	"math"
+
+	"github.com/cfpstream/cfpstream/internal/bulk"
+)
 
 // A buffer numbers edges, a stride at a time, and holds them until they make a batch.
 type buffer struct {
@@ -35,35 +39,44 @@ func (b *buffer) note(name string) uint64 {
 	return uint64(k)
 }
 
-func (b *buffer) addInts(edges []IntEdge) (err error) {
-	const few = 64
-	for part := range slices.Chunk(edges, stride) {
-		if len(part) < few && len(b.pending)+len(part) <= stride {
-			b.pending = append(b.pending, part...)
-		} else if err = b.take(part, longNames{}); err == nil && len(part) < few {
+// addInts adds nothing, unless all edges are in range.
+func (b *buffer) addInts(edges []IntEdge) error {
+	const few = 64 // which are not worth a lock
+	if len(edges) >= few && len(edges) <= stride {
+		return b.take(edges, longNames{}, checkInts)
+	}
+	err := checkInts(edges)
+	for len(edges) > 0 && err == nil {
+		n := min(len(edges), stride-len(b.pending))
+		if b.pending, edges = append(b.pending, edges[:n]...), edges[n:]; len(b.pending) == stride {
 			err = b.takePending()
 		}
-		if err != nil {
-			return err
-		}
 	}
-	return nil
+	return err
 }
 
 func (b *buffer) takePending() error {
 	edges, long := b.pending, longNames{b.text, b.lengths}
 	b.pending, b.text, b.lengths = b.pending[:0], b.text[:0], b.lengths[:0]
-	return b.take(edges, long)
+	return b.take(edges, long, nil)
 }
 
-// take adds at most a stride of edges to the batch.
-func (b *buffer) take(edges []IntEdge, long longNames) (err error) {
+// take adds at most a stride of edges to the batch. Check, unless it is nil, is asked about any that
+// may be out of range.
+func (b *buffer) take(edges []IntEdge, long longNames, check func([]IntEdge) error) error {
 	if len(b.batch)+len(edges) > BatchSize {
-		err = b.foldBatch()
+		if err := b.foldBatch(); err != nil {
+			return b.sink.noteLoss(err)
+		}
 	}
-	if err == nil {
-		err = b.number(edges, long, b.batch[len(b.batch):][:len(edges)])
+	out := b.batch[len(b.batch):][:len(edges)]
+	largest, costBits := bulk.Narrow(edges, out)
+	if check != nil && (largest > maxNumber || costBits > math.Float64bits(math.MaxFloat64)) {
+		if err := check(edges); err != nil {
+			return err
+		}
 	}
+	err := b.number(edges, long, key(largest), out)
 	if err == nil {
 		b.batch = b.batch[:len(b.batch)+len(edges)]
 	}

@@ -11,11 +11,10 @@ import (
 // unknown stands for the number of a name that has none yet. No other has its top bit.
 const unknown = math.MaxUint32
 
-// number sets out to the edges, with numbers for their keys. Writers wait for each other only
-// while they add the names that they have found to be new.
-func (b *buffer) number(edges []IntEdge, long longNames, out []Edge) error {
+// number gives out, which has the edges narrowed, the numbers for their keys. None of those is above
+// largest. Writers wait for each other only while they add the names that they have found to be new.
+func (b *buffer) number(edges []IntEdge, long longNames, largest key, out []Edge) error {
 	names, t := b.sink.names, &b.sink.names.table
-	largest := narrow(edges, out)
 	names.mu.RLock()
 	b.catchUp()
 	var complete bool
@@ -34,21 +33,11 @@ func (b *buffer) number(edges []IntEdge, long longNames, out []Edge) error {
 	names.adding.Lock()
 	if !b.own && t.own.seen != nil { // the change has come in between
 		names.adding.Unlock()
-		return b.number(edges, long, out)
+		bulk.Narrow(edges, out)
+		return b.number(edges, long, largest, out)
 	}
 	defer names.adding.Unlock()
 	return names.internUnknown(edges, long, out)
-}
-
-// narrow copies edges to out with the lower half of each key. It returns a bound on the keys.
-func narrow(edges []IntEdge, out []Edge) key {
-	largest := uint64(0)
-	out = out[:len(edges)]
-	for i := range edges {
-		e, o := &edges[i], &out[i]
-		o.U, o.V, o.Cost, largest = uint32(e.U), uint32(e.V), math.Abs(e.Cost), max(largest, e.U, e.V) // -0 becomes 0
-	}
-	return key(largest)
 }
 
 // findDirect numbers ends that are all small integers, and reports whether all are known.

@@ -112,7 +112,7 @@ func (c *compiledSieve) apply(b block, w *workspace) []Edge {
 	for first := 0; first < b.edges; first += SieveStride {
 		edges := b.decode(first, c.Below, w.batch[len(kept):][:SieveStride])
 		if c.weights != nil {
-			edges = bulk.Select(edges, 0, c.weights, edges)
+			edges = bulk.Heavy(edges, c.weights)
 		}
 		if c.Keep != nil && len(edges) > 0 {
 			edges = c.keep(edges, w)

@@ -48,19 +48,19 @@ func validCost(cost float64) bool { return cost >= 0 && cost <= math.MaxFloat64 
 
 // AddInts writes edges as Add would with their ends in decimal, but faster.
 func (w *Writer) AddInts(edges []IntEdge) error {
-	var ends, costs uint64 // bounds, which nearly always show at once that all is well
-	for i := range edges {
-		ends, costs = ends|edges[i].U|edges[i].V, max(costs, math.Float64bits(edges[i].Cost))
-	}
-	for i := 0; i < len(edges) && (ends > maxNumber || costs > math.Float64bits(math.MaxFloat64)); i++ {
-		if e := &edges[i]; max(e.U, e.V) > maxNumber || !validCost(e.Cost) {
-			return InputErrorf("edge %d %d at cost %v is out of range", e.U, e.V, e.Cost)
-		}
-	}
 	if w.own == nil {
 		return w.withBuffer(func(b *buffer) error { return b.addInts(edges) })
 	}
 	return w.own.addInts(edges)
+}
+
+func checkInts(edges []IntEdge) error {
+	for i := range edges {
+		if e := &edges[i]; max(e.U, e.V) > maxNumber || !validCost(e.Cost) {
+			return InputErrorf("edge %d %d at cost %v is out of range", e.U, e.V, e.Cost)
+		}
+	}
+	return nil
 }
 
 // withBuffer finds a buffer for a writer that has none.

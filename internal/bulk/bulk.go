@@ -67,35 +67,24 @@ func lookUpPortably(table []uint32, edges []edge, found [][2]uint32) {
 	}
 }
 
-// Weights has two bits for each node.
-type Weights []uint8
-
-// WeightsLength returns that of the weights of so many nodes.
-func WeightsLength(nodes int) int { return (nodes + 3) / 4 }
-
-// Heavy is the weight that Select asks of the two ends together. No node has more.
-const Heavy = 2
-
-// Add gives a weight to a node that has none.
-func (w Weights) Add(node uint32, weight uint8) { w[node/4] |= weight << (node % 4 * 2) }
-
-func (w Weights) of(node uint32) int { return int(w[node/4] >> (node % 4 * 2) & 3) }
-
-// Select returns, in room, the edges that cost less than a limit or are heavy. Room is as long as
-// the edges, and may be the same.
-func Select[E Edge](edges []E, limit float64, weights Weights, room []E) []E {
-	if len(edges) == 0 {
-		return room[:0]
-	}
-	return room[:selectEdges(plain(edges), math.Float64bits(limit), weights, plain(room[:len(edges)]))]
+// A wideEdge is a stream.IntEdge.
+type wideEdge = struct {
+	U, V uint64
+	Cost float64
 }
 
-// The next loops write an item first and count it after, which leaves no branch to mispredict.
-
-func selectPortably(edges []edge, limit uint64, weights Weights, room []edge) (n int) {
-	for _, e := range edges {
-		room[n] = e
-		n += int((math.Float64bits(e.Cost)-limit)>>63) | (weights.of(e.U)+weights.of(e.V)+Heavy)>>2
+// Narrow copies edges to out, with the lower half of each end and with 0 for a cost of −0. It
+// returns the largest end, and the largest of the costs' bits.
+func Narrow[W ~wideEdge, E Edge](edges []W, out []E) (end, costBits uint64) {
+	if len(edges) == 0 {
+		return 0, 0
 	}
-	return n
+	return narrow(unsafe.Slice((*wideEdge)(unsafe.Pointer(&edges[0])), len(edges)), plain(out[:len(edges)]))
+}
+
+func narrowPortably(edges []wideEdge, out []edge) (end, costBits uint64) {
+	for i, e := range edges {
+		out[i], end, costBits = edge{uint32(e.U), uint32(e.V), math.Abs(e.Cost)}, max(end, e.U, e.V), max(costBits, math.Float64bits(e.Cost))
+	}
+	return end, costBits
 }

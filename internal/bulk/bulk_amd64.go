@@ -43,10 +43,14 @@ func summarizeAVX2(edges []edge, l *lanes)
 //go:noescape
 func lookUpAhead(table []uint32, edges []edge, found [][2]uint32)
 
-// selectEdges returns −1 if an end has no weight.
-//
 //go:noescape
-func selectEdges(edges []edge, limit uint64, weights Weights, room []edge) (n int)
+func narrow(edges []wideEdge, out []edge) (end, costBits uint64)
+
+//go:noescape
+func cheapOrMarked(edges []edge, limit uint64, marks []uint32, room []edge) (n int)
+
+//go:noescape
+func heavy(edges []edge, weights Weights) (n int)
 
 //go:noescape
 func pack(p *Packing, edges []edge, floor uint64, records []byte, room []edge) (n int)

@@ -63,17 +63,49 @@ func TestLookUp(t *testing.T) {
 	})
 }
 
-func TestSelect(t *testing.T) {
+func TestNarrow(t *testing.T) {
 	eachBatch(func(edges []edge, rng *rand.Rand) {
-		weights, plain, limit := make(Weights, WeightsLength(nodes)), make([]uint8, nodes), float64(rng.IntN(4))
+		var wide []wideEdge
+		var end, costBits uint64
+		for _, e := range edges {
+			w := wideEdge{uint64(e.U) | rng.Uint64()<<32, uint64(e.V) | rng.Uint64()<<32, math.Copysign(e.Cost, float64(rng.IntN(50)-1))}
+			wide, end, costBits = append(wide, w), max(end, w.U, w.V), max(costBits, math.Float64bits(w.Cost))
+		}
+		for _, narrow := range []func([]wideEdge, []edge) (uint64, uint64){Narrow[wideEdge, edge], narrowPortably} {
+			got := make([]edge, len(edges))
+			if gotEnd, gotBits := narrow(wide, got); gotEnd != end || gotBits != costBits || !slices.Equal(got, edges) || Summarize(got).CostBits>>63 != 0 {
+				t.Fatalf("%v became %v, up to %d and %x", wide, got, gotEnd, gotBits)
+			}
+		}
+	})
+}
+
+func TestCheapOrMarked(t *testing.T) {
+	eachBatch(func(edges []edge, rng *rand.Rand) {
+		marks, limit := make([]uint32, nodes/32+1), float64(rng.IntN(4))
+		for i := range marks {
+			marks[i] = rng.Uint32() & rng.Uint32()
+		}
+		isMarked := func(v uint32) bool { return marks[v/32]&(1<<(v%32)) != 0 }
+		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= limit && !isMarked(e.U) && !isMarked(e.V) })
+		twin := make([]edge, len(edges))
+		twin = twin[:cheapOrMarkedPortably(edges, math.Float64bits(limit), marks, twin)]
+		if got := CheapOrMarked(edges, limit, marks, make([]edge, len(edges))); !slices.Equal(got, want) || !slices.Equal(twin, want) {
+			t.Fatalf("got %v and %v, want %v", got, twin, want)
+		}
+	})
+}
+
+func TestHeavy(t *testing.T) {
+	eachBatch(func(edges []edge, rng *rand.Rand) {
+		weights, plain := make(Weights, WeightsLength(nodes)), make([]uint8, nodes)
 		for v := range plain {
 			plain[v] = uint8(rng.IntN(5) % 3)
 			weights.Add(uint32(v), plain[v])
 		}
-		want := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return e.Cost >= limit && plain[e.U]+plain[e.V] < Heavy })
-		twin := make([]edge, len(edges))
-		twin = twin[:selectPortably(edges, math.Float64bits(limit), weights, twin)]
-		if got := Select(edges, limit, weights, edges); !slices.Equal(got, want) || !slices.Equal(twin, want) {
+		want, twin := slices.DeleteFunc(slices.Clone(edges), func(e edge) bool { return plain[e.U]+plain[e.V] < 2 }), slices.Clone(edges)
+		twin = twin[:heavyPortably(twin, weights)]
+		if got := Heavy(edges, weights); !slices.Equal(got, want) || !slices.Equal(twin, want) {
 			t.Fatalf("got %v and %v, want %v", got, twin, want)
 		}
 	})
