@@ -119,7 +119,8 @@ func (in *Input) read(ctx context.Context, sink *stream.Sink, files []file.File,
 	var group sync.WaitGroup
 	for lane := range lanes {
 		group.Go(func() {
-			job := edges.Job{Options: in.options, Charge: lease.Reserve, Count: count, Tell: in.watcher.tell, Room: hook.Of(sink).Room}
+			job := edges.Job{Options: in.options, Charge: lease.Reserve, Count: count, Tell: in.watcher.tell}
+			job.Room = func() int64 { return hook.Of(sink).Room() / int64(lanes) }
 			for i := int(next.Add(1) - 1); i < len(files) && shardCtx.Err() == nil; i = int(next.Add(1) - 1) {
 				if errs[i] = job.AddWriters(sink, (sink.Workers()+lane)/lanes); errs[i] == nil {
 					found[i], errs[i] = job.Read(shardCtx, files[i])

@@ -75,12 +75,13 @@ func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), us
 	}
 	defer content.Close()
 	defer source.aborted.Store(true)
+	opening := time.Since(start)
 	t, err := text.NewReader(f.Name, content, lease)
 	if err != nil {
 		return err
 	}
 	if f.Pace != nil {
-		defer func() { *f.Pace = f.paceOf(time.Since(start), t.Waited, source, content) }()
+		defer func() { *f.Pace = f.paceOf(time.Since(start), opening+t.Waited, source, content) }()
 	}
 	if err := refuseForeign(t.Buffered()); err != nil && (f.Accept == nil || !f.Accept(t)) {
 		return t.Blame(err)
