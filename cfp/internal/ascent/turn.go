@@ -2,7 +2,6 @@ package ascent
 
 import (
 	"math"
-	"runtime"
 
 	"github.com/cfpstream/cfpstream/internal/cache"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -148,25 +147,25 @@ func (a *Ascent) left(arc uint32) float64 {
 	return a.graph.Arcs[arc].Cost() - *a.spentOn(arc)
 }
 
-// warm touches what scanning the nodes will read. Each loop's loads are independent,
-// so their cache misses overlap; those of a scan form a chain.
+// warm prefetches what scanning the nodes will read. Each loop's cache misses are independent,
+// so they overlap; those of a scan form a chain.
 func (a *Ascent) warm(nodes []openNode) {
-	g, sum := a.graph, uint32(0)
+	g := a.graph
 	if len(g.Arcs) < 1<<18 {
 		return // all is in the cache anyway
 	}
 	for _, open := range nodes {
-		if first, end := g.First[open.node], g.First[open.node+1]; first < end {
-			sum += g.Arcs[first].To + g.Arcs[end-1].To + uint32(math.Float64bits(a.spent[first])+math.Float64bits(a.spent[end-1]))
+		if len(g.From(open.node)) > 0 {
+			a.prefetchArcs(open.node)
 		}
 	}
 	for i := 0; i < len(nodes) && !a.inBatch; i++ { // a batch has few pages of labels
 		arcs := g.From(nodes[i].node)
-		for _, arc := range arcs[:min(len(arcs), a.tuning.HubArcs)] {
-			sum += a.set.own(arc.To).turn
+		arcs = arcs[:min(len(arcs), a.tuning.HubArcs)]
+		for j := range (len(arcs) + 1) / 2 {
+			cache.Prefetch(a.set.own(arcs[j].To), a.set.own(arcs[len(arcs)-1-j].To))
 		}
 	}
-	runtime.KeepAlive(sum)
 }
 
 // join adds a node to a terminal's set, and reports whether the terminal is then done.
