@@ -14,11 +14,11 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/cfpstream/cfpstream/internal/input"
-
 	"github.com/klauspost/compress/s2"
 	"github.com/mikelolasagasti/xz"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/cfpstream/cfpstream/internal/input"
 )
 
 const (
@@ -81,10 +81,10 @@ type Reader struct {
 	parallel, cramped atomic.Bool
 }
 
-// IsParallel reports whether several threads are decoding.
+// IsParallel reports whether several threads have been decoding.
 func (r *Reader) IsParallel() bool { return r.parallel.Load() }
 
-// IsCramped reports whether they would be, if there were room.
+// IsCramped reports whether that has been given up for lack of room.
 func (r *Reader) IsCramped() bool { return r.cramped.Load() }
 
 // Close waits for the goroutines, one of which may be reading the source.

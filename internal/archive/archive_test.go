@@ -18,12 +18,12 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/cfpstream/cfpstream/internal/input"
-
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/s2"
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
+
+	"github.com/cfpstream/cfpstream/internal/input"
 )
 
 func fixture(tb testing.TB, name string) []byte {

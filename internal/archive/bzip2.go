@@ -15,7 +15,7 @@ func isBzip2(head []byte) bool {
 }
 
 func openBzip2(src *bufio.Reader, m means) (io.Reader, error) {
-	if m.Count == 0 || m.Room() < bzblock.FinderBytes+bzblock.DecoderBytes {
+	if m.Count == 0 || m.Room() < bzblock.FinderBytes+2*bzblock.DecoderBytes {
 		m.cramped.Store(m.Count > 1)
 		return bzip2.NewReader(src), reserveWindow(m.memory, bzblock.MostText, 4) // which is slower, but smaller
 	}

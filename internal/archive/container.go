@@ -15,9 +15,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cfpstream/cfpstream/internal/input"
-
 	"github.com/klauspost/compress/flate"
+
+	"github.com/cfpstream/cfpstream/internal/input"
 )
 
 // onlyFile reads the one file of a zip or tar archive, and fails at its end if

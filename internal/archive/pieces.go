@@ -8,17 +8,18 @@ import (
 )
 
 // Some archives are made of parts that do not depend on each other. A splitter cuts such an
-// archive into pieces without decoding it. Each piece stands alone, so a
-// plain decoder can read it, and check it as it would a file. Several do so at once.
+// archive into pieces without decoding it. Each piece stands alone, so a plain decoder can
+// read it, and check it as it would a file. Several do so at once.
 
 // A splitter follows the structure of one kind of archive.
 type splitter interface {
-	// extend adds the next part of the archive to a piece. It returns io.EOF at a proper end, and
-	// errUndivided if the next part is not one that it can follow.
+	// extend adds the next part of the archive to a piece. It returns io.EOF at a proper end, or
+	// errUndivided or errLongPart.
 	extend(p *piece) error
 	// newDecoder returns a function that starts to decode a piece, and may reuse its memory for the next.
 	newDecoder() func(packed []byte) (io.Reader, error)
-	// rest decodes, on one thread, what has been added to a piece and all that follows.
+	// rest decodes, on one thread, what has been added to a piece and all that follows. After
+	// errLongPart it ends with that part.
 	rest(packed []byte) (io.Reader, error)
 }
 
@@ -40,9 +41,10 @@ type piece struct {
 // leastPiece makes the hand-over to a goroutine negligible.
 const leastPiece = 256 << 10
 
-// Why the rest of an archive is left to one thread.
+// Why some of an archive is left to one thread.
 var (
 	errUndivided = errors.New("the archive has no independent parts")
+	errLongPart  = errors.New("the next part is too long to hold")
 	errNoRoom    = errors.New("there is no room for pieces")
 )
 
@@ -62,35 +64,36 @@ func (m means) inPieces(s splitter) (io.Reader, error) {
 	if m.Count < 2 {
 		return s.rest(nil)
 	}
-	m.parallel.Store(true)
 	return &pieces{means: m, splitter: s}, nil
 }
 
 func (r *pieces) Read(b []byte) (n int, err error) {
-	for r.serial == nil {
+	for n == 0 && err == nil && len(b) > 0 {
 		if r.fill(); len(r.queue) > 0 {
 			first := r.queue[0]
 			<-first.done
-			if n, err = first.content.Read(b); err != io.EOF {
-				return n, err
+			if n, err = first.content.Read(b); err == io.EOF {
+				r.queue, r.idle, err = r.queue[1:], append(r.idle, first), nil
 			}
-			if r.queue, r.idle = r.queue[1:], append(r.idle, first); n > 0 {
-				return n, nil
-			}
-			continue
+		} else if r.serial == nil {
+			err = r.goOnAlone()
+		} else if n, err = r.serial.Read(b); err == io.EOF && r.end == errLongPart {
+			r.serial, r.end, err = nil, nil, nil
 		}
-		_ = r.memory.Reserve(-r.held) // giving back cannot fail
-		if r.idle, r.held = nil, 0; r.end != errUndivided && r.end != errNoRoom {
-			return 0, r.end
-		}
-		r.parallel.Store(false)
-		r.cramped.Store(r.end == errNoRoom)
-		if r.serial, err = r.splitter.rest(r.leftover); err != nil {
-			r.serial, r.end = nil, err
-		}
-		r.leftover = nil
 	}
-	return r.serial.Read(b)
+	return n, err
+}
+
+// goOnAlone gives back the pieces' memory, and starts the serial decoder unless the archive is at its end.
+func (r *pieces) goOnAlone() (err error) {
+	_ = r.memory.Reserve(-r.held) // giving back cannot fail
+	if r.idle, r.held = nil, 0; r.end != errUndivided && r.end != errLongPart && r.end != errNoRoom {
+		return r.end
+	}
+	r.cramped.Store(r.end == errNoRoom)
+	r.serial, err = r.splitter.rest(r.leftover)
+	r.leftover = nil
+	return err
 }
 
 // fill queues a piece for each thread, and one that is being read.
@@ -110,6 +113,9 @@ func (r *pieces) fill() {
 			return
 		}
 		r.idle, r.queue, p.done = r.idle[:len(r.idle)-1], append(r.queue, p), make(chan struct{})
+		if len(r.queue) > 1 {
+			r.parallel.Store(true)
+		}
 		r.running.Go(func() {
 			defer close(p.done)
 			p.content = r.run(p)

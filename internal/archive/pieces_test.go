@@ -36,11 +36,12 @@ func divided(t *testing.T) map[string]sample {
 		t.Fatal(err)
 	}
 	return map[string]sample{
-		"bgzip":           {bgzipped(t, append(parts, nil)...), text},
-		"bgzip then gzip": {slices.Concat(bgzipped(t, parts...), packed(t, gzip.NewWriter, small)), slices.Concat(text, small)},
-		"zstd":            {frames, text},
-		"bzip2":           {bytes.Repeat(blocks, 2), bytes.Repeat(inBlocks, 2)},
-		"xz":              {bytes.Repeat(slices.Concat(fixture(t, "blocks.xz"), make([]byte, 4), fixture(t, "edges.txt.xz")), 1500), bytes.Repeat(small, 3000)},
+		"bgzip":                   {bgzipped(t, append(parts, nil)...), text},
+		"bgzip then gzip":         {slices.Concat(bgzipped(t, parts...), packed(t, gzip.NewWriter, small)), slices.Concat(text, small)},
+		"zstd":                    {frames, text},
+		"a long zstd frame first": {slices.Concat(packed(t, zstdWriter, bytes.Repeat(text, 2)), frames), bytes.Repeat(text, 3)},
+		"bzip2":                   {bytes.Repeat(blocks, 2), bytes.Repeat(inBlocks, 2)},
+		"xz":                      {bytes.Repeat(slices.Concat(fixture(t, "blocks.xz"), make([]byte, 4), fixture(t, "edges.txt.xz")), 1500), bytes.Repeat(small, 3000)},
 	}
 }
 
@@ -69,19 +70,16 @@ func TestPiecesComeInOrderHoweverTheRoomShrinks(t *testing.T) {
 }
 
 func TestPiecesAreDecodedAtOnceAndWithinTheirRoom(t *testing.T) {
-	const room, beside = 24 << 20, 4 << 20 // the buffers of the source, and those that are read ahead
+	const room, beside = 64 << 20, 4 << 20 // the buffers of the source, and those that are read ahead
 	for kind, s := range divided(t) {
 		memory := new(account)
 		content, err := Open(t.Context(), bytes.NewReader(s.archive), memory, Threads{16, roomOf(room)})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err = content.Read(make([]byte, 1)); content.IsCramped() {
-			t.Errorf("%s has no room for two pieces", kind)
-		}
-		_, errRest := io.Copy(io.Discard, content)
-		if content.Close(); err != nil || errRest != nil || memory.peak > room+beside || memory.peak < 2<<20 {
-			t.Errorf("%s took %d bytes: %v, %v", kind, memory.peak, err, errRest)
+		_, err = io.Copy(io.Discard, content)
+		if content.Close(); err != nil || content.IsCramped() || memory.peak > room+beside || !content.IsParallel() {
+			t.Errorf("%s took %d bytes, in parallel: %v: %v", kind, memory.peak, content.IsParallel(), err)
 		}
 	}
 }

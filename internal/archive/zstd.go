@@ -18,7 +18,7 @@ func isSkippable(head []byte) bool {
 }
 
 func openZstd(src *bufio.Reader, m means) (io.Reader, error) {
-	return m.inPieces(&zstdFrames{src: src, memory: m.memory})
+	return m.inPieces(&zstdFrames{src: src, memory: m.memory, longest: zstdFirstPiece})
 }
 
 func newZstdDecoder(src io.Reader) (*zstd.Decoder, error) {
@@ -30,8 +30,9 @@ func newZstdDecoder(src io.Reader) (*zstd.Decoder, error) {
 const (
 	zstdState = 1 << 20   // beside two copies of the window
 	zstdBlock = 128 << 10 // the most text in a block
-	// A frame need not say how long it is. One that goes on beyond this is taken to be the only one.
-	zstdLongestPiece = 40 << 20
+	// The most text of a frame that is held as a piece. Most files have only one, and it need not say
+	// how long it is, so the limit is low until there is a sign of more.
+	zstdFirstPiece, zstdLaterPiece = 4 << 20, 256 << 20
 )
 
 // zstdFrames is the splitter for frames (RFC 8878). It is needed on one thread too: it leases each
@@ -40,7 +41,9 @@ type zstdFrames struct {
 	src    *bufio.Reader
 	memory Memory
 
+	longest  int // the limit on a piece
 	serial   bool
+	isLong   bool   // the frame is beyond it, and so serial ends with it
 	window   uint64 // the largest so far
 	inFrame  bool
 	checksum bool
@@ -89,6 +92,7 @@ func (z *zstdFrames) extend(p *piece) error {
 		return err
 	}
 	if h.Skippable {
+		z.longest = zstdLaterPiece // as pzstd puts one before each frame
 		_, err := z.src.Discard(h.HeaderSize + int(h.SkippableSize))
 		return unexpected(err)
 	}
@@ -96,8 +100,9 @@ func (z *zstdFrames) extend(p *piece) error {
 	if h.SingleSegment {
 		window = h.FrameContentSize
 	}
-	if !z.serial && max(window, h.FrameContentSize) > zstdLongestPiece {
-		return errUndivided
+	if !z.serial && max(window, h.FrameContentSize) > uint64(z.longest) {
+		z.isLong = true
+		return errLongPart
 	}
 	if z.serial && window > z.window {
 		if err := reserveWindow(z.memory, window, 2); err != nil {
@@ -111,8 +116,9 @@ func (z *zstdFrames) extend(p *piece) error {
 }
 
 func (z *zstdFrames) takeBlock(p *piece) error {
-	if !z.serial && p.size > zstdLongestPiece {
-		return errUndivided
+	if !z.serial && p.size > z.longest {
+		z.isLong = true
+		return errLongPart
 	}
 	b, err := z.src.Peek(3)
 	if err != nil {
@@ -132,5 +138,13 @@ func (z *zstdFrames) takeBlock(p *piece) error {
 	}
 	err = p.take(z.src, 3+size)
 	z.inFrame, p.isWhole, p.size = !last, last && err == nil, p.size+zstdBlock
-	return err
+	if !p.isWhole {
+		return err
+	}
+	if z.longest = zstdLaterPiece; !z.isLong {
+		return nil
+	}
+	z.serial, z.isLong = false, false
+	_ = z.memory.Reserve(-zstdState - 2*int64(z.window)) // giving back cannot fail
+	return io.EOF
 }

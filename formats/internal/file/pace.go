@@ -20,7 +20,9 @@ func (f File) paceOf(took, waited time.Duration, s *source, content *archive.Rea
 	var cause string
 	switch fromSource := codec == "" || time.Duration(s.waited.Load()) > took/2; {
 	case fromSource && regular:
-		cause = "the disk; a file from pzstd is less to read"
+		if cause = "the disk; several files are read at once"; codec == "" {
+			cause += ", and one from pzstd is less to read"
+		}
 	case fromSource:
 		cause = "the pipe; name the files instead, if there are any, or let several programs write to a named pipe each"
 	case content.IsCramped():
