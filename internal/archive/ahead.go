@@ -1,6 +1,8 @@
 package archive
 
 import (
+	"cmp"
+	"context"
 	"io"
 )
 
@@ -33,19 +35,23 @@ func (m means) readAhead(decoder io.Reader) (io.Reader, error) {
 			case <-m.ctx.Done():
 				a.err = m.ctx.Err()
 			case buffer := <-a.empty:
-				a.full <- a.fill(buffer[:aheadSize], decoder)
+				var n int
+				n, a.err = readFully(m.ctx, decoder, buffer[:aheadSize])
+				a.full <- buffer[:n]
 			}
 		}
 	})
 	return a, nil
 }
 
-func (a *ahead) fill(buffer []byte, decoder io.Reader) []byte {
-	n := 0
-	for more := 0; n < len(buffer) && a.err == nil; n += more {
-		more, a.err = decoder.Read(buffer[n:])
+// readFully is [io.ReadFull], but returns the reader's own error. It stops soon after a context ends.
+func readFully(ctx context.Context, r io.Reader, buffer []byte) (n int, err error) {
+	for n < len(buffer) && err == nil {
+		var more int
+		more, err = r.Read(buffer[n:min(len(buffer), n+aheadSize)])
+		n, err = n+more, cmp.Or(err, ctx.Err())
 	}
-	return buffer[:n]
+	return n, err
 }
 
 func (a *ahead) Read(p []byte) (int, error) {

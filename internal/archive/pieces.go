@@ -153,10 +153,8 @@ func (r *pieces) run(p *piece) io.Reader {
 	}
 	n := 0
 	rest, err := p.decode(p.packed)
-	for more := 0; err == nil && n < p.size; n += more {
-		if more, err = 0, r.ctx.Err(); err == nil {
-			more, err = rest.Read(p.text[n:min(p.size, n+leastPiece)])
-		}
+	if err == nil {
+		n, err = readFully(r.ctx, rest, p.text[:p.size])
 	}
 	if err != nil {
 		rest = failedReader{err}

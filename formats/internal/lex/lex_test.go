@@ -36,7 +36,7 @@ func checkFields(t *testing.T, f *Fields, text string, from int, stops string) {
 
 func FuzzBothTwinsAgainstAPlainLoop(f *testing.F) {
 	for from := range 80 {
-		f.Add(strings.Repeat(seed, 1+from*from/100), from, byte(" \t,;|a"[from%6]))
+		f.Add(strings.Repeat(seed, 1+from*from/100), from, " \t,;|a"[from%6])
 	}
 	f.Add(strings.Repeat("\n", 2*Stride), 8, byte(' '))
 	f.Fuzz(func(t *testing.T, text string, from int, separator byte) {

@@ -17,8 +17,8 @@ const DecoderBytes = 7*MostText + 128<<10
 type Decoder struct {
 	frames io.Reader
 	packed []byte
-	header
-	codes [mostCodes]code
+	header header
+	codes  [mostCodes]code
 	sorter
 
 	unread   []byte // of the block, with its runs not expanded
@@ -38,7 +38,7 @@ func (d *Decoder) Reset(frames io.Reader) {
 func (d *Decoder) Read(p []byte) (n int, err error) {
 	for n == 0 && len(p) > 0 {
 		if len(d.unread) == 0 && d.repeats == 0 {
-			if d.inBlock && bits.Reverse32(d.got) != d.sum {
+			if d.inBlock && bits.Reverse32(d.got) != d.header.sum {
 				return 0, errors.New("wrong checksum")
 			}
 			if err := d.nextBlock(); err != nil {
@@ -64,17 +64,17 @@ func (d *Decoder) nextBlock() error {
 	c := &cursor{d.packed, int(head[1])}
 	err := d.header.read(c)
 	for i := 0; i < d.header.codes && err == nil; i++ {
-		err = d.codes[i].read(c, len(d.bytes)+2)
+		err = d.codes[i].read(c, len(d.header.bytes)+2)
 	}
 	if err != nil {
 		return err
 	}
 	d.text = slices.Grow(d.text[:0], most)
 	sorted, ok := d.readSymbols(c, d.text[:most])
-	if !ok || c.at != end || d.origin >= len(sorted) {
+	if !ok || c.at != end || d.header.origin >= len(sorted) {
 		return errMalformed
 	}
-	d.unsort(sorted, d.origin)
+	d.unsort(sorted, d.header.origin)
 	d.unread, d.inBlock, d.streak, d.got = sorted, true, 0, 0
 	return nil
 }
@@ -83,9 +83,9 @@ func (d *Decoder) nextBlock() error {
 func (d *Decoder) readSymbols(c *cursor, room []byte) (sorted []byte, ok bool) {
 	const symbolsPerSelector = 50
 	var recent [256]byte
-	copy(recent[:], d.bytes)
-	n, run, digit, last := 0, 0, 1, len(d.bytes)+1
-	for _, selector := range d.selectors {
+	copy(recent[:], d.header.bytes)
+	n, run, digit, last := 0, 0, 1, len(d.header.bytes)+1
+	for _, selector := range d.header.selectors {
 		code := &d.codes[selector]
 		for range symbolsPerSelector {
 			next := c.peek()
