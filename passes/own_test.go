@@ -87,12 +87,13 @@ func TestNamesStayRightWhenTheyBecomeTheirOwnNumbers(t *testing.T) {
 		own  bool
 	}{
 		"dense":          {dense, true},
+		"0 comes last":   {func(i int) string { return cmp.Or(map[int]string{all - 1: "0"}[i], strconv.Itoa(1+i%500)) }, true},
 		"rising":         {func(i int) string { return strconv.Itoa(i/4 + rng.IntN(50)) }, true},
 		"late text":      {mixed(func(int) string { return fmt.Sprint([]string{"n", "a long name "}[rng.IntN(2)], rng.IntN(n)) }), true},
 		"late and far":   {mixed(func(int) string { return strconv.Itoa(rng.IntN(n) << (8 * rng.IntN(6))) }), true},
 		"hubs":           {func(int) string { return strconv.Itoa(int(4*n*math.Pow(rng.Float64(), 6)) * 7919 % (4 * n)) }, true},
 		"rising, sparse": {func(i int) string { return strconv.Itoa(4 * (i/4 + rng.IntN(50))) }, false},
-		"sparse":         {func(int) string { return strconv.Itoa(3 * rng.IntN(n)) }, false},
+		"sparse":         {func(int) string { return strconv.Itoa(4 * rng.IntN(n/4)) }, false},
 		"early text":     {func(i int) string { return cmp.Or(map[int]string{9: "x"}[i%10], dense(i)) }, false},
 	} {
 		ends, distinct := make([][2]string, all), map[string]bool{}

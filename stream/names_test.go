@@ -170,3 +170,32 @@ func ExampleFunc() {
 	// [{0 1 2} {1 2 3}]
 	// <nil> c
 }
+
+func TestALongNameIsNotTakenForAnotherWithItsHash(t *testing.T) {
+	const known, other = "a long name", "another one"
+	names := NewNames(NewLease(nil))
+	v, err := names.Add(known)
+	must(t, err)
+	k, out := uint64(keyOf(known)), make([]Edge, 1)
+	names.table.findAny([]IntEdge{{U: k, V: k}}, longNames{[]byte(known + other), []uint16{11, 11}}, out)
+	if out[0].U != v || out[0].V != unknown {
+		t.Errorf("got %v", out[0])
+	}
+}
+
+func TestAddIntsTakesAllOrNothing(t *testing.T) {
+	for _, count := range []int{1, 100, 3000} {
+		for e, valid := range map[IntEdge]bool{
+			{U: maxNumber, Cost: math.Copysign(0, -1)}: true, {Cost: math.MaxFloat64}: true,
+			{U: maxNumber + 1}: false, {V: 1 << 63}: false, {Cost: -1}: false, {Cost: math.Inf(1)}: false, {Cost: math.NaN()}: false,
+		} {
+			folded := 0
+			w, err := NewSink(t.Context(), NewNames(NewLease(nil)), NewLease(nil), 1, func(_ int, batch []Edge) error { folded += len(batch); return nil }).NewWriter()
+			must(t, err)
+			err = w.AddInts(append(make([]IntEdge, count-1), e))
+			if must(t, w.Flush()); valid && (err != nil || folded != count) || !valid && (!errors.Is(err, ErrInput) || folded != 0) {
+				t.Errorf("%v as the last of %d: %d were taken: %v", e, count, folded, err)
+			}
+		}
+	}
+}

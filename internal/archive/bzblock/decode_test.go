@@ -48,6 +48,9 @@ func TestTheTextIsTheSameInReadsOfAnySize(t *testing.T) {
 }
 
 func TestNoFlippedBitChangesTheText(t *testing.T) {
+	if _, err := decodeAll([]byte("BZh9\x17\x72\x45\x38\x50\x90\x00\x00\x00\x01"), asItIs); err == nil {
+		t.Error("an empty stream may have any checksum")
+	}
 	archive := fixture(t, "edges.txt.bz2")
 	for bit := range 8 * len(archive) {
 		damaged := slices.Clone(archive)
