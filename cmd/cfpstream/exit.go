@@ -73,6 +73,8 @@ func withAdvice(err error) error {
 	switch {
 	case is[*cfp.InfeasibleError](err):
 		return fmt.Errorf("infeasible: %w", err)
+	case errors.Is(err, stream.ErrSpool) && errors.Is(err, syscall.EMFILE):
+		advice = "each thread has a file, so give fewer --threads, or raise ulimit -n"
 	case errors.Is(err, stream.ErrSpool):
 		advice = "choose a directory with room by --spool-dir, or read files again by --no-spool"
 	case errors.Is(err, passes.ErrNotReplayable):

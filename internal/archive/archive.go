@@ -101,7 +101,7 @@ type means struct {
 	memory Memory
 }
 
-// Open returns the content of source. Unless that fails, the caller closes it.
+// Open returns the content of source. The caller closes it, also after an error.
 func Open(ctx context.Context, source io.Reader, memory Memory, threads Threads) (*Reader, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	r := &Reader{cancel: cancel}
@@ -110,11 +110,8 @@ func Open(ctx context.Context, source io.Reader, memory Memory, threads Threads)
 	if err == nil && r.Compression != "" {
 		content, err = m.readAhead(content)
 	}
-	if r.Reader = content; err != nil {
-		r.Close()
-		return nil, err
-	}
-	return r, nil
+	r.Reader = content
+	return r, err
 }
 
 // unwrap puts a decoder on r for each of its layers.
@@ -123,8 +120,8 @@ func (m means) unwrap(r io.Reader) (io.Reader, error) {
 		below := &watchedReader{r: r}
 		src := newSource(below)
 		head, _ := src.Peek(sniffSize)
-		if below.failure != nil {
-			return nil, below.failure
+		if below.failure() != nil {
+			return nil, below.failure()
 		}
 		i := slices.IndexFunc(codecs, func(c codec) bool { return c.matches(head) })
 		if i < 0 {
@@ -156,23 +153,27 @@ func unexpected(err error) error {
 // watchedReader remembers how its source ended. Decoders cannot be trusted to
 // pass that on: zstd takes some failures between frames for the end.
 type watchedReader struct {
-	r       io.Reader
-	failure error
-	ended   bool
+	r   io.Reader
+	end atomic.Pointer[error]
 }
 
 func (w *watchedReader) Read(p []byte) (int, error) {
-	if w.failure != nil {
-		return 0, w.failure
-	}
-	if w.ended {
-		return 0, io.EOF
+	if end := w.end.Load(); end != nil {
+		return 0, *end
 	}
 	n, err := w.r.Read(p)
-	if w.ended = err == io.EOF; !w.ended {
-		w.failure = err
+	if err != nil {
+		w.end.Store(new(err))
 	}
 	return n, err
+}
+
+// failure may be called while another goroutine reads.
+func (w *watchedReader) failure() error {
+	if end := w.end.Load(); end != nil && *end != io.EOF {
+		return *end
+	}
+	return nil
 }
 
 // decoder gives the errors of a decompression library their true cause.
@@ -197,8 +198,8 @@ func (d *decoder) Read(p []byte) (int, error) {
 
 func (d *decoder) blame(err error) error {
 	switch {
-	case d.below.failure != nil:
-		return d.below.failure
+	case d.below.failure() != nil:
+		return d.below.failure()
 	case d.means.memory.Err() != nil:
 		return d.means.memory.Err()
 	case d.means.ctx.Err() != nil:
@@ -213,12 +214,11 @@ func (d *decoder) blame(err error) error {
 	return input.Errorf("the %s data is damaged (%s); fetch or write the file again", d.name, err.Error())
 }
 
-// reserveWindow leases the history of a decoder that keeps copies of it.
-func reserveWindow(memory Memory, window uint64, copies int64) error {
+func checkWindow(window uint64) error {
 	if window > maxWindow {
 		return input.Errorf("the archive asks for a window of %d MiB, and the limit is %d MiB", window>>20, maxWindow>>20)
 	}
-	return memory.Reserve(copies * int64(window))
+	return nil
 }
 
 // isLZ4 looks past skippable frames, which zstd has too.
@@ -231,10 +231,10 @@ func isLZ4(head []byte) bool {
 
 func openLZ4(src *bufio.Reader, m means) (io.Reader, error) {
 	const largestBlock = 8 << 20
-	return lz4.NewReader(src), reserveWindow(m.memory, largestBlock, 2)
+	return lz4.NewReader(src), m.memory.Reserve(2 * largestBlock)
 }
 
 func openS2(src *bufio.Reader, m means) (io.Reader, error) {
 	const largestBlock = 4 << 20
-	return s2.NewReader(src), reserveWindow(m.memory, largestBlock, 2)
+	return s2.NewReader(src), m.memory.Reserve(2 * largestBlock)
 }

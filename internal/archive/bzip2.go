@@ -2,7 +2,6 @@ package archive
 
 import (
 	"bufio"
-	"bytes"
 	"compress/bzip2"
 	"io"
 
@@ -17,19 +16,16 @@ func isBzip2(head []byte) bool {
 func openBzip2(src *bufio.Reader, m means) (io.Reader, error) {
 	if m.Count == 0 || m.Room() < bzblock.FinderBytes+2*bzblock.DecoderBytes {
 		m.cramped.Store(m.Count > 1)
-		return bzip2.NewReader(src), reserveWindow(m.memory, bzblock.MostText, 4) // which is slower, but smaller
+		return bzip2.NewReader(src), m.memory.Reserve(4 * bzblock.MostText) // which is slower, but smaller
 	}
 	if err := m.memory.Reserve(bzblock.FinderBytes); err != nil {
 		return nil, err
 	}
-	return m.inPieces(bzip2Blocks{bzblock.NewFinder(src), m.memory})
+	return m.inPieces(bzip2Blocks{bzblock.NewFinder(src)}, longestPiece)
 }
 
 // bzip2Blocks is the splitter whose pieces are the frames of package bzblock.
-type bzip2Blocks struct {
-	finder *bzblock.Finder
-	memory Memory
-}
+type bzip2Blocks struct{ finder *bzblock.Finder }
 
 func (b bzip2Blocks) extend(p *piece) (err error) {
 	if p.packed, err = b.finder.AppendNext(p.packed); err == nil {
@@ -38,16 +34,10 @@ func (b bzip2Blocks) extend(p *piece) (err error) {
 	return err
 }
 
-func (bzip2Blocks) newDecoder() func([]byte) (io.Reader, error) {
+func (bzip2Blocks) newDecoder() func(io.Reader) (io.Reader, error) {
 	decoder := new(bzblock.Decoder)
-	return func(packed []byte) (io.Reader, error) {
-		decoder.Reset(bytes.NewReader(packed))
+	return func(packed io.Reader) (io.Reader, error) {
+		decoder.Reset(packed)
 		return decoder, nil
 	}
-}
-
-func (b bzip2Blocks) rest(packed []byte) (io.Reader, error) {
-	decoder := new(bzblock.Decoder)
-	decoder.Reset(&joined{splitter: b, unread: packed})
-	return decoder, b.memory.Reserve(bzblock.DecoderBytes)
 }

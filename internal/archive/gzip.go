@@ -23,7 +23,7 @@ type gzipMembers struct {
 const bgzipField = "BC\x02\x00"
 
 func openGzip(src *bufio.Reader, m means) (io.Reader, error) {
-	return m.inPieces(&bgzipMembers{src: src})
+	return m.inPieces(&bgzipMembers{src: src}, longestPiece)
 }
 
 func newGzipMembers(src *bufio.Reader) (io.Reader, error) {
@@ -94,9 +94,9 @@ func (b *bgzipMembers) extend(p *piece) error {
 	return err
 }
 
-func (*bgzipMembers) newDecoder() func([]byte) (io.Reader, error) {
+func (*bgzipMembers) newDecoder() func(io.Reader) (io.Reader, error) {
 	decoder := new(gzip.Reader)
-	return func(packed []byte) (io.Reader, error) { return decoder, decoder.Reset(bytes.NewReader(packed)) }
+	return func(packed io.Reader) (io.Reader, error) { return decoder, decoder.Reset(packed) }
 }
 
 func (b *bgzipMembers) rest(packed []byte) (io.Reader, error) {

@@ -2,6 +2,7 @@ package archive
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -13,146 +14,173 @@ import (
 
 // A splitter follows the structure of one kind of archive.
 type splitter interface {
-	// extend adds the next part of the archive to a piece. It returns io.EOF at a proper end, or
-	// errUndivided or errLongPart.
+	// extend adds a little more of the archive to a piece. It returns io.EOF at a proper end.
 	extend(p *piece) error
-	// newDecoder returns a function that starts to decode a piece, and may reuse its memory for the next.
-	newDecoder() func(packed []byte) (io.Reader, error)
-	// rest decodes, on one thread, what has been added to a piece and all that follows. After
-	// errLongPart it ends with that part.
+	// newDecoder returns a function that starts to decode pieces, and may reuse its memory when called again.
+	newDecoder() func(packed io.Reader) (io.Reader, error)
+}
+
+// A partialSplitter can follow only the start of some archives, and returns errUndivided there.
+type partialSplitter interface {
+	// rest decodes some whole parts, and all that the splitter has not taken.
 	rest(packed []byte) (io.Reader, error)
 }
 
-// A piece is some of an archive on its way through a decoder.
+// A piece is one part of an archive, or a few, on its way through a decoder.
 type piece struct {
 	packed  []byte
-	isWhole bool // packed can be decoded as it is
+	isWhole bool // packed ends where a part does
 	size    int  // about how much text it has; none is lost if this is too little
 	state   int  // the bytes that its decoder takes
 
-	decode func(packed []byte) (io.Reader, error)
+	decode func(packed io.Reader) (io.Reader, error)
 	text   []byte
-	done   chan struct{} // closed once content is set
-	// Content is what has been decoded, and then the rest or the error.
-	content io.Reader
-	held    int64 // bytes that are reserved for all this
+	held   int64 // bytes that are reserved for all this
+
+	done    chan struct{} // closed once content is set
+	content io.Reader     // what has been decoded, and then the rest or the error
 }
 
-// leastPiece makes the hand-over to a goroutine negligible.
-const leastPiece = 256 << 10
+const (
+	// leastPiece makes the hand-over to a goroutine negligible.
+	leastPiece = 256 << 10
+	// longestPiece is the most text that is held. A longer part is decoded as it is read.
+	longestPiece = 256 << 20
+)
 
-// Why some of an archive is left to one thread.
+// Why a piece is not decoded on a goroutine of its own.
 var (
 	errUndivided = errors.New("the archive has no independent parts")
-	errLongPart  = errors.New("the next part is too long to hold")
+	errLongPart  = errors.New("the part is too long to hold")
 	errNoRoom    = errors.New("there is no room for pieces")
 )
 
-// pieces reads an archive by a splitter, for as long as that works and there is room.
+// pieces reads an archive that another goroutine splits. So what is decoded can be read, even
+// while the source keeps that one waiting.
 type pieces struct {
 	means
+	queue   chan *piece // in the archive's order
+	end     error       // set before queue is closed
+	spent   chan *piece // the way back
+	current *piece
+
+	// These are the splitting goroutine's.
 	splitter splitter
-	queue    []*piece // under way, in the archive's order
-	idle     []*piece
+	out      int // pieces that have not come back
 	held     int64
-	end      error  // why no more are queued
-	leftover []byte // what had been added to the next
-	serial   io.Reader
 }
 
-func (m means) inPieces(s splitter) (io.Reader, error) {
+// inPieces returns the content of an archive. Its first part is held only if it has at most so much text.
+func (m means) inPieces(s splitter, longestFirst int) (io.Reader, error) {
 	if m.Count < 2 {
-		return s.rest(nil)
+		return m.inTurn(s, new(piece), false)
 	}
-	return &pieces{means: m, splitter: s}, nil
+	r := &pieces{means: m, splitter: s, queue: make(chan *piece, m.Count+1), spent: make(chan *piece, m.Count+1)}
+	m.running.Go(func() {
+		defer close(r.queue)
+		for r.end = r.split(longestFirst, true); r.end == nil; {
+			r.end = r.split(longestPiece, false)
+		}
+	})
+	return r, nil
 }
 
 func (r *pieces) Read(b []byte) (n int, err error) {
 	for n == 0 && err == nil && len(b) > 0 {
-		if r.fill(); len(r.queue) > 0 {
-			first := r.queue[0]
-			<-first.done
-			if n, err = first.content.Read(b); err == io.EOF {
-				r.queue, r.idle, err = r.queue[1:], append(r.idle, first), nil
+		if r.current == nil {
+			if r.current = <-r.queue; r.current == nil {
+				return 0, r.end
 			}
-		} else if r.serial == nil {
-			err = r.goOnAlone()
-		} else if n, err = r.serial.Read(b); err == io.EOF && r.end == errLongPart {
-			r.serial, r.end, err = nil, nil, nil
+			<-r.current.done
+		}
+		if n, err = r.current.content.Read(b); err == io.EOF {
+			r.spent <- r.current
+			r.current, err = nil, nil
 		}
 	}
 	return n, err
 }
 
-// goOnAlone gives back the pieces' memory, and starts the serial decoder unless the archive is at its end.
-func (r *pieces) goOnAlone() (err error) {
-	_ = r.memory.Reserve(-r.held) // giving back cannot fail
-	if r.idle, r.held = nil, 0; r.end != errUndivided && r.end != errLongPart && r.end != errNoRoom {
-		return r.end
+// split queues the next piece.
+func (r *pieces) split(longest int, first bool) error {
+	p, err := r.emptyPiece()
+	if err == nil {
+		err = r.gather(p, longest)
 	}
-	r.cramped.Store(r.end == errNoRoom)
-	r.serial, err = r.splitter.rest(r.leftover)
-	r.leftover = nil
+	switch {
+	case err == errLongPart || err == errNoRoom && first: // which may be all that there is
+		return r.readInTurn(p, true)
+	case err == errNoRoom || err == errUndivided:
+		r.cramped.Store(err == errNoRoom)
+		return cmp.Or(r.readInTurn(p, false), io.EOF)
+	case p != nil && p.isWhole:
+		r.parallel.Store(!first)
+		r.send(p, r.decodeAhead)
+	}
 	return err
 }
 
-// fill queues a piece for each thread, and one that is being read.
-func (r *pieces) fill() {
-	for r.end == nil && len(r.queue) <= r.Count {
-		if len(r.idle) == 0 {
-			if n := int64(len(r.queue)); n >= 2 && r.held+2*r.held/n > r.Room() {
-				return
-			}
-			r.idle = append(r.idle, &piece{decode: r.splitter.newDecoder()})
-		}
-		p := r.idle[len(r.idle)-1]
+// emptyPiece returns a new one if some thread has none, and memory would still have room for
+// another as large. Otherwise it waits for one to come back.
+func (r *pieces) emptyPiece() (*piece, error) {
+	if r.out < 2 || r.out <= r.Count && r.held+2*r.held/int64(r.out) <= r.Room() {
+		return &piece{decode: r.splitter.newDecoder()}, nil
+	}
+	p, err := r.takeBack()
+	if err == nil {
 		p.packed, p.size, p.isWhole = p.packed[:0], 0, false
-		r.end = r.gather(p)
-		if !p.isWhole || r.end == errNoRoom {
-			r.leftover = p.packed
-			return
-		}
-		r.idle, r.queue, p.done = r.idle[:len(r.idle)-1], append(r.queue, p), make(chan struct{})
-		if len(r.queue) > 1 {
-			r.parallel.Store(true)
-		}
-		r.running.Go(func() {
-			defer close(p.done)
-			p.content = r.run(p)
-		})
+	}
+	return p, err
+}
+
+func (r *pieces) send(p *piece, open func(*piece) io.Reader) {
+	p.done, r.out = make(chan struct{}), r.out+1
+	r.running.Go(func() {
+		defer close(p.done)
+		p.content = open(p)
+	})
+	r.queue <- p
+}
+
+func (r *pieces) takeBack() (*piece, error) {
+	select {
+	case p := <-r.spent:
+		r.out--
+		return p, nil
+	case <-r.ctx.Done():
+		return nil, r.ctx.Err()
 	}
 }
 
 // gather extends a piece until it is worth a goroutine, and reserves its memory.
-func (r *pieces) gather(p *piece) error {
+func (r *pieces) gather(p *piece, longest int) error {
 	for !p.isWhole || len(p.packed) < leastPiece && p.size < 8*leastPiece {
 		if err := r.splitter.extend(p); err != nil {
 			return err
 		}
-		if more := int64(cap(p.packed)+max(cap(p.text), p.size)+p.state) - p.held; more > 0 {
-			if r.held+more > r.Room() {
-				return errNoRoom
-			}
-			if err := r.memory.Reserve(more); err != nil {
-				p.isWhole = false
-				return err
-			}
-			p.held, r.held = p.held+more, r.held+more
+		if p.size > longest && !p.isWhole {
+			return errLongPart
 		}
-	}
-	if r.held > r.Room() { // the graph has grown
-		return errNoRoom
+		more := max(int64(cap(p.packed)+max(cap(p.text), p.size)+p.state)-p.held, 0)
+		if r.held+more > r.Room() { // which shrinks as the graph grows
+			return errNoRoom
+		}
+		if err := r.memory.Reserve(more); err != nil {
+			p.isWhole = false
+			return err
+		}
+		p.held, r.held = p.held+more, r.held+more
 	}
 	return nil
 }
 
-// run decodes as much of a piece as it has room for.
-func (r *pieces) run(p *piece) io.Reader {
+// decodeAhead decodes as much of a piece as it has room for.
+func (r *pieces) decodeAhead(p *piece) io.Reader {
 	if cap(p.text) < p.size {
 		p.text = make([]byte, p.size)
 	}
 	n := 0
-	rest, err := p.decode(p.packed)
+	rest, err := p.decode(bytes.NewReader(p.packed))
 	if err == nil {
 		n, err = readFully(r.ctx, rest, p.text[:p.size])
 	}
@@ -160,6 +188,31 @@ func (r *pieces) run(p *piece) io.Reader {
 		rest = failedReader{err}
 	}
 	return io.MultiReader(bytes.NewReader(p.text[:n]), rest)
+}
+
+// readInTurn gives up all pieces, and lends the splitter to the reader until that has decoded the
+// part that p has begun, or all that is left.
+func (r *pieces) readInTurn(p *piece, onePart bool) (err error) {
+	for r.out > 0 && err == nil {
+		_, err = r.takeBack()
+	}
+	if err != nil {
+		return err
+	}
+	_ = r.memory.Reserve(-r.held) // giving back cannot fail
+	r.held = 0
+	begun := &piece{packed: p.packed, isWhole: p.isWhole, state: p.state}
+	r.send(begun, func(p *piece) io.Reader {
+		content, err := r.inTurn(r.splitter, p, onePart)
+		if err != nil {
+			return failedReader{err}
+		}
+		return content
+	})
+	if _, err = r.takeBack(); err == nil {
+		_ = r.memory.Reserve(-begun.held)
+	}
+	return err
 }
 
 type failedReader struct{ err error }
@@ -178,26 +231,4 @@ func (p *piece) take(src io.Reader, bytes int) error {
 		}
 	}
 	return nil
-}
-
-// joined reads the pieces of a splitter as one archive, of which it holds one part at a time.
-type joined struct {
-	splitter splitter
-	part     piece
-	unread   []byte
-	err      error
-}
-
-func (j *joined) Read(b []byte) (int, error) {
-	for len(j.unread) == 0 {
-		if j.err != nil {
-			return 0, j.err
-		}
-		j.part.packed, j.part.size = j.part.packed[:0], 0
-		j.err = j.splitter.extend(&j.part)
-		j.unread = j.part.packed
-	}
-	n := copy(b, j.unread)
-	j.unread = j.unread[n:]
-	return n, nil
 }

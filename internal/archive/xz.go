@@ -24,11 +24,17 @@ func openXZ(src *bufio.Reader, m means) (io.Reader, error) {
 	head, _ := src.Peek(xzHeaderSize + longestBlockHeader)
 	block := head[min(len(head), xzHeaderSize):]
 	x := &xzBlocks{src: src, memory: m.memory, window: max(xzWindow(block), 8<<20)}
-	// Only an encoder that works on several blocks at once says their sizes in advance.
-	if m.Count < 2 || len(block) < 2 || block[0] == 0 || block[1]&hasSizes != hasSizes || x.window > maxWindow {
-		return x.decode(src)
+	if err := checkWindow(x.window); err != nil {
+		return nil, err
 	}
-	return m.inPieces(x)
+	// Only an encoder that works on several blocks at once says their sizes in advance.
+	if m.Count >= 2 && len(block) >= 2 && block[0] != 0 && block[1]&hasSizes == hasSizes {
+		return m.inPieces(x, longestPiece)
+	}
+	if err := m.memory.Reserve(int64(x.window)); err != nil {
+		return nil, err
+	}
+	return xz.NewReader(src, uint32(x.window))
 }
 
 // xzWindow returns the dictionary size in a block's header, or 0. The size is the one property of
@@ -76,20 +82,9 @@ func (x *xzIndex) trailer(header []byte) []byte {
 	return slices.Concat(index, sum(index), sum(footer), footer, []byte("YZ"))
 }
 
-func (x *xzBlocks) decode(src io.Reader) (io.Reader, error) {
-	if err := reserveWindow(x.memory, x.window, 1); err != nil {
-		return nil, err
-	}
-	return xz.NewReader(src, uint32(x.window))
-}
-
-func (x *xzBlocks) rest(packed []byte) (io.Reader, error) {
-	return x.decode(&joined{splitter: x, unread: packed})
-}
-
-func (x *xzBlocks) newDecoder() func([]byte) (io.Reader, error) {
+func (x *xzBlocks) newDecoder() func(io.Reader) (io.Reader, error) {
 	decoder, _ := xz.NewReader(nil, uint32(x.window)) // which has nothing to read yet
-	return func(packed []byte) (io.Reader, error) { return decoder, decoder.Reset(bytes.NewReader(packed)) }
+	return func(packed io.Reader) (io.Reader, error) { return decoder, decoder.Reset(packed) }
 }
 
 func (x *xzBlocks) extend(p *piece) error {

@@ -70,11 +70,11 @@ func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), us
 	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
 	start := time.Now()
 	content, err := archive.Open(ctx, source, lease, f.Threads)
+	defer content.Close()
+	defer source.aborted.Store(true)
 	if err != nil {
 		return (&text.Reader{Name: f.Name}).Blame(err)
 	}
-	defer content.Close()
-	defer source.aborted.Store(true)
 	opening := time.Since(start)
 	t, err := text.NewReader(f.Name, content, lease)
 	if err != nil {

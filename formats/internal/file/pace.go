@@ -27,10 +27,12 @@ func (f File) paceOf(took, waited time.Duration, s *source, content *archive.Rea
 		cause = "the pipe; name the files instead, if there are any, or let several programs write to a named pipe each"
 	case content.IsCramped():
 		cause = codec + " on one thread; with more --memory it is decoded on all"
-	case content.IsParallel() || f.Threads.Count < 2:
-		if cause = codec + "; a file from pzstd is faster to decode"; codec == "zstd" {
-			cause = "zstd; more --threads decode several files, or one from pzstd, at once"
-		}
+	case f.Threads.Count < 2:
+		cause = codec + " on one thread; with more --threads, several files are decoded at once, and so are the parts of one from pzstd, bgzip, bzip2 or xz -T0"
+	case content.IsParallel() && codec != "zstd":
+		cause = codec + " on all threads; a file from pzstd is faster to decode"
+	case content.IsParallel():
+		cause = "zstd on all threads; more cores would help"
 	default:
 		cause = codec + ", as only one thread can decode this file; all can decode several files, or one from pzstd or bgzip"
 	}

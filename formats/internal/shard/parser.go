@@ -40,7 +40,7 @@ type Worker struct {
 
 	shape   *Shape        // nil if there is no fast path
 	numbers *numberReader // nil if there is none for numbers
-	names   int           // lines to read by names, before numbers are tried again
+	byNames int           // lines to read by names, before numbers are tried again
 
 	line    int64         // within the block
 	noted   []occurrences // in the block
@@ -114,14 +114,14 @@ func (w *Worker) Parse(block string) text.Outcome {
 func (w *Worker) step(block string, at int, batch []stream.IntEdge) (next int, err error) {
 	if w.numbers != nil {
 		if n, next := w.numbers.read(block, at, batch); n > 0 {
-			w.line, w.names = w.line+int64(n), 0
+			w.line, w.byNames = w.line+int64(n), 0
 			return next, w.AddInts(batch[:n])
 		}
 	}
 	if w.shape != nil && w.shape.syntax != numbered {
 		// One odd line among numbers costs one line, and a file of names seldom looks for numbers.
-		w.names = min(2*w.names+1, len(batch))
-		if next, err = w.readNames(block, at, w.names); next > at || err != nil {
+		w.byNames = min(2*w.byNames+1, len(batch))
+		if next, err = w.readNames(block, at, w.byNames); next > at || err != nil {
 			return next, err
 		}
 	}
