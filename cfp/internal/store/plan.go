@@ -17,9 +17,10 @@ const (
 	maxWorkers     = 64
 	bytesPerWorker = 2 << 20 // blocks of text, batches of edges, and buffers
 	bytesFixed     = 2 << 20 // tables whose size does not depend on the graph
-	// Beside its lightest edges, a node has a word in the filter during the scan, which grows by copying.
+	// Beside its lightest edges, a node has a word in the filter during the scan, which grows by
+	// copying, and then a place in the order of the names.
 	// A node outside the region has a code in a pass.
-	bytesPerFilteredNode, bytesPerOutsideNode = 10, 5
+	bytesPerFilteredNode, bytesPerOutsideNode = 14, 5
 )
 
 // buildingSize is that of a whole graph while it is made from lists of edges, and renumbered.
