@@ -26,18 +26,18 @@ func (p places) of(node uint32) (place uint32, ok bool) {
 }
 
 // closeGaps moves the lists that are not empty together, if that frees an eighth of the pages.
-func (l *lists) closeGaps() (places, error) {
+func (l *lists) closeGaps() error {
 	const sampleStep = 61 // a prime, as gaps often come at even steps
 	nodes, empty := uint32(len(l.pages)*pageNodes), uint32(0)
 	for v := uint32(0); v < nodes; v += sampleStep {
 		empty += sampleStep * uint32(oneIf(l.list(v)[0] == 0))
 	}
 	if empty < nodes/8+pageNodes {
-		return nil, nil
+		return nil
 	}
 	p := places(stream.Make[struct{ before, present uint32 }](l.lease, int(nodes/32)))
 	if p == nil {
-		return nil, l.lease.Err()
+		return l.lease.Err()
 	}
 	kept := uint32(0)
 	for v := range nodes {
@@ -53,7 +53,8 @@ func (l *lists) closeGaps() (places, error) {
 		p[v/32].present, kept = p[v/32].present|1<<(v%32), kept+1
 	}
 	l.pages, l.costs = keepPages(l.pages, kept, l.lease), keepPages(l.costs, kept, l.lease)
-	return p, nil
+	l.places = p
+	return nil
 }
 
 // keepPages frees those beyond the lists of so many nodes.

@@ -19,9 +19,8 @@ import (
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Lightest struct {
-	names  Nodes
-	lists  *Shortlist
-	places places // set by Seal
+	names Nodes
+	lists *Shortlist
 
 	covering sync.Mutex
 	covered  atomic.Int64 // nodes that have a list, and their hash in the filter
@@ -134,9 +133,7 @@ func (l *Lightest) Seal() error {
 	stream.Free(s.lease, s.filter.words)
 	stream.Free(s.lease, s.filter.lowBits)
 	s.filter, s.workers = filter{}, nil
-	var err error
-	l.places, err = s.closeGaps()
-	return err
+	return s.closeGaps()
 }
 
 // Bytes returns the size of a sealed summary.
@@ -177,7 +174,7 @@ func (l *Lightest) placeOf(node uint32) (place uint32, ok bool) {
 	if int64(node) >= l.covered.Load() {
 		return 0, false
 	}
-	return l.places.of(node)
+	return l.lists.places.of(node)
 }
 
 // Finish returns, once the scan is over, up to k of each node's lightest edges.

@@ -18,6 +18,8 @@ type lists struct {
 	// costs has a page for each of pages. It is nil for as long as every cost is exactly the
 	// [roundedCost] in its entry's priority.
 	costs [][]float64
+	// places is set by closeGaps, after which a list goes by its place and not its node.
+	places places
 }
 
 // An entry is an edge in a node's list: its priority in the upper half, and the neighbour in the

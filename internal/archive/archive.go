@@ -76,6 +76,7 @@ type Reader struct {
 	io.Reader
 	Compression string // such as "tar in gzip", or "" for input that is passed through
 
+	source            io.Reader
 	cancel            func()
 	running           sync.WaitGroup
 	parallel, cramped atomic.Bool
@@ -89,6 +90,9 @@ func (r *Reader) IsCramped() bool { return r.cramped.Load() }
 
 // Close waits for the goroutines, one of which may be reading the source.
 func (r *Reader) Close() {
+	if source, ok := r.source.(interface{ Abort() }); ok {
+		source.Abort()
+	}
 	r.cancel()
 	r.running.Wait()
 }
@@ -101,17 +105,22 @@ type means struct {
 	memory Memory
 }
 
-// Open returns the content of source. The caller closes it, also after an error.
+// Open returns the content of source. Unless that fails, the caller closes it. If source has a method
+// Abort, closing calls that to end any wait for it.
 func Open(ctx context.Context, source io.Reader, memory Memory, threads Threads) (*Reader, error) {
 	ctx, cancel := context.WithCancel(ctx)
-	r := &Reader{cancel: cancel}
+	r := &Reader{source: source, cancel: cancel}
 	m := means{threads, r, ctx, memory}
 	content, err := m.unwrap(source)
 	if err == nil && r.Compression != "" {
 		content, err = m.readAhead(content)
 	}
+	if err != nil {
+		r.Close()
+		return nil, err
+	}
 	r.Reader = content
-	return r, err
+	return r, nil
 }
 
 // unwrap puts a decoder on r for each of its layers.

@@ -154,10 +154,10 @@ var ways = []way{{}, {3, roomOf(1 << 30)}}
 
 func (w way) unpack(r io.Reader, memory Memory) (text []byte, name string, err error) {
 	content, err := Open(context.Background(), r, memory, Threads(w))
-	defer content.Close()
 	if err != nil {
 		return nil, "", err
 	}
+	defer content.Close()
 	text, err = io.ReadAll(io.LimitReader(content, 16<<20))
 	return text, content.Compression, err
 }

@@ -145,9 +145,10 @@ func TestWhatHasComeCanBeReadWhileTheSourceIsSilent(t *testing.T) {
 	for kind, s := range divided(t) {
 		silent, speaker := io.Pipe()
 		content, err := Open(t.Context(), io.MultiReader(bytes.NewReader(bytes.Repeat(s.archive, 3)), silent), new(account), Threads{64, roomOf(1 << 30)})
-		if err == nil {
-			_, err = io.CopyN(io.Discard, content, int64(len(s.text))) // the last piece may be waiting for more
+		if err != nil {
+			t.Fatal(err)
 		}
+		_, err = io.CopyN(io.Discard, content, int64(len(s.text))) // the last piece may be waiting for more
 		if err := cmp.Or(err, speaker.Close()); err != nil {
 			t.Errorf("%s: %v", kind, err)
 		}

@@ -70,11 +70,10 @@ func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), us
 	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
 	start := time.Now()
 	content, err := archive.Open(ctx, source, lease, f.Threads)
-	defer content.Close()
-	defer source.aborted.Store(true)
 	if err != nil {
 		return (&text.Reader{Name: f.Name}).Blame(err)
 	}
+	defer content.Close()
 	opening := time.Since(start)
 	t, err := text.NewReader(f.Name, content, lease)
 	if err != nil {
@@ -86,7 +85,7 @@ func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), us
 	if err := refuseForeign(t.Buffered()); err != nil && (f.Accept == nil || !f.Accept(t)) {
 		return t.Blame(err)
 	}
-	return t.PreferDamage(use(t, func() { source.aborted.Store(true) }))
+	return t.PreferDamage(use(t, source.Abort))
 }
 
 // ReadAlone is [File.Read] for a file that is no part of a pass. Its buffers come from within.

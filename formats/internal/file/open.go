@@ -43,6 +43,9 @@ type source struct {
 	waited  atomic.Int64 // nanoseconds
 }
 
+// Abort stops all waiting for a pipe.
+func (s *source) Abort() { s.aborted.Store(true) }
+
 func (s *source) Read(p []byte) (int, error) {
 	start := time.Now()
 	defer func() { s.waited.Add(int64(time.Since(start))) }()
