@@ -24,9 +24,9 @@ type spoolFile struct {
 	next int64 // the first block not yet replayed
 }
 
-// Files are written in aligned chunks, for which the system can use large pages. That is three
-// times as fast as writing each block.
-const chunkSize = 128 << 10
+// Files are written in whole chunks, so that no page is written twice. Much larger ones would get the
+// system's large pages. Those are quicker at best, but on a virtual machine they often take ten times as long.
+const chunkSize = 8 << 10
 
 // append adds a block of the edges that cost at least pivot, and returns the others in room.
 func (f *spoolFile) append(edges []Edge, pivot float64, room []Edge) (cheap []Edge, err error) {
