@@ -147,11 +147,14 @@ func (s *Shortlist) flush(stripe int, buffer *[]offer, wait bool) {
 	}
 	defer lock.Unlock()
 	offers := *buffer
-	for i := -ahead; i < len(offers); i++ {
-		if i+ahead < len(offers) {
+	for _, o := range offers[:min(ahead, len(offers))] {
+		s.prefetch(o.node)
+	}
+	for i := 0; i < len(offers); i++ {
+		if i += s.insertUsual(offers[i:]); i+ahead < len(offers) {
 			s.prefetch(offers[i+ahead].node)
 		}
-		if i >= 0 {
+		if i < len(offers) {
 			s.insert(offers[i].node, offers[i].entry, offers[i].cost)
 		}
 	}

@@ -26,7 +26,7 @@ type spoolFile struct {
 
 // Files are written in whole chunks, so that no page is written twice. Much larger ones would get the
 // system's large pages. Those are quicker at best, but on a virtual machine they often take ten times as long.
-const chunkSize = 8 << 10
+const chunkSize = 16 << 10
 
 // append adds a block of the edges that cost at least pivot, and returns the others in room.
 func (f *spoolFile) append(edges []Edge, pivot float64, room []Edge) (cheap []Edge, err error) {

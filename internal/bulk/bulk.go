@@ -74,7 +74,8 @@ type wideEdge = struct {
 }
 
 // Narrow copies edges to out, with the lower half of each end and with 0 for a cost of −0. It
-// returns the largest end, and the largest of the costs' bits.
+// returns the largest end, and the largest of the costs' bits. Where the upper half of either is
+// not 0, its lower half may be too high.
 func Narrow[W ~wideEdge, E Edge](edges []W, out []E) (end, costBits uint64) {
 	if len(edges) == 0 {
 		return 0, 0

@@ -35,6 +35,15 @@ func lookUp(table []uint32, edges []edge, found [][2]uint32) {
 	lookUpPortably(table, edges[most:], found[most:])
 }
 
+func narrow(edges []wideEdge, out []edge) (end, costBits uint64) {
+	if !cpu.X86.HasAVX2 {
+		return narrowPortably(edges, out)
+	}
+	var most [4]uint64
+	narrowAVX2(edges, out, &most)
+	return max(most[0], most[1]), most[2]
+}
+
 //go:noescape
 func summarizeAVX2(edges []edge, l *lanes)
 
@@ -43,8 +52,10 @@ func summarizeAVX2(edges []edge, l *lanes)
 //go:noescape
 func lookUpAhead(table []uint32, edges []edge, found [][2]uint32)
 
+// narrowAVX2 sets most to the highest halves of each of an edge's three words.
+//
 //go:noescape
-func narrow(edges []wideEdge, out []edge) (end, costBits uint64)
+func narrowAVX2(edges []wideEdge, out []edge, most *[4]uint64)
 
 //go:noescape
 func cheapOrMarked(edges []edge, limit uint64, marks []uint32, room []edge) (n int)

@@ -78,33 +78,31 @@ edge:
 	JNZ  edge
 	RET
 
-// func narrow(edges []wideEdge, out []edge) (end, costBits uint64)
-TEXT ·narrow(SB), NOSPLIT, $0-64
-	MOVQ edges_base+0(FP), SI
-	MOVQ edges_len+8(FP), CX
-	MOVQ out_base+24(FP), DI
-	XORQ R8, R8
-	XORQ R9, R9
+// func narrowAVX2(edges []wideEdge, out []edge, most *[4]uint64)
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-56
+	MOVQ     edges_base+0(FP), SI
+	MOVQ     edges_len+8(FP), CX
+	MOVQ     out_base+24(FP), DI
+	VPXOR    X2, X2, X2
+	VPXOR    X3, X3, X3
+	VPCMPEQB X4, X4, X4
+	VPSRLQ   $1, X4, X5
+	VPBLENDD $3, X4, X5, X5 // all but the cost's sign
 
 edge:
-	MOVQ    (SI), AX
-	MOVQ    8(SI), BX
-	MOVQ    16(SI), DX
-	MOVL    AX, (DI)
-	MOVL    BX, 4(DI)
-	CMPQ    AX, BX
-	CMOVQCS BX, AX
-	CMPQ    R8, AX
-	CMOVQCS AX, R8
-	CMPQ    R9, DX
-	CMOVQCS DX, R9
-	BTRQ    $63, DX
-	MOVQ    DX, 8(DI)
+	VMOVDQU (SI), X0
+	VMOVQ   16(SI), X1
+	VPMAXUD X0, X2, X2
+	VPMAXUD X1, X3, X3
+	VSHUFPS $0x48, X1, X0, X0
+	VPAND   X5, X0, X0
+	VMOVDQU X0, (DI)
 	ADDQ    $24, SI
 	ADDQ    $16, DI
 	DECQ    CX
 	JNZ     edge
 
-	MOVQ R8, end+48(FP)
-	MOVQ R9, costBits+56(FP)
+	MOVQ    most+48(FP), AX
+	VMOVDQU X2, (AX)
+	VMOVDQU X3, 16(AX)
 	RET

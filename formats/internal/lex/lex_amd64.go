@@ -2,7 +2,11 @@
 
 package lex
 
-import "golang.org/x/sys/cpu"
+import (
+	"golang.org/x/sys/cpu"
+
+	"github.com/cfpstream/cfpstream/stream"
+)
 
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasPOPCNT
 
@@ -26,3 +30,6 @@ func findEndsAVX2(ends *uint32, text string, from int, nibbles *[16]uint8) (coun
 
 //go:noescape
 func convertAVX2(ends *uint32, stops *byte, values *uint64, count int, text string)
+
+//go:noescape
+func rows(f *Fields, first int, r *Row, edges []stream.IntEdge) (n int)

@@ -1,10 +1,14 @@
 package lex
 
 import (
+	"encoding/binary"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 const seed = "1 2 3\n0 00 007\t12345678,123456789;99999999\r\n\n1.5 -4 a1 1a \"ü\" {\x00\x80\xff/: \xa0\x8a\xb5 12345678.1234567 .5 5. 0.000000000001 12345678901234567 \n"
@@ -97,4 +101,28 @@ func FuzzWordsAgainstPlainLoops(f *testing.F) {
 			t.Errorf("%q is read as %v, %v", text[start:end], got, ok)
 		}
 	})
+}
+
+func TestRowsEndAtTheFirstLineOfAnotherKind(t *testing.T) {
+	want := []stream.IntEdge{{U: 7, V: 1, Cost: 5}, {U: 2, V: 9, Cost: 12345678}}
+	for _, end := range []string{"\n", "\r\n"} {
+		for odd, needsValue := range map[string]bool{
+			"1 2 0": true, "1 2 x": true, "1 2 ": true, "0 2 3": false, "10 2 3": false, "1 10 3": false, "1 b 3": false, "1,2 3": false, "1 2 3\r4\n": false,
+		} {
+			f := new(Fields)
+			f.Cut("........"+strings.Join([]string{"1 7 5", "9 2 12345678", odd, "1 1 1", strings.Repeat(".", group)}, end), 8, NewStops(" ,\r\n"))
+			var stops [8]byte
+			width := copy(stops[:], "  "+end)
+			row := Row{Width: width, From: 1, Value: 2, Stops: binary.LittleEndian.Uint64(stops[:]), Mask: 1<<(8*width) - 1, Least: 1, Span: 8, EndsEmpty: width == 4}
+			for _, read := range []func(*Fields, int, *Row, []stream.IntEdge) int{(*Fields).Rows, rowsPortably} {
+				edges, unit := make([]stream.IntEdge, 4), row
+				if n := read(f, 1, &row, edges); !slices.Equal(edges[:n], want) {
+					t.Errorf("up to %q: %v", odd+end, edges[:n])
+				}
+				if unit.Value = -1; (read(f, 1, &unit, edges) == 4) != needsValue || edges[1].Cost != 1 {
+					t.Errorf("with %q at unit costs: %v", odd+end, edges)
+				}
+			}
+		}
+	}
 }

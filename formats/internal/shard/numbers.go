@@ -20,10 +20,10 @@ type numberReader struct {
 	next   int // the first field that has not been read
 }
 
-// A pattern is the stops of a line. The first eight are compared as one word.
+// A pattern is the stops of a line. Its row has the first eight.
 type pattern struct {
-	stops      string
-	word, mask uint64
+	stops string
+	row   lex.Row
 }
 
 func newNumberReader(s *Shape) *numberReader {
@@ -32,7 +32,10 @@ func newNumberReader(s *Shape) *numberReader {
 		var first [8]byte
 		stops := strings.Join(s.before, "") + end
 		unused := 8 * (len(first) - copy(first[:], stops))
-		r.lineEnds[i] = pattern{stops, binary.LittleEndian.Uint64(first[:]), ^uint64(0) >> unused}
+		r.lineEnds[i] = pattern{stops, lex.Row{
+			Width: len(stops), From: s.from, To: s.to, Value: s.value, EndsEmpty: len(end) > 1,
+			Stops: binary.LittleEndian.Uint64(first[:]), Mask: ^uint64(0) >> unused, Least: s.least, Span: s.most - s.least,
+		}}
 	}
 	for i := range s.before {
 		if i != s.from && i != s.to && i != s.value {
@@ -72,13 +75,18 @@ func (r *numberReader) readFields(block string, edges []stream.IntEdge) (n int) 
 	if r.next+width > f.Count {
 		return 0
 	}
-	p := r.lineEnds[0]
+	p := &r.lineEnds[0]
 	if f.Stops[r.next+width-1] == '\r' {
-		p = r.lineEnds[1]
+		p = &r.lineEnds[1]
 	}
 	edges = edges[:min(len(edges), (f.Count+1-r.next)/len(p.stops))]
+	plain := len(r.others) == 0 && (r.value < 0 || r.asItIs) // no field needs more than its conversion
 	for n < len(edges) {
-		if n += r.readUsual(&p, edges[n:]); n == len(edges) || !r.readAny(block, &p, &edges[n]) {
+		if plain {
+			lines := f.Rows(r.next, &p.row, edges[n:])
+			n, r.next = n+lines, r.next+lines*p.row.Width
+		}
+		if n == len(edges) || !r.readAny(block, p, &edges[n]) {
 			break
 		}
 		n++
@@ -86,38 +94,11 @@ func (r *numberReader) readFields(block string, edges []stream.IntEdge) (n int) 
 	return n
 }
 
-// readUsual takes lines for as long as they have only fields that [lex.Fields] has converted,
-// and no value that needs more work. It is readAny for those, without its calls and loops.
-func (r *numberReader) readUsual(p *pattern, edges []stream.IntEdge) int {
-	if len(r.others) > 0 || r.value >= 0 && !r.asItIs {
-		return 0
-	}
-	f, i, step := &r.fields, uint(r.next), uint(len(p.stops))
-	from, to, value, least, span := uint(r.from), uint(r.to), r.value, r.least, r.most-r.least
-	crlf := int(step) > len(r.before)
-	for n := range edges {
-		u, v, cost := f.Values[i+from], f.Values[i+to], uint64(1)
-		if value >= 0 {
-			cost = f.Values[i+uint(value)]
-		}
-		if binary.LittleEndian.Uint64(f.Stops[i:i+8])&p.mask != p.word || u-least > span || v-least > span || int64(cost) <= 0 ||
-			crlf && f.Ends[i+step-1] != f.Ends[i+step-2]+1 {
-			r.next = int(i)
-			return n
-		}
-		e := &edges[n]
-		e.U, e.V, e.Cost = u, v, float64(int64(cost))
-		i += step
-	}
-	r.next = int(i)
-	return len(edges)
-}
-
 // readAny takes one line, if it has the shape.
 func (r *numberReader) readAny(block string, p *pattern, e *stream.IntEdge) (ok bool) {
 	f, i, step := &r.fields, r.next, len(p.stops)
 	isEmpty := func(place int) bool { return f.Ends[i+place] == f.Ends[i+place-1]+1 }
-	if binary.LittleEndian.Uint64(f.Stops[i:])&p.mask != p.word || step > 8 && string(f.Stops[i:i+step]) != p.stops ||
+	if binary.LittleEndian.Uint64(f.Stops[i:])&p.row.Mask != p.row.Stops || step > 8 && string(f.Stops[i:i+step]) != p.stops ||
 		step > len(r.before) && !isEmpty(step-1) || !r.opens[block[f.Ends[i-1]+1]] {
 		return false
 	}
