@@ -70,6 +70,7 @@ func (b *buffer) take(edges []IntEdge, long longNames, check func([]IntEdge) err
 		}
 	}
 	out := b.batch[len(b.batch):][:len(edges)]
+	// Beyond 32 bits these may be too high, which only costs a check or a lookup.
 	largest, costBits := bulk.Narrow(edges, out)
 	if check != nil && (largest > maxNumber || costBits > math.Float64bits(math.MaxFloat64)) {
 		if err := check(edges); err != nil {

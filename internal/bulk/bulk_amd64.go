@@ -52,7 +52,8 @@ func summarizeAVX2(edges []edge, l *lanes)
 //go:noescape
 func lookUpAhead(table []uint32, edges []edge, found [][2]uint32)
 
-// narrowAVX2 sets most to the highest halves of each of an edge's three words.
+// narrowAVX2 sets most to the maxima of an edge's three words, taken for each half of 32 bits
+// separately. Edges must not be empty.
 //
 //go:noescape
 func narrowAVX2(edges []wideEdge, out []edge, most *[4]uint64)

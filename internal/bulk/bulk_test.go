@@ -68,7 +68,10 @@ func TestNarrow(t *testing.T) {
 	eachBatch(func(edges []edge, rng *rand.Rand) {
 		var wide []wideEdge
 		var end, costBits uint64
-		upper := 1 + rng.Uint64N(2)<<31
+		upper := 1 + rng.Uint64N(2)*math.MaxUint32
+		for i := range edges {
+			edges[i].U, edges[i].V = rng.Uint32(), rng.Uint32()
+		}
 		for _, e := range edges {
 			w := wideEdge{uint64(e.U) | rng.Uint64N(upper)<<32, uint64(e.V) | rng.Uint64N(upper)<<32, math.Copysign(e.Cost, float64(rng.IntN(50)-1))}
 			wide, end, costBits = append(wide, w), max(end, w.U, w.V), max(costBits, math.Float64bits(w.Cost))

@@ -31,5 +31,7 @@ func findEndsAVX2(ends *uint32, text string, from int, nibbles *[16]uint8) (coun
 //go:noescape
 func convertAVX2(ends *uint32, stops *byte, values *uint64, count int, text string)
 
+// Edges must not be empty.
+//
 //go:noescape
 func rows(f *Fields, first int, r *Row, edges []stream.IntEdge) (n int)

@@ -6,7 +6,7 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// A Row describes a line of at most eight fields, of which two are the ends of an edge.
+// A Row describes a line of fields, of which two are the ends of an edge.
 type Row struct {
 	Width           int    // the number of fields
 	From, To, Value int    // the places of those that are read; Value is −1 if all costs are 1
@@ -16,7 +16,8 @@ type Row struct {
 }
 
 // Rows reads lines into edges, from a field on, for as long as they match a row and cost a whole
-// number above 0. It returns how many it read. There must be fields for all of edges.
+// number above 0. It returns how many it read. A row has at most eight fields, and there must be
+// a row of fields for each of edges.
 func (f *Fields) Rows(first int, r *Row, edges []stream.IntEdge) int {
 	if len(edges) == 0 {
 		return 0
