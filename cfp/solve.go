@@ -13,6 +13,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/working"
 	"github.com/cfpstream/cfpstream/internal/cluster"
 	"github.com/cfpstream/cfpstream/internal/graph"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -36,6 +37,9 @@ func Solve(ctx context.Context, source stream.Source, problem Problem, options O
 			return nil, err
 		}
 		m := passes.New(source, options.manager())
+		if _, err := hook.Of(m).OpenPack(ctx); err != nil {
+			return unlessFailed(nil, err, m.Close())
+		}
 		result, err := span(ctx, m, nil, options)
 		return unlessFailed(result, err, m.Close())
 	}

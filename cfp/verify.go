@@ -9,6 +9,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -68,6 +69,9 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 	defer lease.Release()
 	c, err := audit.Open(ctx, claim.forAudit(), lease)
 	if err != nil {
+		return nil, err
+	}
+	if _, err := hook.Of(m).OpenPack(ctx); err != nil {
 		return nil, err
 	}
 	inspection := c.Inspect(m.Names())

@@ -35,6 +35,8 @@ type Input struct {
 	doubts   []string // warnings about no one file
 	watcher  watcher
 	share    *share // nil unless there are several ranks
+
+	inputHook
 }
 
 func fileAt(path string) file.File {
@@ -47,8 +49,10 @@ func fileAt(path string) file.File {
 // Files returns the graph whose edges are in the named files, each with its own
 // format, compression and header. They may be named pipes, or [Stdin]. A directory
 // stands for the files below it, but for those whose names start with "_" or ".".
+//
+// A file may be a pack, from [cfp.WritePack]. If it is the only one, it is read in place.
 func Files(options Options, paths ...string) *Input {
-	in := &Input{options: shard.Options(options)}
+	in := newInput(options)
 	for _, path := range paths {
 		parts, err := []file.File{fileAt(path)}, error(nil)
 		if path != Stdin {
@@ -62,7 +66,9 @@ func Files(options Options, paths ...string) *Input {
 // Reader returns the graph whose edges r supplies once. Messages call it name.
 // Unless r is an [*os.File], a cancelled run waits for a blocked Read to return.
 func Reader(options Options, name string, r io.Reader) *Input {
-	return &Input{options: shard.Options(options), files: []file.File{{Name: name, Reader: r}}}
+	in := newInput(options)
+	in.files = []file.File{{Name: name, Reader: r}}
+	return in
 }
 
 // Replayable implements [stream.Source].

@@ -3,6 +3,7 @@ package passes
 import (
 	"context"
 
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/wire"
 	"github.com/cfpstream/cfpstream/stream"
@@ -46,6 +47,11 @@ func (m *Manager) ApplyOnce(ctx context.Context, fold Fold) error {
 	if err := m.join(ctx); err != nil {
 		return err
 	}
+	if m.pack != nil { // whose numbers may have gaps
+		if err := hook.Of(m).NumberByName(); err != nil {
+			return err
+		}
+	}
 	if m.group == nil {
 		return m.ScanOnce(ctx, fold.Add)
 	}
@@ -62,7 +68,7 @@ func (m *Manager) ApplyFirst(ctx context.Context, lease *stream.Lease, fits func
 		if gapped, ok := fold.(interface{ SpareNumbers() int }); ok {
 			spareNumbers = gapped.SpareNumbers
 		}
-		return m.scanHolding(ctx, lease, fits, fold.Add, spareNumbers)
+		return hook.Of(m).ScanHolding(ctx, lease, fits, m.spooling(fold.Add), spareNumbers)
 	}
 	return nil, false, m.lead(ctx, 0, scanning, fold)
 }

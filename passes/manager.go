@@ -23,6 +23,7 @@ import (
 	"github.com/cfpstream/cfpstream/internal/cluster"
 	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/pack"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -52,14 +53,17 @@ type Config struct {
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 type Manager struct {
-	source   stream.Source
-	config   Config
-	names    *stream.Names
-	sink     *stream.Sink // while the source is read
-	spool    *stream.Spool
-	costs    Costs
-	checksum atomic.Uint64 // of the scan, if the source is to be read again
-	lasting  []*stream.Lease
+	source       stream.Source
+	config       Config
+	names        *stream.Names
+	sink         *stream.Sink // while the source is read
+	spool        *stream.Spool
+	pack         *pack.File // nil unless the source is one
+	skipped      int64      // edges that this rank's last replay did not read
+	sparedPasses int        // which count towards the limit, though they were not made
+	costs        Costs
+	checksum     atomic.Uint64 // of the scan, if the source is to be read again
+	lasting      []*stream.Lease
 
 	group      *cluster.Group // nil unless there are other ranks
 	below      [][]uint32     // for each child, this rank's numbers of its nodes; nil once all ranks agree
@@ -74,14 +78,21 @@ type Manager struct {
 	reporting  sync.Mutex // held while Progress runs
 	lastReport time.Time
 	garbage    int64 // bytes given back since makeRoom last collected
+
+	managerHook
 }
+
+type (
+	internalManager struct{ *Manager }
+	managerHook     = hook.Hook[internalManager]
+)
 
 // New returns a manager that has not read source yet. The caller closes it.
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func New(source stream.Source, config Config) *Manager {
 	m := &Manager{source: source, config: config, accounting: newAccounting()}
-	m.names = stream.NewNames(m.lastingLease(routine.Names))
+	m.names, m.managerHook = stream.NewNames(m.lastingLease(routine.Names)), hook.New(internalManager{m})
 	return m
 }
 
@@ -95,6 +106,9 @@ func (m *Manager) lastingLease(routine string) *stream.Lease {
 func (m *Manager) Close() error {
 	for _, lease := range m.lasting {
 		lease.Detach()
+	}
+	if m.pack != nil {
+		_ = m.pack.Close() // it was only read
 	}
 	if m.spool == nil {
 		return nil
@@ -144,18 +158,20 @@ func (m *Manager) checkPassesLeft() error {
 // the pass that is done, or 0 if that is unknown.
 type onRead func(edges int, fraction float64)
 
-func (m *Manager) replay(ctx context.Context, sieve stream.Sieve, fold stream.Fold, read onRead) error {
-	if m.spool != nil {
-		defer func() { m.bookSkipped(hook.Of(m.spool).Skipped()) }()
-		return m.spool.Replay(ctx, m.names, sieve, guarded(fold), func(edges int) { read(edges, 0) })
+func (m *Manager) replay(ctx context.Context, sieve stream.Sieve, fold stream.Fold, read onRead) (err error) {
+	switch {
+	case m.pack != nil:
+		err = m.replayPack(ctx, sieve, fold, read)
+	case m.spool != nil:
+		err = m.spool.Replay(ctx, m.names, sieve, guarded(fold), func(edges int) { read(edges, 0) })
+		m.skipped = hook.Of(m.spool).Skipped()
+	default:
+		return m.reread(ctx, sieve, fold, read)
 	}
-	return m.reread(ctx, sieve, fold, read)
-}
-
-func (m *Manager) bookSkipped(edges int64) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.progress.Skipped += edges
+	m.progress.Skipped += m.skipped
+	return err
 }
 
 // Book records in the ledger a pass that the running routine makes without the manager. The
@@ -172,11 +188,11 @@ func (m *Manager) PassesLeft() int {
 	return max(0, m.config.MaxPasses-m.PassesMade())
 }
 
-// PassesMade returns how many passes the ledger has.
+// PassesMade returns how many passes the ledger has, and one more if a pack has spared the scan.
 func (m *Manager) PassesMade() int {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	return len(m.ledger.Passes)
+	return len(m.ledger.Passes) + m.sparedPasses
 }
 
 // pass books one reading of the edges.

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/internal/cluster"
-	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/wire"
@@ -30,7 +29,11 @@ import (
 type order struct {
 	reading   reading
 	renumbers bool
+	pack      uint64 // the fingerprint of the source, if it is a pack
 }
+
+// meetsNames reports whether each rank numbers the nodes for itself in this pass.
+func (o order) meetsNames() bool { return o.reading != replaying && o.pack == 0 }
 
 type reading uint8
 
@@ -63,7 +66,10 @@ func kindOf(fold Fold) string { return fmt.Sprintf("%T", fold) }
 // go on, so the other ranks are halted and kept in step.
 func (m *Manager) lead(ctx context.Context, phase int, how reading, fold Fold) error {
 	_, rank := m.names.Renumbering()
-	o := order{how, rank != nil && m.below != nil}
+	o := order{reading: how, renumbers: rank != nil && m.below != nil}
+	if m.pack != nil {
+		o.pack = m.pack.Fingerprint
+	}
 	return m.pass(phase, func(read onRead) error {
 		var fault error
 		reports, err := m.group.Lead(ctx, func(edges int) { read(edges, 0) }, func(halt func()) (own cluster.Report, err error) {
@@ -113,6 +119,7 @@ func (m *Manager) follow(ctx context.Context, zeroFolds []Fold) error {
 	var fold Fold
 	if err := m.group.Announce(func(c *wire.Codec) {
 		wire.Value(c, &o)
+		mem.Check(m.followPack(ctx, o.pack))
 		kind := wire.Text(c, "", new([]byte))
 		i := slices.IndexFunc(zeroFolds, func(zero Fold) bool { return kindOf(zero) == kind })
 		if i < 0 {
@@ -159,8 +166,8 @@ func (m *Manager) readShare(ctx context.Context, o order, fold Fold, read onRead
 		}
 		return m.scan(ctx, m.spooling(fold.Add), read)
 	})
-	if report.Reading = time.Since(start); m.spool != nil {
-		report.SpoolBytes, report.Skipped = m.spool.Bytes(), hook.Of(m.spool).Skipped()
+	if report.Reading, report.Skipped = time.Since(start), m.skipped; m.spool != nil {
+		report.SpoolBytes = m.spool.Bytes()
 	}
 	return report, err
 }
@@ -169,7 +176,7 @@ func (m *Manager) readShare(ctx context.Context, o order, fold Fold, read onRead
 // receives their messages, but discards them. It returns the first error.
 func (m *Manager) poolChildren(o order, fold Fold, fault error) error {
 	children := m.group.Children()
-	if o.reading != replaying {
+	if o.meetsNames() {
 		m.below = make([][]uint32, len(children))
 	}
 	for i, child := range children {
@@ -194,6 +201,8 @@ func (m *Manager) poolChildren(o order, fold Fold, fault error) error {
 func (m *Manager) pool(c *wire.Codec, o order, fold Fold, numbers *[]uint32) {
 	if o.reading != replaying {
 		wire.Merge(c, m.costs, m.costs.merge)
+	}
+	if o.meetsNames() {
 		if own := wire.Names(c, m.names); c.Reads() {
 			*numbers = own
 		}

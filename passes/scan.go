@@ -43,15 +43,26 @@ func (m *Manager) ScanOnce(ctx context.Context, fold stream.Fold) error {
 	return m.pass(0, func(read onRead) error { return m.scan(ctx, fold, read) })
 }
 
-func (m *Manager) scan(ctx context.Context, fold stream.Fold, read onRead) error {
+// notingCosts has read show a fold some edges, and includes their costs in the graph's.
+func (m *Manager) notingCosts(fold stream.Fold, read func(stream.Fold) error) error {
 	costs := make([]Costs, m.config.Workers)
-	err := m.read(ctx, func(worker int, batch []stream.Edge) error {
+	err := read(func(worker int, batch []stream.Edge) error {
 		costs[worker].Include(batch)
 		return fold(worker, batch)
-	}, read)
+	})
 	for _, c := range costs {
 		m.costs.merge(c)
 	}
+	return err
+}
+
+func (m *Manager) scan(ctx context.Context, fold stream.Fold, read onRead) error {
+	err := m.notingCosts(fold, func(fold stream.Fold) error {
+		if m.pack != nil {
+			return m.replayPack(ctx, stream.All(), fold, read)
+		}
+		return m.read(ctx, fold, read)
+	})
 	if err == nil && m.spool != nil {
 		err = hook.Of(m.spool).Flush()
 		m.bookSpool()
@@ -64,13 +75,13 @@ func (m *Manager) scan(ctx context.Context, fold stream.Fold, read onRead) error
 // neither called fold nor written a spool. Otherwise every edge has gone to fold, and Pass can
 // replay them.
 func (m *Manager) Scan(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, fold stream.Fold) (held [][]stream.Edge, whole bool, err error) {
-	return m.scanHolding(ctx, lease, fits, fold, nil)
+	return hook.Of(m).ScanHolding(ctx, lease, fits, m.spooling(fold), nil)
 }
 
-// scanHolding is Scan. If spareNumbers is not nil, the fold copes with so many gaps among the
-// nodes' numbers, and small whole-number names may become their own.
-func (m *Manager) scanHolding(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, fold stream.Fold, spareNumbers func() int) (held [][]stream.Edge, whole bool, err error) {
-	b, spill := &backlog{lease: lease, fits: fits}, m.spooling(fold)
+// ScanHolding is Scan without a spool: what it does not hold goes only to spill. If spareNumbers is not
+// nil, that copes with so many gaps among the nodes' numbers, and small whole-number names may become their own.
+func (m internalManager) ScanHolding(ctx context.Context, lease *stream.Lease, fits func(edges int64) bool, spill stream.Fold, spareNumbers func() int) (held [][]stream.Edge, whole bool, err error) {
+	b := &backlog{lease: lease, fits: fits}
 	useOwnNumbers := sync.OnceValue(func() error { return hook.Of(m.sink).UseOwnNumbers(spareNumbers(), b.chunks) })
 	err = m.ScanOnce(ctx, func(worker int, batch []stream.Edge) error {
 		if b.hold(batch) {

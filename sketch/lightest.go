@@ -130,6 +130,7 @@ func (l *Lightest) Seal() error {
 		return err
 	}
 	s.flushAll()
+	s.dropNeedlessCosts()
 	stream.Free(s.lease, s.filter.words)
 	stream.Free(s.lease, s.filter.lowBits)
 	s.filter, s.workers = filter{}, nil

@@ -57,6 +57,22 @@ func (l *lists) keepCosts() {
 	}
 }
 
+// dropNeedlessCosts undoes keepCosts, if the edges that needed it are not listed. So the size of the
+// lists depends on nothing but their edges.
+func (l *lists) dropNeedlessCosts() {
+	for p, costs := range l.costs {
+		for i, e := range l.pages[p] {
+			if e != 0 && costs[i] != roundedCostOf(e.priority()).least() {
+				return
+			}
+		}
+	}
+	for _, costs := range l.costs {
+		stream.Free(l.lease, costs)
+	}
+	l.costs = nil
+}
+
 func (l *lists) list(node uint32) []entry {
 	return l.pages[node/pageNodes][int(node%pageNodes)*l.k:][:l.k]
 }

@@ -17,46 +17,57 @@ const (
 	classSize = BatchSize / 2
 )
 
+// A blockWriter takes one worker's blocks.
+type blockWriter interface {
+	room() []byte                      // for the next
+	add(block []byte, edges int) error // which is at the start of that room
+}
+
 // classes has the edges of one worker that wait for others of their class.
 type classes struct {
+	out     blockWriter
 	cheap   []Edge               // room for those of a batch
 	waiting [cheapClasses][]Edge // ever cheaper
 }
 
-func newClasses(lease *Lease) classes {
-	c := classes{cheap: Make[Edge](lease, BatchSize)}
+func newClasses(out blockWriter, lease *Lease) classes {
+	c := classes{out: out, cheap: Make[Edge](lease, BatchSize)}
 	for i := range c.waiting {
 		c.waiting[i] = Make[Edge](lease, classSize)[:0]
 	}
 	return c
 }
 
-// split spools the dearer of some edges that have been split so many times before, and moves the
+// sort takes a batch.
+func (c *classes) sort(batch []Edge) error { return c.split(batch, c.cheap, 0) }
+
+// split writes the dearer of some edges that have been split so many times before, and moves the
 // others through room to the next class.
-func (f *spoolFile) split(edges, room []Edge, splits int) error {
+func (c *classes) split(edges, room []Edge, splits int) error {
 	if len(edges) == 0 {
 		return nil
 	}
-	cheap, err := f.append(edges, pivotOf(edges, splits), room)
+	block, cheap := encodeBlock(c.out.room(), edges, pivotOf(edges, splits), room)
+	err := c.out.add(block, len(edges)-len(cheap))
 	for len(cheap) > 0 && err == nil {
-		class := &f.waiting[splits]
+		class := &c.waiting[splits]
 		n := min(len(cheap), classSize-len(*class))
 		if *class, cheap = append(*class, cheap[:n]...), cheap[n:]; len(*class) == classSize {
-			err = f.empty(splits)
+			err = c.empty(splits)
 		}
 	}
 	return err
 }
 
-func (f *spoolFile) empty(class int) error {
-	edges := f.waiting[class]
-	f.waiting[class] = edges[:0]
-	return f.split(edges, edges, class+1)
+func (c *classes) empty(class int) error {
+	edges := c.waiting[class]
+	c.waiting[class] = edges[:0]
+	return c.split(edges, edges, class+1)
 }
 
-func (f *spoolFile) emptyClasses() (err error) {
+func (c *classes) emptyClasses() (err error) {
 	for class := 0; class < cheapClasses && err == nil; class++ {
-		err = f.empty(class)
+		err = c.empty(class)
 	}
 	return err
 }

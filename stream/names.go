@@ -22,6 +22,9 @@ type Names struct {
 	// Renumbering is a layer over the table, whose numbers the spool holds.
 	order []uint32 // the table's number of each node; nil until renumbered
 	rank  []uint32 // the inverse of order
+	// The indices of the names that are not their own numbers, in the order of Compare, if a pack has
+	// given them. Sorted uses them up.
+	byName []uint32
 
 	looking    sync.Once
 	lookalikes []string

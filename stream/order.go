@@ -18,13 +18,25 @@ func (n *Names) Compare(u, v uint32) int {
 func (n *Names) Sorted(lease *Lease) ([]uint32, error) {
 	n.adding.Lock()
 	defer n.adding.Unlock()
-	t := &n.table
-	nodes, rest := Make[uint32](lease, t.len())[:0], Make[slot](lease, t.hashed)[:0]
-	defer Free(lease, rest)
+	t, byName := &n.table, n.byName
+	n.byName = nil
+	defer Free(t.lease, byName)
+	nodes := Make[uint32](lease, t.len())[:0]
 	if err := lease.Err(); err != nil {
 		return nil, err
 	}
 	nodes, first := slices.AppendSeq(nodes, t.own.all), t.own.span.Load()
+	if len(byName) == t.keys.len() {
+		for _, index := range byName {
+			nodes = append(nodes, first+index)
+		}
+		return nodes, nil
+	}
+	rest := Make[slot](lease, t.hashed)[:0]
+	defer Free(lease, rest)
+	if err := lease.Err(); err != nil {
+		return nil, err
+	}
 	for _, entry := range t.direct {
 		if entry != 0 {
 			nodes = append(nodes, first+entry-1)

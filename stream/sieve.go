@@ -2,10 +2,12 @@ package stream
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/cfpstream/cfpstream/internal/bulk"
 	"github.com/cfpstream/cfpstream/internal/hook"
+	"github.com/cfpstream/cfpstream/internal/pack"
 )
 
 // A Sieve lets a replay drop edges before it looks up their nodes, which is most of its cost.
@@ -56,9 +58,10 @@ const SieveStride = 1024
 
 // A workspace is one worker's scratch memory during a replay.
 type workspace struct {
-	batch []Edge
-	ends  [SieveStride][2]uint32
-	keep  [SieveStride]uint16
+	buffer []byte // for a block
+	batch  []Edge
+	ends   [SieveStride][2]uint32
+	keep   [SieveStride]uint16
 }
 
 // A compiledSieve is a sieve whose functions have been evaluated for all nodes. Its tables are
@@ -69,12 +72,15 @@ type compiledSieve struct {
 	weights bulk.Weights // two bits a node, which stay in the processor's cache where codes would not
 	codes   []uint32
 	numbers []uint32 // nil if the weights leave too few edges to pay for it
+
+	nodeBits  int  // that any number fits in
+	distrusts bool // the blocks are not of our own making, so even those with right checksums may be wrong
 }
 
 func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
 	c, n := &compiledSieve{Sieve: s, names: names}, max(names.Len(), names.table.span())
-	if s.Weight != nil {
-		c.weights = Make[uint8](lease, bulk.WeightsLength(n))
+	if c.nodeBits = bits.Len(uint(max(n-1, 1))); s.Weight != nil {
+		c.weights = Make[uint8](lease, bulk.WeightsLength(1<<c.nodeBits))
 	} else if s.Number != nil {
 		c.numbers = Make[uint32](lease, n)
 	}
@@ -107,11 +113,14 @@ func compileSieve(s Sieve, names *Names, lease *Lease) (*compiledSieve, error) {
 }
 
 // apply returns the edges of a block that pass, as the fold numbers them.
-func (c *compiledSieve) apply(b block, w *workspace) []Edge {
-	kept := w.batch[:0]
+func (c *compiledSieve) apply(b block, w *workspace) ([]Edge, error) {
+	if c.distrusts && b.nodeBits > c.nodeBits {
+		return nil, pack.ErrDamaged
+	}
+	kept, decoded := w.batch[:0], 0
 	for first := 0; first < b.edges; first += SieveStride {
 		edges := b.decode(first, c.Below, w.batch[len(kept):][:SieveStride])
-		if c.weights != nil {
+		if decoded += len(edges); c.weights != nil {
 			edges = bulk.Heavy(edges, c.weights)
 		}
 		if c.Keep != nil && len(edges) > 0 {
@@ -119,13 +128,17 @@ func (c *compiledSieve) apply(b block, w *workspace) []Edge {
 		}
 		kept = kept[:len(kept)+len(edges)]
 	}
+	// Decoding drops a cost that is negative or not finite.
+	if c.distrusts && (decoded < b.edges && math.IsInf(c.Below, 1) || !c.names.table.hasEnds(kept)) {
+		return nil, pack.ErrDamaged
+	}
 	if c.numbers != nil {
 		renumber(kept, c.numbers)
 	} else {
 		c.names.translate(kept)
 		c.number(kept)
 	}
-	return kept
+	return kept, nil
 }
 
 // keep applies Keep in place.

@@ -5,9 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/cfpstream/cfpstream/internal/hook"
 )
@@ -23,7 +20,7 @@ type Spool struct {
 	files   []*spoolFile // one for each worker, as file systems let only one thread at a time extend a file
 	lease   *Lease
 	closed  bool
-	skipped atomic.Int64 // edges in the blocks that the last replay did not read
+	skipped int64 // edges in the blocks that the last replay did not read
 
 	spoolHook
 }
@@ -45,7 +42,8 @@ func newSpool(create func() (storage, error), workers int, lease *Lease) (*Spool
 	s := &Spool{lease: lease}
 	s.spoolHook = hook.New(internalSpool{s})
 	for range workers {
-		file := &spoolFile{classes: newClasses(lease), unwritten: Make[byte](lease, chunkSize+maxBlockSize)[:0]}
+		file := &spoolFile{unwritten: Make[byte](lease, chunkSize+maxBlockSize)[:0]}
+		file.classes = newClasses(file, lease)
 		err := lease.Err()
 		if err == nil {
 			file.storage, err = create()
@@ -67,10 +65,7 @@ func spoolError(err error) error {
 }
 
 // Write adds a batch whose nodes have not been renumbered. It is a [Fold].
-func (s *Spool) Write(worker int, batch []Edge) error {
-	file := s.files[worker]
-	return file.split(batch, file.cheap, 0)
-}
+func (s *Spool) Write(worker int, batch []Edge) error { return s.files[worker].sort(batch) }
 
 // Flush writes the edges that are still in memory. No Write may be running.
 func (s internalSpool) Flush() error {
@@ -83,7 +78,7 @@ func (s internalSpool) Flush() error {
 }
 
 // Skipped returns how many edges the last replay knew to be too dear, without reading them.
-func (s internalSpool) Skipped() int64 { return s.skipped.Load() }
+func (s internalSpool) Skipped() int64 { return s.skipped }
 
 // Bytes returns the spool's size.
 func (s *Spool) Bytes() (bytes int64) {
@@ -98,43 +93,19 @@ func (s *Spool) Bytes() (bytes int64) {
 func (s *Spool) Replay(ctx context.Context, names *Names, sieve Sieve, fold Fold, read func(edges int)) error {
 	lease := NewLease(s.lease.Reserve)
 	defer lease.Release()
-	s.skipped.Store(0)
+	s.skipped = 0
 	compiled, err := compileSieve(sieve, names, lease)
 	if err := cmp.Or(err, hook.Of(s).Flush()); err != nil {
 		return err
 	}
+	r, workspaces := &replay{sieve: compiled, fold: fold, read: read, blame: spoolError}, []*workspace(nil)
 	for _, file := range s.files {
-		file.next = 0
+		r.runs = append(r.runs, &run{file: file, written: file.blocks})
+		workspaces = append(workspaces, &workspace{batch: file.cheap, buffer: file.room()}) // which writing no longer needs
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	for worker, own := range s.files {
-		group.Go(func() error {
-			w, buffer := &workspace{batch: own.cheap}, own.unwritten[:maxBlockSize] // which writing no longer needs
-			for i := 0; i < len(s.files) && ctx.Err() == nil; {
-				file := s.files[(worker+i)%len(s.files)]
-				head, at, err := file.takeNext(buffer[:headerSize])
-				switch b := (block{head, buffer}); {
-				case err != nil:
-					return spoolError(err)
-				case head.edges == 0:
-					i++
-					continue
-				case head.floor >= sieve.Below:
-					s.skipped.Add(int64(head.edges))
-				default:
-					if err := file.readBody(b, at); err != nil {
-						return spoolError(err)
-					}
-					if err := fold(worker, compiled.apply(b, w)); err != nil {
-						return err
-					}
-				}
-				read(head.edges)
-			}
-			return ctx.Err()
-		})
-	}
-	return group.Wait()
+	err = r.on(ctx, workspaces)
+	s.skipped = r.skipped.Load()
+	return err
 }
 
 // Close deletes the spool.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
-	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -15,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/cfpstream/cfpstream/internal/hook"
+	"github.com/cfpstream/cfpstream/internal/pack"
 )
 
 func batches() [][]Edge {
@@ -208,7 +208,7 @@ func FuzzBlock(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		buffer := make([]byte, maxBlockSize)
 		copy(buffer, data)
-		binary.LittleEndian.PutUint32(buffer, crc32.Checksum(buffer[4:headerSize], castagnoli))
+		binary.LittleEndian.PutUint32(buffer, pack.Checksum(buffer[4:headerSize]))
 		if head, err := parseHeader(buffer); err == nil {
 			b := block{head, buffer[headerSize:]}
 			if edges := b.decode(0, 1000, make([]Edge, BatchSize)); len(edges) > head.edges {

@@ -71,6 +71,22 @@ func (t *table) find(k key, name string) uint32 {
 	return unknown
 }
 
+// hasEnds reports whether all ends of some edges are the numbers of names.
+func (t *table) hasEnds(edges []Edge) bool {
+	ownSpan, largest, missing := t.own.span.Load(), uint32(0), uint64(0)
+	for _, e := range edges {
+		largest = max(largest, e.U, e.V)
+	}
+	for i := 0; i < len(edges) && t.own.count.Load() < ownSpan; i++ {
+		for _, v := range [...]uint32{edges[i].U, edges[i].V} {
+			if v < ownSpan {
+				missing |= ^t.own.seen[v/64].Load() >> (v % 64)
+			}
+		}
+	}
+	return len(edges) == 0 || int(largest) < t.span() && missing&1 == 0
+}
+
 // entry returns a name's index + 1, or 0.
 func (t *table) entry(k key, name string) uint32 {
 	if k < key(len(t.direct)) {
@@ -208,8 +224,8 @@ func (t *table) rehash(size int) error {
 	return nil
 }
 
-// renumber gives the name with the number order[i] the number i. Rank is the inverse of order.
-// No name is its own number, and nothing else is running.
+// renumber gives the name with the index order[i] the index i. Rank is the inverse of order.
+// Nothing else is running.
 func (t *table) renumber(order, rank []uint32) error {
 	if err := t.keys.permute(order, t.lease); err != nil {
 		return err

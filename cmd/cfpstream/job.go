@@ -12,7 +12,7 @@ import (
 	"github.com/cfpstream/cfpstream/formats"
 )
 
-// A job is what solve and verify have in common: a graph, a problem and limits.
+// A job is what solve, verify and pack have in common: a graph, limits and perhaps a problem.
 type job struct {
 	command
 	problemFlags
@@ -39,6 +39,9 @@ func (j *job) registerEpsilon(g *pflag.FlagSet) {
 func (j *job) registerLimits(g *pflag.FlagSet) {
 	g.StringVar(&j.memoryFlag, "memory", "", "a ceiling of `SIZE`, such as 2GiB, on resident memory (default: what the machine, its cgroup, ulimit and GOMEMLIMIT allow)")
 	g.IntVar(&j.threads, "threads", 0, "use `N` threads, which never changes the answer (default: all cores)")
+}
+
+func (j *job) registerMPI(g *pflag.FlagSet) {
 	g.Bool("mpi", false, "share the passes among the ranks of mpirun or srun, in a build with -tags mpi") // see wantsMPI
 }
 

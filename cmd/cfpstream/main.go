@@ -26,6 +26,7 @@ Commands:
             a facility placement, a prize-collecting tree or forest,
             or the minimum spanning forest
   verify    check a forest, and the certificate of its guarantee
+  pack      read the edges once, for any number of later runs
   inspect   show how a file of edges would be read
   gen       write a benchmark graph
   version   print the version
@@ -126,6 +127,8 @@ func (a *app) dispatch(ctx context.Context, args []string) error {
 		return a.solve(ctx, rest)
 	case "verify":
 		return a.verify(ctx, rest)
+	case "pack":
+		return a.pack(ctx, rest)
 	case "inspect":
 		return a.inspect(ctx, rest)
 	case "gen":
@@ -139,7 +142,7 @@ func (a *app) dispatch(ctx context.Context, args []string) error {
 		return printOut(overview)
 	default:
 		return usagef("unknown command %q%s; see cfpstream --help", command,
-			suggest(command, "", []string{"solve", "verify", "inspect", "gen", "version", "help"}))
+			suggest(command, "", []string{"solve", "verify", "pack", "inspect", "gen", "version", "help"}))
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
@@ -59,6 +60,11 @@ func compressionOf(path string) string {
 		return extension
 	}
 	return ""
+}
+
+// isUnwritable reports whether a name promises a compression or a format that nothing is written in.
+func isUnwritable(path string) bool {
+	return slices.Contains([]string{".xz", ".bz2", ".lz4", ".zip", ".xlsx", ".parquet"}, strings.ToLower(filepath.Ext(path)))
 }
 
 func writeCompressed(w io.Writer, o output) (err error) {

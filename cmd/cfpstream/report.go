@@ -153,6 +153,7 @@ func writeReport(w io.Writer, r *cfp.Result, effort cfp.Effort, notes, warnings 
 		Passes: len(ledger.Passes), Phases: len(r.Phases), Seconds: ledger.Duration.Seconds(),
 		PeakSketchEdges: r.PeakSketchEdges, PeakStateBytes: ledger.PeakBytes, PeakRSSBytes: peakResident(), SpoolBytes: ledger.SpoolBytes,
 		Routines: map[string]routineRecord{},
+		PassLog:  []passRecord{},
 		PhaseLog: []phaseRecord{},
 	}
 	for _, name := range append(routine.OfAPhase[:], routine.Scan, routine.Pricing) {

@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -58,6 +57,7 @@ func newSolveJob() *solveJob {
 	g.StringVar((*string)(&j.tuning.Schedule), "schedule", "shared", "the schedule's `NAME`: shared, or the paper's phase")
 	g.StringVar(&j.sketch, "sketch", "", "keep `N` edges a node, at least 3, or all (default: 8, but 2^21 edges at least)")
 	j.registerLimits(g)
+	j.registerMPI(g)
 	g.IntVar(&j.tuning.MaxPasses, "max-passes", 0, "stop after `N` passes, with the best forest so far")
 	g.StringVar(&j.tuning.SpoolDir, "spool-dir", "", "keep edges between passes in `DIR` (default: the temporary directory)")
 	g.BoolVar(&j.tuning.NoSpool, "no-spool", false, "read the files again instead")
@@ -130,8 +130,8 @@ func (j *solveJob) check() error {
 		return usagef("--spool-dir and --no-spool contradict each other")
 	}
 	for _, path := range given(j.output, j.rows, j.certificatePath, j.reportPath) {
-		if extension := strings.ToLower(filepath.Ext(path)); slices.Contains([]string{".xz", ".bz2", ".lz4", ".zip", ".xlsx", ".parquet"}, extension) {
-			return usagef("%s: %s cannot be written; see --output-format, and end the name in .gz or .zst to compress", path, extension)
+		if isUnwritable(path) {
+			return usagef("%s: %s cannot be written; see --output-format, and end the name in .gz or .zst to compress", path, strings.ToLower(filepath.Ext(path)))
 		}
 	}
 	t.Certificate = j.certificatePath != ""

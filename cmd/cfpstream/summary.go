@@ -24,10 +24,6 @@ func readFacts(notes []string) (facts []page.Fact) {
 
 func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 	ledger := r.Ledger
-	memory := fmt.Sprintf("peak memory %s (%s leased)", units.Size(peakResident()), units.Size(ledger.PeakBytes))
-	if ledger.SpoolBytes > 0 {
-		memory += ", spool " + units.Size(ledger.SpoolBytes)
-	}
 	facts := append(readFacts(j.notes()),
 		page.Fact{Name: "problem", Text: fmt.Sprintf("%s: %s, %s, %s", r.Problem,
 			units.Count(r.Nodes, "node"), units.Count(ledger.Edges, "edge"), units.Count(r.Terminals, "terminal"))},
@@ -35,18 +31,27 @@ func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 	if r.Prizes != nil {
 		facts = append(facts, page.Fact{Name: "prizes", Text: describePrizes(r.Prizes)})
 	}
-	facts = append(facts,
-		page.Fact{Name: "proof", Text: fmt.Sprintf("lower bound %s: %s", units.Amount(r.LowerBound), distance(r.Cost, r.LowerBound, r.Optimal))},
-		page.Fact{Name: "run", Text: fmt.Sprintf("%s, %s, %s", units.Count(len(ledger.Passes), "pass"), units.Duration(ledger.Duration), memory)})
-	if bottleneck := j.input.Bottleneck(); bottleneck != "" {
-		facts = append(facts, page.Fact{Name: "speed", Text: bottleneck})
-	}
+	facts = append(facts, page.Fact{Name: "proof", Text: fmt.Sprintf("lower bound %s: %s", units.Amount(r.LowerBound), distance(r.Cost, r.LowerBound, r.Optimal))})
+	facts = append(facts, j.runFacts(ledger)...)
 	facts = append(facts, rankFacts(ledger)...)
 	if r.Model != cfp.ModelStream {
 		facts = append(facts, page.Fact{Name: "model", Text: describeModel(r)})
 	}
 	if hint := j.hint(r); hint != "" {
 		facts = append(facts, page.Fact{Name: "hint", Text: hint})
+	}
+	return facts
+}
+
+// runFacts tells what a run took, and what it waited for.
+func (j *job) runFacts(ledger passes.Ledger) []page.Fact {
+	memory := fmt.Sprintf("peak memory %s (%s leased)", units.Size(peakResident()), units.Size(ledger.PeakBytes))
+	if ledger.SpoolBytes > 0 {
+		memory += ", spool " + units.Size(ledger.SpoolBytes)
+	}
+	facts := []page.Fact{{Name: "run", Text: fmt.Sprintf("%s, %s, %s", units.Count(len(ledger.Passes), "pass"), units.Duration(ledger.Duration), memory)}}
+	if bottleneck := j.input.Bottleneck(); bottleneck != "" {
+		facts = append(facts, page.Fact{Name: "speed", Text: bottleneck})
 	}
 	return facts
 }

@@ -38,6 +38,7 @@ func newVerifyJob() *verifyJob {
 	j.inputFlags.register(&j.command)
 	g = j.group("Running")
 	j.registerLimits(g)
+	j.registerMPI(g)
 	j.displayFlags.register(g)
 	return j
 }

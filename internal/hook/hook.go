@@ -12,3 +12,11 @@ func (h Hook[T]) carried() T { return h.value }
 
 // Of returns the value that a hook carries.
 func Of[T any](owner interface{ carried() T }) T { return owner.carried() }
+
+// Find is [Of] for an owner that may carry no value of the type.
+func Find[T, Owner any](owner Owner) (value T, ok bool) {
+	if hooked, ok := any(owner).(interface{ carried() T }); ok {
+		return hooked.carried(), true
+	}
+	return value, false
+}

@@ -50,9 +50,11 @@ type Base struct {
 
 // Held is what all views of a base share.
 type held struct {
-	graph    *graph.Graph     // if the base is whole; only of the junctions if it is reduced
-	lightest *sketch.Lightest // by the numbers that the nodes had during the scan
-	lease    *mem.Lease       // holds either
+	graph    *graph.Graph // if the base is whole; only of the junctions if it is reduced
+	lightest *sketch.Lightest
+	lease    *mem.Lease // holds either
+	// The lightest edges were listed after the nodes had been renumbered, and not during the scan.
+	listsRenumbered bool
 
 	reduction      *reduction.Reduction // or nil
 	reductionLease *mem.Lease
@@ -205,6 +207,11 @@ func (b *Base) bytes() int64 {
 func (b *Base) Known(k int) region.Known {
 	if b.Whole {
 		return b.allEdges
+	}
+	if b.listsRenumbered {
+		return func(nodes []uint32, floors []float64, edges []stream.Edge) []stream.Edge {
+			return b.lightest.Of(nodes, k, floors, edges)
+		}
 	}
 	order, rank := b.Manager.Names().Renumbering()
 	return func(nodes []uint32, floors []float64, edges []stream.Edge) []stream.Edge {

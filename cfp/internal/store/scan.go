@@ -20,22 +20,34 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// Scan makes the first pass. The caller releases the base.
+// Scan makes the first pass, or opens the pack that the source is. The caller releases the base.
 func Scan(ctx context.Context, m *passes.Manager, options Options) (*Base, error) {
-	b := &Base{Options: options, Manager: m, held: &held{lease: m.Lease(routine.Sketch), reductionLease: m.Lease(routine.Sketch), indexLease: m.Lease(routine.Sketch)}}
-	if err := b.scan(ctx, options); err != nil {
+	b := newBase(m, options)
+	packed, err := hook.Of(m).OpenPack(ctx)
+	if err == nil && packed != nil {
+		err = b.open(ctx, packed)
+	} else if err == nil {
+		err = b.scan(ctx, options)
+	}
+	if err != nil {
 		b.Release()
 		return nil, err
 	}
 	return b, nil
 }
 
+func newBase(m *passes.Manager, options Options) *Base {
+	return &Base{Options: options, Manager: m, held: &held{lease: m.Lease(routine.Sketch), reductionLease: m.Lease(routine.Sketch), indexLease: m.Lease(routine.Sketch)}}
+}
+
+func (b *Base) newLightEdges() *lightEdges {
+	return &lightEdges{options: b.Options, names: b.Manager.Names(), workers: b.Manager.Workers(), lease: b.lease}
+}
+
 func (b *Base) scan(ctx context.Context, options Options) error {
-	m, names := b.Manager, b.Manager.Names()
+	m, names, light := b.Manager, b.Manager.Names(), b.newLightEdges()
 	held := m.Lease(routine.Scan)
 	defer held.Release()
-	light := &lightEdges{options: options, names: names, workers: m.Workers(), lease: b.lease}
-
 	var lists [][]stream.Edge
 	read := func() (err error) {
 		lists, b.Whole, err = m.ApplyFirst(ctx, held, func(edges int64) bool {
@@ -58,13 +70,7 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 	if err := cmp.Or(err, CheckCosts(m.Costs(), b.Nodes)); err != nil {
 		return err
 	}
-
-	if options.WholeOnly && !plan.holdsWhole(b.Edges) && b.Edges > 0 {
-		needed := plan.wholeBytes(b.Edges) + plan.fixed
-		return &passes.MemoryError{Limit: options.Memory, Needed: max(options.Memory, needed+bufferBytes(needed)), AtLeast: true}
-	}
-
-	keep := func() error {
+	return b.keep(ctx, plan, func() error {
 		switch fits := plan.holdsWhole(b.Edges); {
 		case b.Whole && fits || b.Edges == 0:
 			b.Whole = true
@@ -81,23 +87,44 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 		case fits && m.PassesLeft() > 0:
 			// The edges came before most of the nodes that make room for them, or lie on several ranks.
 			light.drop()
-			all := &collection{edges: mem.Make[stream.Edge](held, int(b.Edges))[:0]}
-			if err := m.Apply(ctx, 0, all); err != nil {
-				return err
-			}
-			mem.Check(hook.Of(names).CloseGaps(all.edges))
-			lists, b.Whole = [][]stream.Edge{all.edges}, true
+			return b.collectAll(held, func(all *collection) error { return m.Apply(ctx, 0, all) })
 		}
 		if b.Whole {
 			b.adoptAll(lists, held)
-		} else if b.lightest = light.finish(); b.lightest == nil && !plan.allowsPhases() {
-			return plan.TooLittle(false)
-		} else { // the nodes are renumbered by name, and it is left to each region to put neighbours together
-			mem.Check(names.Renumber(mem.Must(names.Sorted(held))))
+			return nil
 		}
-		return ctx.Err()
+		return b.adoptLightest(light, plan)
+	})
+}
+
+// keep is the step in which adopt fills the base, as a plan allows.
+func (b *Base) keep(ctx context.Context, plan Plan, adopt func() error) error {
+	if plan.WholeOnly && !plan.holdsWhole(b.Edges) && b.Edges > 0 {
+		needed := plan.wholeBytes(b.Edges) + plan.fixed
+		return &passes.MemoryError{Limit: plan.Memory, Needed: max(plan.Memory, needed+bufferBytes(needed)), AtLeast: true}
 	}
-	return m.Step("keep", plan.explain(b.Edges), func() error { return m.Run(routine.Sketch, keep) })
+	return cmp.Or(b.Manager.Step("keep", plan.explain(b.Edges), func() error { return b.Manager.Run(routine.Sketch, adopt) }), ctx.Err())
+}
+
+// collectAll makes the base whole, from the edges that read gives to a fold.
+func (b *Base) collectAll(lease *mem.Lease, read func(*collection) error) error {
+	all := &collection{edges: mem.Make[stream.Edge](lease, int(b.Edges))[:0]}
+	if err := cmp.Or(read(all), CheckCosts(b.Manager.Costs(), b.Nodes)); err != nil {
+		return err
+	}
+	mem.Check(hook.Of(b.Manager.Names()).CloseGaps(all.edges))
+	b.Whole = true
+	b.adoptAll([][]stream.Edge{all.edges}, lease)
+	return nil
+}
+
+// adoptLightest makes the lightest edges the base, if they have been kept. The nodes are
+// renumbered by name, and it is left to each region to put neighbours together.
+func (b *Base) adoptLightest(light *lightEdges, plan Plan) error {
+	if b.lightest = light.finish(); b.lightest == nil && !plan.allowsPhases() {
+		return plan.TooLittle(false)
+	}
+	return hook.Of(b.Manager).NumberByName()
 }
 
 // explain says what is kept of a graph of so many edges, and why.

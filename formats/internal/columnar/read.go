@@ -31,18 +31,8 @@ const magic = "PAR1"
 
 // IsParquet reports whether f is a regular file that starts like Parquet, and not like text.
 func IsParquet(f file.File) bool {
-	if _, regular := f.Size(); !regular {
-		return false
-	}
-	opened, err := os.Open(f.Name)
-	if err != nil {
-		return false
-	}
-	defer func() { _ = opened.Close() }() // it was only read
-	var head [len(magic) + 1]byte
-	_, err = io.ReadFull(opened, head[:])
-	next := head[len(magic)]
-	return err == nil && string(head[:len(magic)]) == magic && next < ' ' && next != '\t' && next != '\n' && next != '\r'
+	next, found := strings.CutPrefix(f.Head(len(magic)+1), magic)
+	return found && next != "" && next[0] < ' ' && !strings.ContainsAny(next, "\t\n\r")
 }
 
 // A reader is an open file, and the roles of its columns.

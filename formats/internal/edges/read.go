@@ -30,7 +30,9 @@ func (j Job) Read(ctx context.Context, f file.File) (shard.Content, error) {
 	defer lease.Release()
 	s := &shard.Shard{Reader: &text.Reader{Name: f.Name, Lease: lease}, Options: j.Options, Writers: j.Writers, Tell: j.Tell, Piece: j.Piece}
 	var err error
-	if columnar.IsParquet(f) && (j.Options.Format == "" || j.Options.Format == parquet.name) {
+	if IsPack(f) {
+		err = readPack(ctx, s, j.Count)
+	} else if columnar.IsParquet(f) && (j.Options.Format == "" || j.Options.Format == parquet.name) {
 		binary := parquet
 		binary.read = func(ctx context.Context, s *shard.Shard) error { return columnar.Read(ctx, s, j.Count) }
 		err = binary.readAndDescribe(ctx, s)

@@ -41,6 +41,21 @@ func (f File) Size() (size int64, regular bool) {
 	return info.Size(), true
 }
 
+// Head returns up to so many of the first bytes of a regular file, and nothing for any other.
+func (f File) Head(bytes int) string {
+	if _, regular := f.Size(); !regular {
+		return ""
+	}
+	opened, err := os.Open(f.Name)
+	if err != nil {
+		return "" // reading it reports that
+	}
+	defer func() { _ = opened.Close() }() // it was only read
+	head := make([]byte, bytes)
+	n, _ := io.ReadFull(opened, head)
+	return string(head[:n])
+}
+
 // IsShared reports whether another process would open the same by this name. That is not so
 // for standard input, a device or a pipe without a name, however their paths are spelled.
 func (f File) IsShared() bool {

@@ -3,6 +3,7 @@ package shard
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
@@ -60,4 +61,19 @@ func (o Options) CommentMarks() string {
 		return ""
 	}
 	return cmp.Or(o.Comment, text.UsualMarks)
+}
+
+// Flags names the options that are set, and that change which edges are read.
+func (o Options) Flags() (flags []string) {
+	for flag, isSet := range map[string]bool{
+		"--format": o.Format != "", "--header": o.Header != nil && *o.Header, "--no-header": o.Header != nil && !*o.Header,
+		"--delimiter": o.Delimiter != 0, "--decimal": o.Decimal != 0, "--comment": o.Comment != "",
+		"--from": o.From != "", "--to": o.To != "", "--weight": o.Weight != "", "--weight-map": o.WeightMap != "", "--weight-scale": o.WeightScale != 0,
+	} {
+		if isSet {
+			flags = append(flags, flag)
+		}
+	}
+	slices.Sort(flags)
+	return flags
 }
