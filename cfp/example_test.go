@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"os"
 	"strconv"
 	"strings"
 
@@ -175,4 +176,27 @@ func ExampleVerify() {
 	// Output:
 	// 22 22
 	// true rejected: in the forest, "Alder" and "Elm" must be connected, but no path joins them
+}
+
+// A pack is written once, and then stands for its source in any number of runs.
+func ExampleWritePack() {
+	ctx := context.Background()
+	file, err := os.CreateTemp("", "towns-*.cfp")
+	if err != nil {
+		log.Fatal(err)
+	}
+	nodes, ledger, err := cfp.WritePack(ctx, file, formats.Files(formats.Options{}, "../testdata/towns.csv"), cfp.Options{})
+	if err := errors.Join(err, file.Close()); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(nodes, "nodes and", ledger.Edges, "edges")
+
+	result, err := cfp.Solve(ctx, formats.Files(formats.Options{}, file.Name()), cfp.SteinerTree("Alder", "Birch", "Dale"), cfp.Options{})
+	if err := errors.Join(err, os.Remove(file.Name())); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("cost", result.Cost, "in", len(result.Ledger.Passes), "passes")
+	// Output:
+	// 8 nodes and 15 edges
+	// cost 29 in 0 passes
 }

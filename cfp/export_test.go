@@ -19,3 +19,10 @@ func (o Options) Narrow() Options {
 	o.tuning = tuning.Narrow()
 	return o
 }
+
+// Streaming returns the options with which a small graph is not kept whole for being small.
+func (o Options) Streaming() Options {
+	o.tuning = tuning.Narrow()
+	o.tuning.Sketch.Least = 0
+	return o
+}

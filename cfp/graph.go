@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -20,16 +21,29 @@ type Graph struct {
 	base *store.Base   // nil once closed
 }
 
-// Scan makes the first pass over a source. The options hold for all problems
+// Scan makes the first pass over a source, or opens it if it is a pack. The options hold for all problems
 // that are then solved on the graph, but see [Graph.SolveWith]. The caller closes it.
 func Scan(ctx context.Context, source stream.Source, options Options) (*Graph, error) {
+	return scan(ctx, source, options, func(*passes.Manager) error { return nil })
+}
+
+// scan calls opened once a pack's names have been read, before the longer work on its edges.
+func scan(ctx context.Context, source stream.Source, options Options, opened func(*passes.Manager) error) (*Graph, error) {
 	options, err := options.settled()
 	if err != nil {
 		return nil, err
 	}
 	m, limits := passes.New(source, options.manager()), options.store(ctx)
 	limits.Once = options.MaxPasses == 1 || options.NoSpool && !source.Replayable()
-	base, err := store.Scan(ctx, m, limits)
+	var base *store.Base
+	packed, err := hook.Of(m).OpenPack(ctx)
+	if err == nil && packed == nil {
+		base, err = store.Scan(ctx, m, limits)
+	} else if err == nil {
+		if err = opened(m); err == nil {
+			base, err = store.Open(ctx, m, limits, packed)
+		}
+	}
 	if err != nil {
 		return nil, errors.Join(err, m.Close())
 	}

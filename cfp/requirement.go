@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"hash/maphash"
 	"slices"
+	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -30,6 +32,8 @@ type binder struct {
 	lease   *mem.Lease
 	found   int
 	unknown []string
+	// Only unknown names are of interest, as the others have no final numbers yet.
+	onlyLooks bool
 
 	keepsGroups bool // as they were given
 	groups      [][]uint32
@@ -61,13 +65,44 @@ const bytesPerName = demand.BytesWhileMade
 // bind finds a problem's nodes among the names.
 func bind(p Problem, names *stream.Names, options Options, lease *mem.Lease) (*requirement, error) {
 	b := &binder{names: names, nodes: names.Len(), lease: lease}
-	p, err := p.settle(b.has)
-	if err := cmp.Or(err, options.Model.check(p)); err != nil {
+	p, err := b.prepare(p, options)
+	if err != nil {
 		return nil, err
 	}
 	b.keepsGroups = options.Model == ModelCongest && p.kind == forestKind
-	mem.Check(lease.Reserve(bytesPerName * int64(p.names)))
 	r, err := p.bind(b)
+	if err := cmp.Or(b.checkUnknown(options), err); err != nil {
+		return nil, err
+	}
+	if r.kind, r.skipped = p.kind, b.unknown; options.Model == ModelCongest && r.demand != nil {
+		r.demand.Give(p.form, b.groups)
+	}
+	return r, nil
+}
+
+// lookFor fails as bind would for names that the graph lacks, but can be called before the nodes
+// are renumbered. It returns the problem itself, in place of one that is deferred.
+func lookFor(p Problem, names *stream.Names, options Options, lease *mem.Lease) (Problem, error) {
+	b := &binder{names: names, nodes: names.Len(), lease: lease, onlyLooks: true}
+	p, err := b.prepare(p, options)
+	if err != nil {
+		return p, err
+	}
+	_, _ = p.bind(b) // any other fault is left to bind
+	return p, b.checkUnknown(options)
+}
+
+// prepare settles a problem, and reserves the memory for binding it.
+func (b *binder) prepare(p Problem, options Options) (Problem, error) {
+	p, err := p.settle(b.has)
+	if err := cmp.Or(err, options.Model.check(p)); err != nil {
+		return p, err
+	}
+	return p, b.lease.Reserve(bytesPerName * int64(p.names))
+}
+
+// checkUnknown drops the repeats among the unknown names, and fails unless they may be skipped.
+func (b *binder) checkUnknown(options Options) error {
 	seen := map[string]bool{}
 	b.unknown = slices.DeleteFunc(b.unknown, func(name string) bool {
 		repeated := seen[name]
@@ -76,15 +111,9 @@ func bind(p Problem, names *stream.Names, options Options, lease *mem.Lease) (*r
 	})
 	// If no name at all is known, the list is surely meant for another graph.
 	if len(b.unknown) > 0 && (!options.SkipUnknown || b.found == 0) {
-		return nil, &UnknownNodesError{Nodes: b.unknown, Known: b.found, Near: b.nearMatches()}
+		return &UnknownNodesError{Nodes: b.unknown, Known: b.found, Near: b.nearMatches()}
 	}
-	if err != nil {
-		return nil, err
-	}
-	if r.kind, r.skipped = p.kind, b.unknown; options.Model == ModelCongest && r.demand != nil {
-		r.demand.Give(p.form, b.groups)
-	}
-	return r, nil
+	return nil
 }
 
 // longestSpelling is the most bytes of a name with all its accents decomposed.
@@ -121,7 +150,9 @@ func (b *binder) find(names []string) []uint32 {
 			b.unknown = append(b.unknown, name)
 		}
 	}
-	b.found += len(nodes)
+	if b.found += len(nodes); b.onlyLooks {
+		return nil
+	}
 	return nodes
 }
 
@@ -135,17 +166,21 @@ func (b *binder) nearMatches() map[string]string {
 	}
 	seed, wanted := maphash.MakeSeed(), map[uint64][]string{} // by a hash, as loose names are copies
 	for _, name := range b.unknown {
-		if len(name) <= longestSpelling {
-			hash := maphash.String(seed, stream.Loose(name))
-			wanted[hash] = append(wanted[hash], name)
+		if len(name) > longestSpelling {
+			continue
 		}
+		loose := stream.Loose(name)
+		if _, ok := b.names.Lookup(loose); ok && stream.Loose(loose) == loose { // which finds a whole number
+			near[name] = loose
+		}
+		hash := maphash.String(seed, loose)
+		wanted[hash] = append(wanted[hash], name)
 	}
-	for v := range uint32(b.nodes) {
-		name := b.names.Name(v)
+	for name := range hook.Of(b.names).Texts {
 		loose := stream.Loose(name)
 		for _, unknown := range wanted[maphash.String(seed, loose)] {
 			if earlier, ok := near[unknown]; (!ok || name < earlier) && stream.Loose(unknown) == loose {
-				near[unknown] = name
+				near[unknown] = strings.Clone(name)
 			}
 		}
 	}

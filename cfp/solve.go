@@ -29,9 +29,9 @@ func Solve(ctx context.Context, source stream.Source, problem Problem, options O
 	if cluster.Of(ctx).Follows() {
 		return nil, serve(ctx, source, options)
 	}
-	if model := cmp.Or(options.Model, ModelStream); problem.kind != "" && model.check(problem) != nil {
-		return nil, model.check(problem) // rather now than after the scan
-	} else if problem.kind == spanningKind && model == ModelStream {
+	if options.Model = cmp.Or(options.Model, ModelStream); problem.kind != "" && options.Model.check(problem) != nil {
+		return nil, options.Model.check(problem) // rather now than after the scan
+	} else if problem.kind == spanningKind && options.Model == ModelStream {
 		options, err := options.settled()
 		if err != nil {
 			return nil, err
@@ -43,7 +43,14 @@ func Solve(ctx context.Context, source stream.Source, problem Problem, options O
 		result, err := span(ctx, m, nil, options)
 		return unlessFailed(result, err, m.Close())
 	}
-	g, err := Scan(ctx, source, options)
+	g, err := scan(ctx, source, options, func(m *passes.Manager) error {
+		lease := m.Lease(routine.Problem)
+		defer lease.Release()
+		return m.Run(routine.Problem, func() (err error) {
+			problem, err = lookFor(problem, m.Names(), options, lease)
+			return err
+		})
+	})
 	if err != nil {
 		return nil, err
 	}

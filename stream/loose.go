@@ -24,6 +24,16 @@ func Loose(name string) string {
 	return strings.TrimSuffix(strings.TrimSuffix(name, ".0"), ".")
 }
 
+// Texts yields the names that are not whole numbers, each valid until the next. No name may be added meanwhile.
+func (n internalNames) Texts(yield func(name string) bool) {
+	var buf [maxShort]byte
+	for index := range uint32(n.table.keys.len()) {
+		if k := n.table.keys.at(index); k >= shortKey && !yield(view(n.spell(k, buf[:0]))) {
+			return
+		}
+	}
+}
+
 // Lookalikes returns two different names that have the same [Loose] form, or nil. It looks only
 // at the first nodes, since such slips are made either in small files or in every line.
 func (n *Names) Lookalikes() []string {

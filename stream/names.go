@@ -117,8 +117,10 @@ func (n *Names) Name(node uint32) string {
 
 // Hash returns a hash of a node's name that is the same in every run.
 func (n *Names) Hash(node uint32) uint32 {
-	n.mu.RLock()
-	defer n.mu.RUnlock()
+	if n.rank == nil { // afterwards the table does not change
+		n.mu.RLock()
+		defer n.mu.RUnlock()
+	}
 	k := n.key(node)
 	h := uint64(k)
 	if k >= longKey {

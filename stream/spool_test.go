@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -72,6 +73,28 @@ func TestSpoolReplaysExactlyAndHasNoName(t *testing.T) {
 		}
 		if left, _ := os.ReadDir(dir); len(left) > 0 {
 			t.Errorf("the spool left %v", left)
+		}
+	}
+}
+
+func TestDecimalCostsTakeFewBytesAndComeBackExactly(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	for trial := range 2000 {
+		digits, decimals, edges := 1+rng.IntN(17), rng.IntN(18), make([]Edge, 1+rng.IntN(20))
+		for i := range edges {
+			edges[i].Cost, _ = strconv.ParseFloat(fmt.Sprintf("%de-%d", rng.Int64N(int64(math.Pow10(digits))), decimals-trial%2*rng.IntN(decimals+1)), 64)
+		}
+		pivot, buffer := edges[0].Cost, make([]byte, maxBlockSize)
+		_, cheap := encodeBlock(buffer, edges, pivot, make([]Edge, len(edges)))
+		head, err := parseHeader(buffer)
+		must(t, err)
+		if trial%2 == 0 && digits <= 4 && decimals <= mostDecimals && head.costBytes > 2 {
+			t.Fatalf("%v take %d bytes each", edges, head.costBytes)
+		}
+		limit := math.Nextafter(sorted(edges)[len(edges)-1].Cost, math.Inf(1))
+		dear := block{head, buffer[headerSize:]}.decode(0, limit, make([]Edge, len(edges)))
+		if !slices.Equal(sorted(append(cheap, dear...)), sorted(edges)) || sorted(dear)[0].Cost != pivot {
+			t.Fatalf("%v came back as %v and %v", edges, cheap, dear)
 		}
 	}
 }

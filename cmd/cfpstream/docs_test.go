@@ -37,13 +37,15 @@ func firstColumn(text, pattern string) []string {
 
 func TestTheReferenceListsTheRealFlags(t *testing.T) {
 	reading := section(t, "Reading the edges")
-	shared := reading + section(t, "solve and verify")
+	running := reading + section(t, "Running")
+	shared := running + section(t, "solve and verify")
 	for _, c := range []struct {
 		command
 		text string
 	}{
 		{newSolveJob().command, shared + section(t, "solve")},
 		{newVerifyJob().command, shared + section(t, "verify")},
+		{newPackJob().command, running + section(t, "pack")},
 		{newInspectJob().command, reading},
 		{newGenJob().command, section(t, "gen")},
 	} {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
@@ -81,9 +82,10 @@ func (j *packJob) run(ctx context.Context, a *app) error {
 	if err != nil || j.quiet {
 		return err
 	}
-	a.console.printFacts(append(append(readFacts(j.notes()),
-		page.Fact{Name: "pack", Text: fmt.Sprintf("%s and %s in %s", units.Count(nodes, "node"), units.Count(ledger.Edges, "edge"), units.Size(int64(size)))}),
-		j.runFacts(ledger)...))
+	a.console.printFacts(slices.Concat(readFacts(j.notes()), []page.Fact{
+		{Name: "pack", Text: fmt.Sprintf("%s and %s in %s", units.Count(nodes, "node"), units.Count(ledger.Edges, "edge"), units.Size(int64(size)))},
+		{Name: "start", Text: ledger.Steps[len(ledger.Steps)-1].Reason},
+	}, j.runFacts(ledger)))
 	if j.verbose {
 		a.console.printLedger(ledger)
 	}

@@ -24,7 +24,7 @@ func (s *Summary) include(edges []edge) {
 	s.includePortably(edges)
 }
 
-// ahead is by how many edges lookUpAhead prefetches.
+// ahead is by how many edges lookUpAhead and heavy prefetch.
 const ahead = 24
 
 func lookUp(table []uint32, edges []edge, found [][2]uint32) {

@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // KEEP writes the edge, and counts it if AX has the bit for 4.
@@ -70,6 +71,16 @@ TEXT ·heavy(SB), NOSPLIT, $0-56
 	MOVQ SI, DI
 
 edge:
+	CMPQ       R11, $const_ahead
+	JLE        weigh
+	MOVL       (16*const_ahead)(SI), AX
+	MOVL       (16*const_ahead+4)(SI), BX
+	SHRL       $2, AX
+	SHRL       $2, BX
+	PREFETCHT0 (R9)(AX*1)
+	PREFETCHT0 (R9)(BX*1)
+
+weigh:
 	WEIGH(0, AX)
 	WEIGH(4, BX)
 	LEAL 2(AX)(BX*1), AX

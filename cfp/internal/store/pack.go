@@ -42,25 +42,21 @@ func Pack(ctx context.Context, m *passes.Manager, options Options, w *pack.Write
 	b, lease := newBase(m, options), m.Lease(routine.Spool)
 	defer b.Release()
 	defer lease.Release()
-	light := b.newLightEdges()
+	light, reason := b.newLightEdges(), ""
 	err := m.Step("scan", "the only pass numbers the nodes, and writes the edges", func() error {
-		return m.Run(routine.Scan, func() error { return packEdges(ctx, m, light, w, lease) })
+		return m.Run(routine.Scan, func() error {
+			mem.Check(packEdges(ctx, m, light, w, lease))
+			reason = b.keepForPack(light)
+			return CheckCosts(m.Costs(), m.Names().Len())
+		})
 	})
-	if b.Nodes, b.Edges = m.Names().Len(), m.Ledger().Edges; err != nil {
+	if err != nil {
 		return err
 	}
-	if err := CheckCosts(m.Costs(), b.Nodes); err != nil {
-		return err
-	}
-	return m.Step("summarize", "the names follow, and each node's lightest edges unless the graph is one to keep whole", func() error {
+	return m.Step("summarize", reason, func() error {
 		return m.Run(routine.Sketch, func() error {
 			s := summary{costs: m.Costs()}
-			if b.Edges <= options.plan(m.Names()).mostWhole() {
-				light.drop()
-			}
-			b.lightest = light.finish()
-			mem.Check(hook.Of(m).NumberByName())
-			if b.HasLightest() {
+			if mem.Check(hook.Of(m).NumberByName()); b.HasLightest() {
 				s.listed = options.listed()
 				mem.Check(b.packLightest(ctx, w, lease))
 			}
@@ -68,6 +64,18 @@ func Pack(ctx context.Context, m *passes.Manager, options Options, w *pack.Write
 			return cmp.Or(hook.Of(m.Names()).WritePack(w, sorted), w.AddPart(pack.Summary, s.write), ctx.Err())
 		})
 	})
+}
+
+// keepForPack gives the base the lightest edges if a pack should have them, and says why.
+func (b *Base) keepForPack(light *lightEdges) (reason string) {
+	if b.Manager.Ledger().Edges <= b.Options.plan(b.Manager.Names()).mostWhole() {
+		light.drop()
+		return "the graph is one that a run keeps whole, so the pack needs only its names and edges"
+	}
+	if b.lightest = light.finish(); b.lightest == nil {
+		return "memory had no room for each node's lightest edges, so a run takes a pass to find them"
+	}
+	return "each node's lightest edges are repeated, so a run can start on those"
 }
 
 // packEdges holds the first edges back, as the names may yet become their own numbers.
@@ -130,7 +138,12 @@ func (b *Base) packLightest(ctx context.Context, w *pack.Writer, lease *mem.Leas
 
 func isLoop(e stream.Edge) bool { return e.U == e.V }
 
-// open fills the base from a pack whose names have been read.
+// Open is [Scan] for a pack whose names the manager has read.
+func Open(ctx context.Context, m *passes.Manager, options Options, f *pack.File) (*Base, error) {
+	b := newBase(m, options)
+	return b.unlessFailed(b.open(ctx, f))
+}
+
 func (b *Base) open(ctx context.Context, f *pack.File) error {
 	m, held := hook.Of(b.Manager), b.Manager.Lease(routine.Scan)
 	defer held.Release()

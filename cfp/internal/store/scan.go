@@ -20,15 +20,13 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// Scan makes the first pass, or opens the pack that the source is. The caller releases the base.
+// Scan makes the first pass. The caller releases the base.
 func Scan(ctx context.Context, m *passes.Manager, options Options) (*Base, error) {
 	b := newBase(m, options)
-	packed, err := hook.Of(m).OpenPack(ctx)
-	if err == nil && packed != nil {
-		err = b.open(ctx, packed)
-	} else if err == nil {
-		err = b.scan(ctx, options)
-	}
+	return b.unlessFailed(b.scan(ctx, options))
+}
+
+func (b *Base) unlessFailed(err error) (*Base, error) {
 	if err != nil {
 		b.Release()
 		return nil, err

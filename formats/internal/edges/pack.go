@@ -7,6 +7,8 @@ import (
 	"os"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
@@ -91,8 +93,8 @@ func readContent(ctx context.Context, f *pack.File, s *shard.Shard) error {
 			}
 		})
 	}
-	if s.Description = "a pack"; len(notes) > 0 {
-		s.Description += ": made from " + strings.Join(notes, "; ")
+	if s.Description = "a pack: " + english.Plural(int(f.Edges()), "edge", ""); len(notes) > 0 {
+		s.Description += ", from " + strings.Join(notes, "; ")
 	}
 	for _, warning := range warnings {
 		s.Warn("when it was packed: " + warning)
