@@ -71,7 +71,7 @@ func writePart(w *stream.Writer, ends [][2]string, first int) (err error) {
 }
 
 func TestNamesStayRightWhenTheyBecomeTheirOwnNumbers(t *testing.T) {
-	const early, all, n = 70_000, 140_000, 10_000
+	const early, all, n = 150_000, 200_000, 10_000
 	rng := rand.New(rand.NewPCG(1, 1))
 	dense := func(int) string { return strconv.Itoa(1 + rng.IntN(n)) }
 	mixed := func(late func(i int) string) func(int) string {
@@ -91,7 +91,7 @@ func TestNamesStayRightWhenTheyBecomeTheirOwnNumbers(t *testing.T) {
 		"rising":         {func(i int) string { return strconv.Itoa(i/4 + rng.IntN(50)) }, true},
 		"late text":      {mixed(func(int) string { return fmt.Sprint([]string{"n", "a long name "}[rng.IntN(2)], rng.IntN(n)) }), true},
 		"late and far":   {mixed(func(int) string { return strconv.Itoa(rng.IntN(n) << (8 * rng.IntN(6))) }), true},
-		"hubs":           {func(int) string { return strconv.Itoa(int(4*n*math.Pow(rng.Float64(), 6)) * 7919 % (4 * n)) }, true},
+		"hubs":           {func(int) string { return strconv.Itoa(int(10*n*math.Pow(rng.Float64(), 6)) * 7919 % (10 * n)) }, true},
 		"rising, sparse": {func(i int) string { return strconv.Itoa(4 * (i/4 + rng.IntN(50))) }, false},
 		"sparse":         {func(int) string { return strconv.Itoa(4 * rng.IntN(n/4)) }, false},
 		"early text":     {func(i int) string { return cmp.Or(map[int]string{9: "x"}[i%10], dense(i)) }, false},
@@ -123,7 +123,7 @@ func TestNamesStayRightWhenTheyBecomeTheirOwnNumbers(t *testing.T) {
 					err := m.Apply(ctx, 0, again)
 					return again.edges, err
 				}
-				_, _, err := m.ApplyFirst(t.Context(), m.Lease("held"), func(edges int64) bool { return edges < early/3 }, scanned)
+				_, _, err := m.ApplyFirst(t.Context(), m.Lease("held"), func(edges int64) bool { return edges < 2*early/3 }, scanned)
 				check(scanned.edges, err)
 				if isOwn := func(e stream.Edge) bool { return names.Name(e.U) == fmt.Sprint(e.U) }; c.own != !slices.ContainsFunc(scanned.edges[:1000], func(e stream.Edge) bool { return !isOwn(e) }) {
 					t.Errorf("names should be their own numbers: %v", c.own)
