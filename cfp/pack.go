@@ -6,7 +6,6 @@ import (
 	"io"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
-	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/pack"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -15,7 +14,7 @@ import (
 // WritePack reads a source once, and writes it to w as a pack: a file on which any problem can be
 // solved without a scan, and with the same result. Package formats opens one like any other
 // file. What a source from that package states beside its graph comes along, such as an STP
-// file's terminals.
+// file's terminals, and its coordinates if its options keep those.
 //
 // It returns the number of nodes, and the account. Of the options, Memory, Threads and Progress
 // apply. After an error, what has been written is no pack, and is never read as one.
@@ -26,7 +25,7 @@ func WritePack(ctx context.Context, w io.Writer, source stream.Source, options O
 	}
 	m, out := passes.New(source, options.manager()), pack.NewWriter(w)
 	err = store.Pack(ctx, m, options.store(ctx), out)
-	if described, ok := hook.Find[pack.Source](source); ok && err == nil {
+	if described, ok := pack.SourceOf(source); ok && err == nil {
 		err = described.Describe(out)
 	}
 	if err == nil {

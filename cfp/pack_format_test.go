@@ -69,7 +69,10 @@ func sealed(parts []part) []byte {
 
 // The first release with packs wrote testdata/packs/dense-1.cfp from these edges. It stands for the
 // files that users have kept, so it is never written again.
-func fixtureEdges() []stream.NamedEdge { return withOddNames(dense(60, 9, packedCosts[2]), 60) }
+func fixtureEdges() []stream.NamedEdge {
+	nearlyTied := func(u, v int) float64 { return float64(100_000+(u*31+v*v*17)%23) / 1000 }
+	return withOddNames(dense(60, 9, nearlyTied), 60)
+}
 
 func fixture(t testing.TB) []byte {
 	data, err := os.ReadFile("../testdata/packs/dense-1.cfp")
@@ -96,15 +99,45 @@ func TestAPackOfVersion1GivesTheAnswerOfItsSource(t *testing.T) {
 	}
 }
 
+// If this fails, the order of a node's lightest edges has changed, and needs a new kind of part.
+func TestTheLightestEdgesAreThoseOfVersion1(t *testing.T) {
+	lightestOf := func(pack []byte) []stream.NamedEdge {
+		parts := slices.DeleteFunc(partsOf(pack), func(p part) bool { return p.kind != "NAME" && p.kind != "lit1" })
+		for i := range parts {
+			parts[i].kind = strings.Replace(parts[i].kind, "lit1", "EDGE", 1)
+		}
+		var edges []stream.NamedEdge
+		names, source := stream.NewNames(stream.NewLease(nil)), files(stored(t, sealed(parts)))
+		if err := source.Edges(t.Context(), stream.NewSink(t.Context(), names, stream.NewLease(nil), 1, func(_ int, batch []stream.Edge) error {
+			for _, e := range batch {
+				u, v := names.Name(e.U), names.Name(e.V)
+				edges = append(edges, stream.NamedEdge{U: min(u, v), V: max(u, v), Cost: e.Cost})
+			}
+			return nil
+		})); err != nil {
+			t.Fatal(err)
+		}
+		return slices.SortedFunc(slices.Values(edges), func(a, b stream.NamedEdge) int { return strings.Compare(a.U+" "+a.V, b.U+" "+b.V) })
+	}
+	if got, want := lightestOf(packOf(t, stream.Slice(fixtureEdges()), fixtureOptions)), lightestOf(fixture(t)); len(want) < 100 || !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestAPackOutlivesItsSummary(t *testing.T) {
-	parts := partsOf(fixture(t))
-	for i, p := range parts {
-		if p.kind[0] >= 'a' {
-			parts[i].kind = p.kind[:3] + "?"
+	var parts []part
+	for _, changed := range []string{"sum1", "lit1", "sum1 lit1"} {
+		parts = partsOf(fixture(t))
+		for i, p := range parts {
+			if strings.Contains(changed, p.kind) {
+				parts[i].kind = p.kind[:3] + "?"
+			}
+		}
+		got, err := cfp.Solve(t.Context(), files(stored(t, sealed(parts))), fixtureProblem, fixtureOptions)
+		if requireTheSame(t, got, err, solve(t, fixtureEdges(), fixtureProblem, fixtureOptions)); !scans(got) {
+			t.Errorf("without %s, no pass has found the lightest edges", changed)
 		}
 	}
-	got, err := cfp.Solve(t.Context(), files(stored(t, sealed(parts))), fixtureProblem, fixtureOptions)
-	requireTheSame(t, got, err, solve(t, fixtureEdges(), fixtureProblem, fixtureOptions))
 
 	later := fixture(t)
 	later[8]++

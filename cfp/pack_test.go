@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -137,6 +138,32 @@ func TestPacksCanBeShardsAndBePackedAgain(t *testing.T) {
 	for _, source := range []stream.Source{files(shards...), files(stored(t, packOf(t, files(shards...), cfp.Options{})))} {
 		got, err := cfp.Solve(t.Context(), source, cfp.SpanningForest(), cfp.Options{})
 		requireTheSame(t, got, err, want)
+	}
+}
+
+// withShortcut adds an edge to an input.
+type withShortcut struct{ *formats.Input }
+
+func (s withShortcut) Edges(ctx context.Context, sink *stream.Sink) error {
+	return errors.Join(s.Input.Edges(ctx, sink), stream.Slice([]stream.NamedEdge{{U: "0", V: "9", Cost: 0.5}}).Edges(ctx, sink))
+}
+
+func TestASourceThatEmbedsAPackHasItsOwnEdges(t *testing.T) {
+	source := withShortcut{files(stored(t, packOf(t, stream.Slice(dense(10, 1, scattered)), cfp.Options{})))}
+	if r, err := cfp.Solve(t.Context(), source, cfp.SteinerTree("0", "9"), cfp.Options{}); err != nil || r.Cost != 0.5 {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
+
+func TestARunClosesItsPack(t *testing.T) {
+	path := stored(t, packOf(t, stream.Slice(dense(10, 1, scattered)), cfp.Options{}))
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // as the collector would close it too
+	for _, terminal := range []string{"9", "unknown"} {
+		_, _ = cfp.Solve(t.Context(), files(path), cfp.SteinerTree("0", terminal), cfp.Options{})
+	}
+	open, _ := filepath.Glob("/proc/self/fd/*")
+	if slices.ContainsFunc(open, func(link string) bool { target, _ := os.Readlink(link); return target == path }) {
+		t.Error("it is still open")
 	}
 }
 

@@ -178,8 +178,12 @@ func (in *Input) checkAlike() error {
 			return &Error{File: in.files[i].Name, Message: "has another decimal mark than a file before it; see --decimal"}
 		}
 		if !in.found[first].Columns.Agree(c.Columns) || c.Weighted != in.found[first].Weighted {
-			return &Error{File: in.files[i].Name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); give --from, --to and --weight as numbers",
-				c.Description, in.files[first].Name, in.found[first].Description)}
+			advice := "give --from, --to and --weight as numbers"
+			if slices.ContainsFunc(in.files, edges.IsPack) {
+				advice = "pack all with costs, or all with --weight none"
+			}
+			return &Error{File: in.files[i].Name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); %s",
+				c.Description, in.files[first].Name, in.found[first].Description, advice)}
 		}
 	}
 	return nil

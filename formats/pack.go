@@ -22,6 +22,8 @@ func newInput(options Options) *Input {
 	return in
 }
 
+func (in packSource) Is(source pack.EdgeSource) bool { return source == pack.EdgeSource(in.Input) }
+
 func (in packSource) OpenPack(ctx context.Context, reserve func(bytes int64) error) (*pack.File, error) {
 	if len(in.files) != 1 || !edges.IsPack(in.files[0]) {
 		return nil, nil

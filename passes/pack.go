@@ -28,7 +28,7 @@ func (m internalManager) OpenPack(ctx context.Context) (*pack.File, error) {
 }
 
 func (m *Manager) findPack(ctx context.Context) (err error) {
-	if source, ok := hook.Find[pack.Source](m.source); ok {
+	if source, ok := pack.SourceOf(m.source); ok {
 		m.pack, err = source.OpenPack(ctx, m.lastingLease(routine.Scan).Reserve)
 	}
 	if m.pack != nil {

@@ -17,6 +17,9 @@ import (
 // the scan is still meeting new nodes. An edge takes 8 bytes, or 16 once a cost has come
 // that has more than 15 significant bits.
 //
+// Packs store which edges those are. So a change to their order, by [roundCost], [Tie] or the
+// names' hashes, needs a new kind of part there.
+//
 // Deprecated: plumbing for package cfp, which no program needs.
 type Lightest struct {
 	names Nodes

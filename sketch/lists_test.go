@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -25,6 +26,23 @@ func TestAFlushFillsTheListsAsSingleInsertsDo(t *testing.T) {
 		}
 		if flushed.flushAll(); !slices.EqualFunc(flushed.pages, single.pages, slices.Equal) {
 			t.Errorf("the lists differ with %d kinds", kinds)
+		}
+	}
+}
+
+func TestSealedListsKeepCostsApartOnlyIfAListedOneNeedsIt(t *testing.T) {
+	for _, c := range []struct {
+		fifth float64
+		bytes int64
+	}{{1e6 + 1, 8 * 4 * pageNodes}, {0.1, 16 * 4 * pageNodes}} {
+		lightest, err := NewLightest(graph.Numbers(6), 4, 1, stream.NewLease(nil))
+		for u := range uint32(6) {
+			for v := range u {
+				err = cmp.Or(err, lightest.Add(0, []stream.Edge{{U: u, V: v, Cost: map[bool]float64{true: c.fifth, false: 1}[u+v == 5]}}))
+			}
+		}
+		if err := cmp.Or(err, lightest.Seal()); err != nil || lightest.Bytes() != c.bytes {
+			t.Errorf("with a cost of %v they take %d bytes: %v", c.fifth, lightest.Bytes(), err)
 		}
 	}
 }

@@ -115,7 +115,7 @@ func (n *Names) Name(node uint32) string {
 	return string(k.appendTo(buf[:0]))
 }
 
-// Hash returns a hash of a node's name that is the same in every run.
+// Hash returns a hash of a node's name that is the same in every run. The lightest edges in a pack depend on it.
 func (n *Names) Hash(node uint32) uint32 {
 	if n.rank == nil { // afterwards the table does not change
 		n.mu.RLock()

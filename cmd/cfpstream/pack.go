@@ -61,7 +61,7 @@ func (j *packJob) check() error {
 	case j.output == "":
 		return usagef("-o is needed; see cfpstream pack --help")
 	case compressionOf(j.output) != "" || isUnwritable(j.output):
-		return usagef("%s: a pack is read in place, so it cannot be compressed or have another format; end its name in .cfp", j.output)
+		return usagef("%s: a pack is read in place, so it cannot be compressed; end its name in .cfp", j.output)
 	case err == nil && t.open != nil && isTerminal(t.open):
 		return usagef("a pack is binary, so it cannot go to a terminal; name a file with -o")
 	}

@@ -25,7 +25,7 @@ type File struct {
 	Size        int64
 	Fingerprint uint64 // tells packs apart; never 0
 
-	parts []Part
+	directory
 	blame func(error) error
 }
 
@@ -80,7 +80,7 @@ func (f *File) readDirectory() error {
 			return ErrDamaged
 		}
 		p := Part{Kind(entry[:4]), at, Tally{int64(bytes), int64(edges), order.Uint32(entry[20:])}}
-		if f.parts, at = append(f.parts, p), at+p.Bytes; !p.Kind.isUnderstood() {
+		if f.directory, at = append(f.directory, p), at+p.Bytes; !p.Kind.isUnderstood() {
 			return tooNew(fmt.Sprintf("a part of the kind %q", p.Kind))
 		}
 	}
@@ -94,18 +94,8 @@ func tooNew(what string) error {
 	return input.Errorf("the pack has %s, which this release cannot read; a later one has written it, or it is damaged", what)
 }
 
-// Parts returns those of a kind.
-func (f *File) Parts(kind Kind) []Part {
-	return slices.DeleteFunc(slices.Clone(f.parts), func(p Part) bool { return p.Kind != kind })
-}
-
 // Edges returns how many the graph has.
-func (f *File) Edges() (edges int64) {
-	for _, p := range f.Parts(Edges) {
-		edges += p.Edges
-	}
-	return edges
-}
+func (f *File) Edges() int64 { return f.Count(Edges) }
 
 // Share returns the parts that fall to one of so many ranks: those that start in its share of the bytes.
 func Share(parts []Part, rank, ranks int) (own []Part) {

@@ -12,6 +12,8 @@ import (
 	"context"
 	"hash/crc32"
 	"slices"
+
+	"github.com/cfpstream/cfpstream/internal/hook"
 )
 
 const (
@@ -68,8 +70,35 @@ type Part struct {
 	Tally
 }
 
+type directory []Part
+
+// Parts returns those of a kind.
+func (d directory) Parts(kind Kind) []Part {
+	return slices.DeleteFunc(slices.Clone(d), func(p Part) bool { return p.Kind != kind })
+}
+
+// Count returns how many edges the parts of a kind have.
+func (d directory) Count(kind Kind) (edges int64) {
+	for _, p := range d.Parts(kind) {
+		edges += p.Edges
+	}
+	return edges
+}
+
+// EdgeSource stands for stream.Source, whose package imports this one.
+type EdgeSource interface{ Replayable() bool }
+
+// SourceOf returns what a source of edges knows of packs. One that only embeds such a source knows
+// nothing, as it may have other edges.
+func SourceOf(edges EdgeSource) (source Source, ok bool) {
+	source, ok = hook.Find[Source](edges)
+	return source, ok && source.Is(edges)
+}
+
 // A Source is what a source of edges may carry in a hook, if it knows of packs.
 type Source interface {
+	// Is reports whether that is the very source which carries it.
+	Is(EdgeSource) bool
 	// OpenPack returns the pack that is the whole source, or nil. The caller closes it. What the pack
 	// states beside its graph is charged to reserve.
 	OpenPack(ctx context.Context, reserve func(bytes int64) error) (*File, error)

@@ -10,10 +10,10 @@ import (
 
 // A Writer writes a pack from start to end. Its first error sticks.
 type Writer struct {
-	mu    sync.Mutex
-	out   *bufio.Writer
-	parts []Part
-	size  int64
+	mu  sync.Mutex
+	out *bufio.Writer
+	directory
+	size int64
 }
 
 // BufferSize is about the memory of a [Writer], and of reading a part.
@@ -36,14 +36,14 @@ func (w *Writer) AddBlock(kind Kind, block []byte, headerBytes, edges int) error
 	const leastPart, share = 256 << 10, 256
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if last := len(w.parts) - 1; last < 0 || w.parts[last].Kind != kind || w.parts[last].Bytes >= max(leastPart, w.size/share) {
-		w.parts = append(w.parts, Part{Kind: kind, Start: w.size})
+	if last := len(w.directory) - 1; last < 0 || w.directory[last].Kind != kind || w.directory[last].Bytes >= max(leastPart, w.size/share) {
+		w.directory = append(w.directory, Part{Kind: kind, Start: w.size})
 	}
 	return w.write(block, edges, block[:headerBytes])
 }
 
 func (w *Writer) write(data []byte, edges int, summed []byte) error {
-	w.parts[len(w.parts)-1].Add(len(data), edges, summed)
+	w.directory[len(w.directory)-1].Add(len(data), edges, summed)
 	w.size += int64(len(data))
 	_, err := w.out.Write(data)
 	return err
@@ -51,7 +51,7 @@ func (w *Writer) write(data []byte, edges int, summed []byte) error {
 
 // AddPart adds the part that encode writes. Nothing else may be writing.
 func (w *Writer) AddPart(kind Kind, encode func(*Encoder)) error {
-	w.parts = append(w.parts, Part{Kind: kind, Start: w.size})
+	w.directory = append(w.directory, Part{Kind: kind, Start: w.size})
 	e := &Encoder{w: w}
 	encode(e)
 	return w.write(e.pending, 0, e.pending)
@@ -60,10 +60,10 @@ func (w *Writer) AddPart(kind Kind, encode func(*Encoder)) error {
 // Close writes the directory. Without it, what was written is no pack.
 func (w *Writer) Close() error {
 	order, data := binary.LittleEndian, header()
-	for _, p := range w.parts {
+	for _, p := range w.directory {
 		data = order.AppendUint32(order.AppendUint64(order.AppendUint64(append(data, p.Kind...), uint64(p.Bytes)), uint64(p.Edges)), p.Sum)
 	}
-	data = order.AppendUint32(data, uint32(len(w.parts)))
+	data = order.AppendUint32(data, uint32(len(w.directory)))
 	data = append(order.AppendUint32(data, Checksum(data)), Magic...)
 	_, _ = w.out.Write(data[headerSize:]) // Flush reports it
 	return w.out.Flush()

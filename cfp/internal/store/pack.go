@@ -21,8 +21,9 @@ import (
 
 // A summary is what a pack says about its edges. Only a solver trusts it.
 type summary struct {
-	costs  passes.Costs
-	listed int // the pack repeats so many of each node's lightest edges; −1 if it has no summary
+	costs    passes.Costs
+	listed   int   // the pack repeats so many of each node's lightest edges; −1 if it has no summary
+	repeated int64 // how many those are, as a solver's bound rests on having them all
 }
 
 func (s summary) write(e *pack.Encoder) {
@@ -30,10 +31,11 @@ func (s summary) write(e *pack.Encoder) {
 	e.Float(s.costs.Greatest)
 	e.Flag(s.costs.Fractional)
 	e.Count(s.listed)
+	e.Number(uint64(s.repeated))
 }
 
 func (s *summary) read(d *pack.Decoder) {
-	*s = summary{passes.Costs{LeastPositive: d.Float(), Greatest: d.Float(), Fractional: d.Flag()}, int(min(d.Number(), math.MaxInt32))}
+	*s = summary{passes.Costs{LeastPositive: d.Float(), Greatest: d.Float(), Fractional: d.Flag()}, int(min(d.Number(), math.MaxInt32)), int64(d.Number())}
 	d.Require(s.costs.LeastPositive >= 0 && s.costs.Greatest >= s.costs.LeastPositive)
 }
 
@@ -59,6 +61,7 @@ func Pack(ctx context.Context, m *passes.Manager, options Options, w *pack.Write
 			if mem.Check(hook.Of(m).NumberByName()); b.HasLightest() {
 				s.listed = options.listed()
 				mem.Check(b.packLightest(ctx, w, lease))
+				s.repeated = w.Count(pack.Lightest)
 			}
 			sorted, _ := m.Names().Renumbering()
 			return cmp.Or(hook.Of(m.Names()).WritePack(w, sorted), w.AddPart(pack.Summary, s.write), ctx.Err())
@@ -158,7 +161,7 @@ func (b *Base) open(ctx context.Context, f *pack.File) error {
 		switch b.listsRenumbered = true; {
 		case s.listed >= 0 && !plan.allowsLightest():
 			mem.Check(m.LoadPack(ctx, nil, s.costs, light.Add))
-		case s.listed >= b.Options.listed():
+		case s.listed >= b.Options.listed() && s.repeated == f.Count(pack.Lightest):
 			mem.Check(m.LoadPack(ctx, f.Parts(pack.Lightest), s.costs, light.Add))
 		default:
 			mem.Check(m.ApplyOnce(ctx, light))

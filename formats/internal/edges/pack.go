@@ -24,7 +24,7 @@ func IsPack(f file.File) bool { return f.Head(len(pack.Magic)) == pack.Magic }
 // Each later error of reading it goes through restate.
 func OpenPack(ctx context.Context, s *shard.Shard, restate func(error) error) (*pack.File, error) {
 	if flags := s.Options.Flags(); len(flags) > 0 {
-		return nil, s.ErrorAt(0, "this is a pack, whose edges were read when it was made; drop %s, or pack the source again", strings.Join(flags, " and "))
+		return nil, s.ErrorAt(0, "this is a pack, whose edges were read when it was made; drop %s, or pack the source again; to give that to other files, pack them too", strings.Join(flags, " and "))
 	}
 	opened, err := os.Open(s.Name)
 	if err != nil {

@@ -51,7 +51,7 @@ type stpReader struct {
 	listed, roots                    uint64 // T lines; Root and RootP lines
 	declaredNodes                    uint64
 	pending                          []tpLine
-	atEdges                          bool
+	atEdges, lacksPoint              bool
 }
 
 func readSTP(ctx context.Context, s *shard.Shard) error {
@@ -215,10 +215,14 @@ func (r *stpReader) place(fields []string) error {
 	id, ok := text.ParseCount(fields[0])
 	x, errX := text.ParseFloat(fields[1])
 	y, errY := text.ParseFloat(fields[2])
-	if !ok || errX != nil || errY != nil {
-		return fmt.Errorf("expected a node and its coordinates, but found %s", text.Quote(strings.Join(fields, " ")))
+	if ok && errX == nil && errY == nil {
+		return r.Place(strconv.FormatUint(id, 10), x, y)
 	}
-	return r.Place(strconv.FormatUint(id, 10), x, y)
+	if !r.lacksPoint {
+		r.Warn(fmt.Sprintf("line %d has no coordinates that can be read, and such lines are left out", r.Line))
+	}
+	r.lacksPoint = true
+	return nil
 }
 
 // addNodes makes sure of the terminals, since one without edges is infeasible

@@ -11,7 +11,7 @@ import (
 // ForeignKinds are what people pass by mistake, by how they start.
 var ForeignKinds = []struct{ Start, What string }{
 	{"PAR1\x15", "a Parquet file, whose index is at its end, so that it cannot come from a pipe or an archive; name the file itself. Only edges can be in Parquet"},
-	{pack.Magic, "a pack, which is read in place, so that it cannot come from a pipe or an archive; name the file itself. It can only stand for edges"},
+	{pack.Magic, "a pack of edges, which is read in place, so that it cannot come from a pipe or an archive; decompress it, and name the file itself among the edges"},
 	{"PARE\x15", "an encrypted Parquet file"},
 	{"Obj\x01", "an Avro file; export its edges as Parquet or CSV"},
 	{"ARROW1\x00", "an Arrow or Feather file; export its edge columns as CSV"},
