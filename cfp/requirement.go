@@ -11,6 +11,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/internal/hook"
+	"github.com/cfpstream/cfpstream/internal/iri"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -121,12 +122,15 @@ func (b *binder) checkUnknown(options Options) error {
 const longestSpelling = 3 * stream.MaxNameLength
 
 // lookup also finds a name whose accents are composed in the other way, as a
-// different operating system may have saved them.
+// different operating system may have saved them, and an IRI that is written with escapes.
 func (b *binder) lookup(name string) (v uint32, ok bool) {
 	if len(name) > longestSpelling {
 		return 0, false
 	}
 	v, ok = b.names.Lookup(name)
+	if plain, valid := iri.Unescape(name); !ok && valid && plain != name {
+		return b.lookup(plain)
+	}
 	for _, form := range [...]norm.Form{norm.NFC, norm.NFD} {
 		if !ok && !form.IsNormalString(name) {
 			v, ok = b.names.Lookup(form.String(name))

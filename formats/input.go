@@ -16,6 +16,7 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/edges"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/cluster"
 	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/stream"
@@ -29,7 +30,8 @@ const Stdin = "-"
 type Input struct {
 	options  shard.Options
 	files    []file.File
-	found    []shard.Content
+	folders  []folder
+	found    []shard.Content // in the files, and in the members of those that are archives
 	used     bool
 	unlisted error    // why a directory could not be listed
 	doubts   []string // warnings about no one file
@@ -37,6 +39,12 @@ type Input struct {
 	share    *share // nil unless there are several ranks
 
 	inputHook
+}
+
+// A folder is a data set that was named.
+type folder struct {
+	name string
+	left file.LeftOut
 }
 
 func fileAt(path string) file.File {
@@ -47,8 +55,8 @@ func fileAt(path string) file.File {
 }
 
 // Files returns the graph whose edges are in the named files, each with its own
-// format, compression and header. They may be named pipes, or [Stdin]. A directory
-// stands for the files below it, but for those whose names start with "_" or ".".
+// format, compression and header. They may be named pipes, or [Stdin]. A folder, or a zip or tar
+// archive, stands for those of its files that hold edges; see [Options.Members].
 //
 // A file may be a pack, from [cfp.WritePack]. If it is the only one, it is read in place.
 func Files(options Options, paths ...string) *Input {
@@ -56,7 +64,10 @@ func Files(options Options, paths ...string) *Input {
 	for _, path := range paths {
 		parts, err := []file.File{fileAt(path)}, error(nil)
 		if path != Stdin {
-			parts, err = file.Parts(path)
+			var left file.LeftOut
+			if parts, left, err = file.Parts(path, options.Members); left != nil {
+				in.folders = append(in.folders, folder{path, left})
+			}
 		}
 		in.files, in.unlisted = append(in.files, parts...), cmp.Or(in.unlisted, public(err))
 	}
@@ -100,11 +111,11 @@ func (in *Input) Edges(ctx context.Context, sink *stream.Sink) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(ctx.Err(), in.conclude(found, sink.HasNode))
+	return cmp.Or(ctx.Err(), in.conclude(slices.Concat(found...), sink.HasNode))
 }
 
-// read reads some of the files side by side, and calls done for each.
-func (in *Input) read(ctx context.Context, sink *stream.Sink, files []file.File, done func(name string, c shard.Content)) ([]shard.Content, error) {
+// read reads some of the files side by side, and calls done for each shard. It returns those of each file.
+func (in *Input) read(ctx context.Context, sink *stream.Sink, files []file.File, done func(shard.Content)) ([][]shard.Content, error) {
 	var total int64
 	for _, f := range files {
 		size, _ := f.Size()
@@ -116,7 +127,7 @@ func (in *Input) read(ctx context.Context, sink *stream.Sink, files []file.File,
 	// take the files in order, so one process can feed several pipes in turn.
 	const maxLanes = 8 // each has a decoder's window
 	lanes := min(len(files), sink.Workers(), maxLanes)
-	found, errs := make([]shard.Content, len(files)), make([]error, len(files))
+	found, errs := make([][]shard.Content, len(files)), make([]error, len(files))
 	shardCtx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	lease := sink.NewLease()
@@ -134,17 +145,29 @@ func (in *Input) read(ctx context.Context, sink *stream.Sink, files []file.File,
 				if errs[i] != nil {
 					cancel()
 				}
-				done(files[i].Name, found[i])
+				for _, c := range found[i] {
+					done(c)
+				}
 			}
 		})
 	}
 	group.Wait()
-	for _, err := range errs {
+	for i, err := range errs {
 		if err != nil && !errors.Is(err, context.Canceled) {
-			return nil, cmp.Or(ctx.Err(), public(err))
+			return nil, cmp.Or(ctx.Err(), in.blame(files[i], found[i], err))
 		}
 	}
 	return found, cmp.Or(ctx.Err(), cmp.Or(errs...))
+}
+
+// blame returns the error of a file for the caller. One in a member of a data set may be there because
+// that holds no edges.
+func (in *Input) blame(f file.File, found []shard.Content, err error) error {
+	isOneOfMany := f.Member != "" && len(in.files) > 1 || len(found) > 0 && found[len(found)-1].File != f.Name
+	if fault, ok := errors.AsType[*text.Error](err); ok && isOneOfMany && in.options.Members == "" && fault.Line > 0 && fault.Line <= text.SampleRows {
+		fault.Message += ". If this file holds no edges, choose the others with --members"
+	}
+	return public(err)
 }
 
 // counter returns what tells a sink which part of so many bytes has been read.
@@ -170,20 +193,20 @@ func (in *Input) conclude(found []shard.Content, hasNode func(name string) bool)
 func (in *Input) checkAlike() error {
 	first := slices.IndexFunc(in.found, func(c shard.Content) bool { return c.Edges > 0 })
 	marks := map[byte]bool{}
-	for i, c := range in.found {
+	for _, c := range in.found {
 		if c.Edges == 0 {
 			continue
 		}
 		if marks[c.Mark] = true; marks['.'] && marks[','] {
-			return &Error{File: in.files[i].Name, Message: "has another decimal mark than a file before it; see --decimal"}
+			return &Error{File: c.File, Message: "has another decimal mark than a file before it; see --decimal"}
 		}
 		if !in.found[first].Columns.Agree(c.Columns) || c.Weighted != in.found[first].Weighted {
 			advice := "give --from, --to and --weight as numbers"
 			if slices.ContainsFunc(in.files, edges.IsPack) {
 				advice = "pack all with costs, or all with --weight none"
 			}
-			return &Error{File: in.files[i].Name, Message: fmt.Sprintf("was read as (%s), but %s as (%s); %s",
-				c.Description, in.files[first].Name, in.found[first].Description, advice)}
+			return &Error{File: c.File, Message: fmt.Sprintf("was read as (%s), but %s as (%s); %s",
+				c.Description, in.found[first].File, in.found[first].Description, advice)}
 		}
 	}
 	return nil
@@ -196,13 +219,29 @@ func (in *Input) Notes() (notes []string) {
 		if slices.ContainsFunc(in.found[:i], alike) {
 			continue
 		}
-		name := in.files[i].Name
+		name := c.File
 		if more := len(in.found) - len(slices.DeleteFunc(slices.Clone(in.found), alike)) - 1; more > 0 {
 			name += fmt.Sprintf(" and %d more", more)
 		}
 		notes = append(notes, name+": "+c.Description)
 	}
+	for _, set := range in.sets() {
+		if len(set.left) > 0 {
+			notes = append(notes, fmt.Sprintf("%s: left out %s", set.name, set.left))
+		}
+	}
 	return notes
+}
+
+// sets returns the folders, and the archives that have been read as such.
+func (in *Input) sets() []folder {
+	sets := slices.Clone(in.folders)
+	for _, c := range in.found {
+		if c.LeftOut != nil {
+			sets = append(sets, folder{c.Archive, c.LeftOut})
+		}
+	}
+	return sets
 }
 
 // Bottleneck says what a long reading mostly waited for, such as a pipe or a decoder, and what would

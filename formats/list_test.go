@@ -106,3 +106,28 @@ func TestLists(t *testing.T) {
 		}
 	}
 }
+
+func TestColumnsOfRequirementsAreHeldAgainstTheGraph(t *testing.T) {
+	for _, c := range []struct{ kind, text, want, warning string }{
+		{"nodes", "id,name,nearest_node\n1,school,5\n2,clinic,a\n", "1|2", `"nearest_node" would fit`},
+		{"nodes", "id,name,node\n1,school,5\n2,clinic,a\n", "5|a", ""},
+		{"nodes", "id,name,nearest_node\n71,school,5\n72,clinic,a\n", "5|a", ""},
+		{"nodes", "node,is_terminal\n1,0\n2,1\n", "1|2", `"is_terminal" says yes or no`},
+		{"prizes", "id,stop,prize\n1,a,7\n2,b,8\n", "[{1 7} {2 8}]", `"stop" would fit`},
+		{"pairs", ",a1,a2,b\n0,1,2,a\n", "[[1 2]]", `"b" would fit`},
+		{"nodes", "#Node\tRole\na\tsource\nb\ttarget\n", "a|b", ""},
+		{"nodes", "# terminal nodes\n1 2\n5 a\n", "1|2|5|a", ""},
+		{"prizes", "#prize node\n2 5\n", "[{5 2}]", ""},
+		{"prizes", "# prize nodes\n2 5\n", "[{2 5}]", ""},
+		{"pairs", "# to from demand\n1 2 9\n", "[[2 1]]", ""},
+	} {
+		l, err := LoadList(t.Context(), write(t, c.text), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := interpret(l, c.kind)
+		if said := strings.Join(l.Warnings(), "\n"); got != c.want || (said == "") != (c.warning == "") || !strings.Contains(said, c.warning) {
+			t.Errorf("%q gives %s, %v, with the warnings %q", c.text, got, err, said)
+		}
+	}
+}

@@ -22,4 +22,8 @@ type Options struct {
 
 	// Coordinates keeps those of an STP or GraphML file, for [Input.Coordinates].
 	Coordinates bool
+
+	// Members chooses the files with edges in a folder or an archive, by names or patterns such as
+	// "part-*", with commas between them. If it is empty, their names tell.
+	Members string
 }

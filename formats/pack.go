@@ -32,6 +32,7 @@ func (in packSource) OpenPack(ctx context.Context, reserve func(bytes int64) err
 		return nil, err
 	}
 	s := &shard.Shard{Reader: &text.Reader{Name: in.files[0].Name, Lease: stream.NewLease(reserve)}, Options: in.options, Tell: in.watcher.tell}
+	s.File = s.Name
 	f, err := edges.OpenPack(ctx, s, public)
 	in.found = []shard.Content{s.Content}
 	return f, public(err)

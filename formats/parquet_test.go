@@ -2,16 +2,17 @@ package formats
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/cfpstream/cfpstream/formats/internal/formatstest"
 	"github.com/cfpstream/cfpstream/stream"
@@ -41,7 +42,21 @@ func parquetReadings(tb testing.TB) []reading {
 		Tags  []string  `parquet:"tags,list"`
 	}
 	mixed := asParquet(tb, []decimals{{1, 2, 450, [16]byte{15: 5}, time.Unix(9, 0), []string{"a", "b"}}})
+	type listed struct {
+		ID, Km         int64
+		Source, Target []int64 `parquet:",list"`
+	}
+	type flagged struct {
+		U, V, Cost int64
+		Open       bool
+	}
+	plain := asParquet(tb, []edgeRow[int64, int64]{{1, 2, 4}, {2, 3, 5}})
 	return []reading{
+		{text: withFooter(tb, plain, func(f *looseFooter) { f.NumRows = 0 }), want: two},
+		{text: withFooter(tb, plain, func(f *looseFooter) { f.NumRows = 1 }), want: "!declares 1 rows"},
+		{text: withFooter(tb, plain, func(f *looseFooter) { f.Keys = []loneKey{{"alone"}} }), want: two},
+		{text: asParquet(tb, []listed{{1, 4, []int64{0}, []int64{1}}}), want: `!"Source" holds lists`},
+		{text: asParquet(tb, []flagged{{1, 2, 4, true}, {2, 3, 5, false}}), want: two + " ~yes or no"},
 		{text: asParquet(tb, []edgeRow[int64, float64]{{1, 2, 4.5}, {2, 3, 5}}), want: halves},
 		{text: asParquet(tb, []edgeRow[int32, int32]{{-1, 2, 4}}), want: "-1|2|4"},
 		{text: asParquet(tb, []edgeRow[uint64, uint32]{{1 << 63, 2, 3 << 30}}), want: "9223372036854775808|2|3221225472"},
@@ -89,21 +104,80 @@ func TestParquetGivesTheEdgesOfTheSameText(t *testing.T) {
 	}
 }
 
-func TestADirectoryIsItsPartFiles(t *testing.T) {
-	dir := t.TempDir()
-	if _, _, err := formatstest.Drain(t.Context(), Files(Options{}, dir), 1); !errors.Is(err, stream.ErrInput) {
+func TestAFolderOfParquetFilesHasItsPartitionsAsColumns(t *testing.T) {
+	if _, _, err := formatstest.Drain(t.Context(), Files(Options{}, t.TempDir()), 1); !errors.Is(err, stream.ErrInput) {
 		t.Errorf("empty: %v", err)
 	}
-	for name, content := range map[string]string{
+	reading{want: two}.check(t, Files(Options{}, folderOf(t, members{
 		"part-0": asParquet(t, []edgeRow[int64, int64]{{1, 2, 4}}), "day=2/part-0": asParquet(t, []edgeRow[int64, int64]{{2, 3, 5}}),
 		"_SUCCESS": "{}", ".part-0.crc": "\x00", "_temporary/part-1": "7 8 9\n",
-	} {
-		path := filepath.Join(dir, name)
-		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(content), 0o600)); err != nil {
-			t.Fatal(err)
+	})))
+	type row struct {
+		Dst, Km int64
+	}
+	reading{want: two}.check(t, Files(Options{}, folderOf(t, members{"src=1/p": asParquet(t, []row{{2, 4}}), "src=2/p": asParquet(t, []row{{3, 5}})})))
+}
+
+// withFooter returns a Parquet file whose footer has been changed.
+func withFooter(tb testing.TB, content string, change func(*looseFooter)) string {
+	start := len(content) - 8 - int(binary.LittleEndian.Uint32([]byte(content[len(content)-8:])))
+	var footer looseFooter
+	if err := thrift.Unmarshal(new(thrift.CompactProtocol), []byte(content[start:len(content)-8]), &footer); err != nil {
+		tb.Fatal(err)
+	}
+	change(&footer)
+	data, err := thrift.Marshal(new(thrift.CompactProtocol), &footer)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return content[:start] + string(binary.LittleEndian.AppendUint32(data, uint32(len(data)))) + "PAR1"
+}
+
+type looseFooter struct {
+	Version   int32                  `thrift:"1,required"`
+	Schema    []format.SchemaElement `thrift:"2,required"`
+	NumRows   int64                  `thrift:"3,required"`
+	RowGroups []format.RowGroup      `thrift:"4,required"`
+	Keys      []loneKey              `thrift:"5,optional"`
+}
+
+type loneKey struct {
+	Key string `thrift:"1,required"`
+}
+
+func TestAColumnThatIsNotReadCostsNoMemoryAndNoError(t *testing.T) {
+	type row struct {
+		U, V, Cost int64
+		Blob       string
+	}
+	large := asParquet(t, slices.Repeat([]row{{1, 2, 4, strings.Repeat("x", 1<<10)}}, 20<<10), parquet.PageBufferSize(32<<20))
+	broken := withFooter(t, large, func(f *looseFooter) { f.RowGroups[0].Columns[3].MetaData.DataPageOffset++ })
+	for _, content := range []string{large, broken} {
+		sink := stream.NewSink(t.Context(), stream.NewNames(smallLease()), smallLease(), 1, func(int, []stream.Edge) error { return nil })
+		if err := Files(Options{}, write(t, content)).Edges(t.Context(), sink); err != nil {
+			t.Error(err)
 		}
 	}
-	reading{want: two}.check(t, Files(Options{}, dir))
+}
+
+func TestRequirementsAndCoordinatesMayBeInParquet(t *testing.T) {
+	type row struct {
+		Place    string
+		Lon, Lat float64
+		Used     bool
+		Tags     []string
+	}
+	path := write(t, asParquet(t, []row{{"town, 1", 8, 47, true, nil}, {"New York", -74, 41, false, []string{"x"}}}, parquet.MaxRowsPerRowGroup(1)))
+	l, err := LoadList(t.Context(), path, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, err := interpret(l, "nodes"); got != "town, 1|New York" || len(l.Warnings()) != 1 {
+		t.Errorf("%q, %v, with the warnings %q", got, err, l.Warnings())
+	}
+	if points, err := ReadCoordinates(t.Context(), path, has); points["New York"] != (Point{-74, 41}) {
+		t.Errorf("%v, %v", points, err)
+	}
 }
 
 func FuzzParquet(f *testing.F) {

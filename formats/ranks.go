@@ -25,18 +25,18 @@ import (
 
 // A plan says who reads what.
 type plan struct {
-	Names   []string
-	Sizes   []int64 // as rank 0 sees them; −1 for what is no regular file
-	Readers []int   // the rank of each file; nil if all read a piece of the only one
-	Cuts    []int64 // of that file, if it is text
+	Names, Members []string // as in a [file.File]
+	Sizes          []int64  // as rank 0 sees them; −1 for what is no regular file
+	Readers        []int    // the rank of each file; nil if all read a piece of the only one
+	Cuts           []int64  // of that file, if it is text
 }
 
 func (d plan) isDivided() bool { return len(d.Readers) < len(d.Names) }
 
 // A reply is what one rank has found in its share, and sends to rank 0.
 type reply struct {
-	Found []shard.Content // in its files, or its piece
-	Marks []string        // those of [table.MissingMarks] that are among its nodes
+	Found [][]shard.Content // in each of its files, or its piece
+	Marks []string          // those of [table.MissingMarks] that are among its nodes
 }
 
 // A share is a rank's part in reading an input.
@@ -60,7 +60,7 @@ func (in *Input) readShare(ctx context.Context, group *cluster.Group, sink *stre
 	if s.isDivided() {
 		own.Found, err = in.readPiece(ctx, sink)
 	} else {
-		own.Found, err = in.read(ctx, sink, s.filesOf(group.Rank(), in.files), func(string, shard.Content) {})
+		own.Found, err = in.read(ctx, sink, s.filesOf(group.Rank(), in.files), func(shard.Content) {})
 	}
 	if err != nil || again {
 		return err
@@ -70,14 +70,14 @@ func (in *Input) readShare(ctx context.Context, group *cluster.Group, sink *stre
 		return err
 	}
 	for _, r := range s.replies[1:] {
-		if s.isDivided() && r.Found[0].Account.Fault != nil {
-			return public(r.Found[0].Account.Fault)
+		if s.isDivided() && r.Found[0][0].Account.Fault != nil {
+			return public(r.Found[0][0].Account.Fault)
 		}
 	}
 	s.replies[0] = own
 	found := s.contents()
-	for i, c := range found {
-		in.watcher.matchHeaders(s.Names[i], c)
+	for _, c := range found {
+		in.watcher.matchHeaders(c)
 	}
 	return in.conclude(found, func(mark string) bool {
 		return slices.ContainsFunc(s.replies, func(r reply) bool { return slices.Contains(r.Marks, mark) })
@@ -96,7 +96,7 @@ func (in *Input) takeShare(ctx context.Context, group *cluster.Group, sink *stre
 	}
 	in.files = nil
 	for i, name := range in.share.Names {
-		f, d := file.File{Name: name}, in.share.plan
+		f, d := file.File{Name: name, Member: in.share.Members[i]}, in.share.plan
 		if in.files = append(in.files, f); (d.isDivided() || d.Readers[i] == group.Rank()) && (!f.IsShared() || sizeOf(f) != d.Sizes[i]) {
 			return &Error{File: name, Message: fmt.Sprintf("rank %d does not find the file that rank 0 does; all need the edges at the same paths", group.Rank())}
 		}
@@ -117,7 +117,7 @@ func (in *Input) assign(ctx context.Context, ranks int, lease *stream.Lease) (d 
 	const leastDivided = 4 << 20
 	order := make([]int, len(in.files))
 	for i, f := range in.files {
-		d.Names, d.Sizes, order[i] = append(d.Names, f.Name), append(d.Sizes, sizeOf(f)), i
+		d.Names, d.Members, d.Sizes, order[i] = append(d.Names, f.Name), append(d.Members, f.Member), append(d.Sizes, sizeOf(f)), i
 	}
 	if len(in.files) == 1 && d.Sizes[0] >= leastDivided && in.files[0].IsShared() {
 		var divided bool
@@ -148,7 +148,8 @@ func (in *Input) assign(ctx context.Context, ranks int, lease *stream.Lease) (d 
 func (in *Input) divide(ctx context.Context, ranks int, lease *stream.Lease) (cuts []int64, divided bool, err error) {
 	var head int64
 	job := edges.Job{Options: in.options, Charge: lease.Reserve, Count: func(bytes int) { head += int64(bytes) }, Tell: func(string) {}}
-	c, _, fault := job.Look(ctx, in.files[0])
+	found, fault := job.Look(ctx, in.files[0])
+	c := found[0]
 	divided = fault == nil && c.Divisible // the full reading reports a fault better
 	if !divided || columnar.IsParquet(in.files[0]) {
 		return nil, divided, nil
@@ -167,7 +168,7 @@ func (d plan) filesOf(rank int, files []file.File) (own []file.File) {
 }
 
 // readPiece reads the rank's piece of the only file.
-func (in *Input) readPiece(ctx context.Context, sink *stream.Sink) (found []shard.Content, err error) {
+func (in *Input) readPiece(ctx context.Context, sink *stream.Sink) (_ [][]shard.Content, err error) {
 	s, f, rank := in.share, in.files[0], in.share.group.Rank()
 	lease := sink.NewLease()
 	defer lease.Release()
@@ -182,27 +183,27 @@ func (in *Input) readPiece(ctx context.Context, sink *stream.Sink) (found []shar
 	if err := job.AddWriters(sink, sink.Workers()); err != nil {
 		return nil, err
 	}
-	var c shard.Content
+	found := []shard.Content{{}}
 	switch {
 	case s.Cuts == nil:
-		c, err = job.Read(ctx, f)
+		found, err = job.Read(ctx, f)
 		if fault, ok := errors.AsType[*text.Error](err); ok && rank > 0 && !s.gathered {
-			c.Account.Fault, err = fault, nil // an earlier piece may have one too
+			found[0].Account.Fault, err = fault, nil // an earlier piece may have one too
 		}
 	case rank == 0:
 		f.Length, job.Piece.Others = s.Cuts[1], s.accounts
-		c, err = job.Read(ctx, f)
+		found, err = job.Read(ctx, f)
 	default:
 		err = f.ReadBetween(ctx, s.Cuts[rank], s.Cuts[rank+1], job.Count, func(piece io.Reader) (err error) {
 			job.Piece.Text = piece
-			c, err = job.Read(ctx, f)
+			found, err = job.Read(ctx, f)
 			return err
 		})
-		if c.Account.Fault != nil && s.gathered {
+		if found[0].Account.Fault != nil && s.gathered {
 			err = stream.ErrChanged
 		}
 	}
-	return []shard.Content{c}, cmp.Or(ctx.Err(), public(err))
+	return [][]shard.Content{found}, cmp.Or(ctx.Err(), public(err))
 }
 
 func (s *share) gather(own reply) (err error) {
@@ -219,7 +220,7 @@ func (s *share) accounts() (accounts []shard.Account, err error) {
 		return nil, err
 	}
 	for _, r := range s.replies[1:] {
-		accounts = append(accounts, r.Found[0].Account)
+		accounts = append(accounts, r.Found[0][0].Account)
 	}
 	return accounts, nil
 }
@@ -227,11 +228,11 @@ func (s *share) accounts() (accounts []shard.Account, err error) {
 // contents returns what was found in each file, in the order of the files.
 func (s *share) contents() (found []shard.Content) {
 	if s.isDivided() {
-		return s.replies[0].Found
+		return s.replies[0].Found[0]
 	}
 	taken := make([]int, len(s.replies))
 	for _, rank := range s.Readers {
-		found = append(found, s.replies[rank].Found[taken[rank]])
+		found = append(found, s.replies[rank].Found[taken[rank]]...)
 		taken[rank]++
 	}
 	return found

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
@@ -28,21 +29,25 @@ func (in *Input) CheckRows(ctx context.Context) error {
 	if err := in.begin(); err != nil {
 		return err
 	}
-	var first, firstName string
+	var all []shard.Content
 	for _, f := range in.files {
-		c, _, err := in.look(ctx, f)
+		found, err := in.look(ctx, f)
+		if all = append(all, found...); err != nil {
+			return err
+		}
+	}
+	var first, firstName string
+	for _, c := range all {
 		kind, _, _ := strings.Cut(c.Description, ":")
 		layout := kind + strings.Trim(c.Heading, text.ByteOrderMark+"\r\n")
 		switch {
-		case err != nil:
-			return err
 		case c.Description == shard.NoEdges:
 		case !c.HasRows:
-			return &Error{File: f.Name, Message: fmt.Sprintf("--rows needs a row of text for each edge, as in a table, but this is %s", kind)}
+			return &Error{File: c.File, Message: fmt.Sprintf("--rows needs a row of text with all of each edge, as in a table, but this is %s", c.Description)}
 		case firstName == "":
-			first, firstName = layout, f.Name
+			first, firstName = layout, c.File
 		case layout != first && (c.Heading != "" || !strings.HasPrefix(first, kind)): // a file that was split has one header
-			return &Error{File: f.Name, Message: fmt.Sprintf("has another header or delimiter than %s, so --rows cannot make one table of them", firstName)}
+			return &Error{File: c.File, Message: fmt.Sprintf("has another header or delimiter than %s, so --rows cannot make one table of them", firstName)}
 		}
 	}
 	return nil
@@ -88,9 +93,10 @@ func (in *Input) selectRows(ctx context.Context, job edges.Job, rows *shard.Sele
 	headed := false
 	for _, f := range in.files {
 		if !headed {
-			c, _, err := in.look(ctx, f)
-			if headed = c.Description != shard.NoEdges || c.Names != nil; headed && err == nil {
-				err = rows.Write(c.Heading)
+			found, err := in.look(ctx, f)
+			first := slices.IndexFunc(found, func(c shard.Content) bool { return c.Description != shard.NoEdges || c.Names != nil })
+			if headed = first >= 0; headed && err == nil {
+				err = rows.Write(found[first].Heading)
 			}
 			if err != nil {
 				return err

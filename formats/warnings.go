@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
 )
@@ -46,9 +47,9 @@ func (w *watcher) tell(warning string) {
 }
 
 // matchHeaders takes a file that has been read, and looks for a header that is meant for another.
-func (w *watcher) matchHeaders(name string, c shard.Content) {
+func (w *watcher) matchHeaders(c shard.Content) {
 	w.mu.Lock()
-	warning := name + ": holds only a header, which is not applied to the files that have none; join them with cat, or give --from, --to and --weight as numbers"
+	warning := c.File + ": holds only a header, which is not applied to the files that have none; join them with cat, or give --from, --to and --weight as numbers"
 	if c.Names != nil && !slices.Contains(w.lone, warning) {
 		w.lone = append(w.lone, warning)
 	}
@@ -78,9 +79,13 @@ func (in *Input) doubtWhole(has func(name string) bool) {
 		if other := slices.IndexFunc(in.found, func(c shard.Content) bool {
 			return hasHeader(c) && c.Columns.Guessed != in.found[first].Columns.Guessed
 		}); other >= 0 {
-			in.doubts = append(in.doubts, fmt.Sprintf("%s and %s name their ends differently, but both are read as edges", in.files[first].Name, in.files[other].Name))
+			in.doubts = append(in.doubts, fmt.Sprintf("%s and %s name their ends differently, but both are read as edges", in.found[first].File, in.found[other].File))
 		}
 	}
+	if blank := slices.DeleteFunc(slices.Clone(in.found), func(c shard.Content) bool { return !c.BlankNodes }); len(blank) > 1 {
+		in.doubts = append(in.doubts, fmt.Sprintf("%s and %s both have blank nodes, and those with the same label are taken as one; in RDF that holds only if the files were split from one", blank[0].File, blank[1].File))
+	}
+	in.doubtSets()
 	for _, mark := range table.MissingMarks {
 		warning := table.DoubtMissing(mark)
 		if has(mark) && !slices.ContainsFunc(said, func(w string) bool { return strings.HasSuffix(w, ": "+warning) }) {
@@ -90,4 +95,37 @@ func (in *Input) doubtWhole(has func(name string) bool) {
 	for _, warning := range in.doubts {
 		in.watcher.tell(warning)
 	}
+}
+
+// doubtSets warns of members that are read or left out by no more than a guess.
+func (in *Input) doubtSets() {
+	if in.options.Members != "" {
+		return
+	}
+	firsts, doubted := map[string]shard.Content{}, map[string]bool{}
+	for _, c := range in.found {
+		if c.Member == "" || c.Description == shard.NoEdges {
+			continue
+		}
+		set := c.File[:max(0, len(c.File)-len(c.Member))]
+		if first, ok := firsts[set]; !ok {
+			firsts[set] = c
+		} else if doubt, _ := shard.DoubtMembers(first, c); doubt != "" && !doubted[set] {
+			in.doubts, doubted[set] = append(in.doubts, doubt), true
+		}
+	}
+	for _, set := range in.sets() {
+		if left := set.left[file.AboutNodes]; len(left) > 0 {
+			in.doubts = append(in.doubts, fmt.Sprintf("%s: left out as being about nodes: %s; --members chooses the files with edges", set.name, file.Some(left)))
+		}
+	}
+}
+
+// PrizeWarnings lists what may not be meant if the problem has prizes, once the input has been read:
+// costs that look like the confidences of a biological network.
+func (in *Input) PrizeWarnings() (warnings []string) {
+	if i := slices.IndexFunc(in.found, func(c shard.Content) bool { return c.BesidePrizes != "" }); i >= 0 {
+		return []string{in.found[i].File + ": " + in.found[i].BesidePrizes}
+	}
+	return nil
 }

@@ -46,16 +46,26 @@ func (a *app) inspect(ctx context.Context, args []string) error {
 	if err := cmp.Or(err, checkInputs(paths)); err != nil {
 		return err
 	}
-	shown := 0
+	files := 0
 	for preview, err := range input.Inspect(budget.With(ctx, memory.lease)) {
-		if shown++; shown > mostFiles {
-			return printOut(fmt.Sprintf("only the first %d files are shown\n", mostFiles))
+		// Of further files, only those with a fault or a doubt are shown.
+		if files++; files <= mostFiles || err != nil || len(preview.Warnings) > 0 && files <= 2*mostFiles {
+			err = cmp.Or(printOut(printable(describePreview(preview, err == nil))), err)
 		}
-		if err := cmp.Or(printOut(printable(describePreview(preview, err == nil))), err); err != nil {
+		if err != nil {
 			return err
 		}
 	}
-	return nil
+	var rest string
+	if files > mostFiles {
+		rest = fmt.Sprintf("only the first %d files are shown\n", mostFiles)
+	}
+	for _, note := range input.Notes() {
+		if strings.Contains(note, ": left out ") {
+			rest += note + "\n"
+		}
+	}
+	return printOut(printable(rest))
 }
 
 func describePreview(p formats.Preview, readable bool) string {

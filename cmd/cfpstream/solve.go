@@ -220,11 +220,14 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		return err
 	}
 	j.said.add(j.caveats(result)...)
-	warnings := j.warnings()
 	points, err := j.points(ctx, result)
 	if err != nil {
 		return err
 	}
+	if j.format() == formats.GeoJSON && !areDegrees(points) {
+		j.said.add("GeoJSON wants degrees of longitude and latitude, but these coordinates are out of their range, as metres or swapped axes are; convert them, or assign the projection in your GIS")
+	}
+	warnings := j.warnings()
 
 	err = a.staged.publish(
 		output{j.rows, func(w io.Writer) error { // first, so that the report has its pass
@@ -276,4 +279,13 @@ func (j *solveJob) points(ctx context.Context, r *cfp.Result) (map[string]format
 		return j.input.Coordinates(isWanted), nil
 	}
 	return formats.ReadCoordinates(budget.With(ctx, j.memory.lease), j.coordinates, isWanted)
+}
+
+func areDegrees(points map[string]formats.Point) bool {
+	for _, p := range points {
+		if math.Abs(p.X) > 360 || math.Abs(p.Y) > 90 {
+			return false
+		}
+	}
+	return true
 }

@@ -36,6 +36,9 @@ func (j *job) warnOfProblem(skipped, alike []string) {
 	if prizes, _ := j.input.Prizes(); len(prizes) > 0 && (j.prizes != "" || len(j.lists) > 0 && !j.wantsPrizes()) {
 		j.said.add("the input's own prizes and root are not used, as flags state the problem; --prize-scale 1 without --prizes keeps them")
 	}
+	if j.wantsPrizes() {
+		j.said.add(j.input.PrizeWarnings()...)
+	}
 	if len(skipped) > 0 {
 		const most = 50
 		var names []string

@@ -1,5 +1,5 @@
 // Package archive decompresses a stream, whose compression it finds from the content: gzip, zstd,
-// s2, bzip2, xz, lz4, or a zip or tar of one file.
+// s2, bzip2, xz, lz4, and zip or tar.
 package archive
 
 import (
@@ -38,17 +38,18 @@ type codec struct {
 	name    string
 	matches func(head []byte) bool
 	open    func(src *bufio.Reader, m means) (io.Reader, error)
+	entries func(src *bufio.Reader) nextEntry // instead, for a container
 }
 
 var codecs = []codec{
-	{"gzip", hasMagic("\x1f\x8b"), openGzip},
-	{"lz4", isLZ4, openLZ4},
-	{"zstd", isZstd, openZstd},
-	{"s2", hasMagic("\xff\x06\x00\x00S2sTwO", "\xff\x06\x00\x00sNaPpY"), openS2},
-	{"bzip2", isBzip2, openBzip2},
-	{"xz", hasMagic(xzMagic), openXZ},
-	{"zip", hasMagic(zipEntryMagic, "PK\x05\x06"), openZip},
-	{"tar", isTar, openTar},
+	{"gzip", hasMagic("\x1f\x8b"), openGzip, nil},
+	{"lz4", isLZ4, openLZ4, nil},
+	{"zstd", isZstd, openZstd, nil},
+	{"s2", hasMagic("\xff\x06\x00\x00S2sTwO", "\xff\x06\x00\x00sNaPpY"), openS2, nil},
+	{"bzip2", isBzip2, openBzip2, nil},
+	{"xz", hasMagic(xzMagic), openXZ, nil},
+	{"zip", hasMagic(zipEntryMagic, "PK\x05\x06"), nil, zipEntries},
+	{"tar", isTar, nil, tarEntries},
 }
 
 func hasMagic(magics ...string) func([]byte) bool {
@@ -80,13 +81,19 @@ type Reader struct {
 	cancel            func()
 	running           sync.WaitGroup
 	parallel, cramped atomic.Bool
+
+	wantsMembers bool
+	members      *members // if they were wanted, and there are any
+	outer        *Reader  // of a member
 }
 
 // IsParallel reports whether several threads have been decoding.
-func (r *Reader) IsParallel() bool { return r.parallel.Load() }
+func (r *Reader) IsParallel() bool {
+	return r.parallel.Load() || r.outer != nil && r.outer.IsParallel()
+}
 
 // IsCramped reports whether that has been given up for lack of room.
-func (r *Reader) IsCramped() bool { return r.cramped.Load() }
+func (r *Reader) IsCramped() bool { return r.cramped.Load() || r.outer != nil && r.outer.IsCramped() }
 
 // Close waits for the goroutines, one of which may be reading the source.
 func (r *Reader) Close() {
@@ -105,14 +112,17 @@ type means struct {
 	memory Memory
 }
 
-// Open returns the content of source. Unless that fails, the caller closes it. If source has a method
-// Abort, closing calls that to end any wait for it.
+// Open returns the content of source, in which a zip or tar archive must hold one file. Unless that
+// fails, the caller closes it. If source has a method Abort, closing calls that to end any wait for it.
 func Open(ctx context.Context, source io.Reader, memory Memory, threads Threads) (*Reader, error) {
-	ctx, cancel := context.WithCancel(ctx)
-	r := &Reader{source: source, cancel: cancel}
+	return open(ctx, &Reader{source: source}, memory, threads)
+}
+
+func open(ctx context.Context, r *Reader, memory Memory, threads Threads) (*Reader, error) {
+	ctx, r.cancel = context.WithCancel(ctx)
 	m := means{threads, r, ctx, memory}
-	content, err := m.unwrap(source)
-	if err == nil && r.Compression != "" {
+	content, err := m.unwrap(r.source)
+	if err == nil && r.Compression != "" && r.members == nil {
 		content, err = m.readAhead(content)
 	}
 	if err != nil {
@@ -125,7 +135,7 @@ func Open(ctx context.Context, source io.Reader, memory Memory, threads Threads)
 
 // unwrap puts a decoder on r for each of its layers.
 func (m means) unwrap(r io.Reader) (io.Reader, error) {
-	for layers := []string(nil); ; {
+	for m.members == nil {
 		below := &watchedReader{r: r}
 		src := newSource(below)
 		head, _ := src.Peek(sniffSize)
@@ -134,19 +144,29 @@ func (m means) unwrap(r io.Reader) (io.Reader, error) {
 		}
 		i := slices.IndexFunc(codecs, func(c codec) bool { return c.matches(head) })
 		if i < 0 {
-			m.Compression = strings.Join(layers, " in ")
 			return src, nil
 		}
-		if len(layers) == maxLayers {
+		if strings.Count(m.Compression, " in ")+1 == maxLayers {
 			return nil, input.Errorf("archives are nested more than %d deep", maxLayers)
 		}
-		d := &decoder{name: codecs[i].name, below: below, means: m}
+		c := codecs[i]
+		m.Compression = strings.TrimSuffix(c.name+" in "+m.Compression, " in ")
+		d := &decoder{name: c.name, below: below, means: m}
 		var err error
-		if d.r, err = codecs[i].open(src, m); err != nil {
+		switch {
+		case c.entries == nil:
+			d.r, err = c.open(src, m)
+		case m.wantsMembers:
+			m.members = &members{next: c.entries(src), kind: *d}
+		default:
+			d.r, err = (&members{next: c.entries(src), kind: *d}).onlyFile()
+		}
+		if err != nil {
 			return nil, d.blame(unexpected(err))
 		}
-		r, layers = d, slices.Insert(layers, 0, d.name)
+		r = d
 	}
+	return nil, nil
 }
 
 func newSource(r io.Reader) *bufio.Reader { return bufio.NewReaderSize(r, sourceBuffer) }

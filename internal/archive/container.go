@@ -11,7 +11,6 @@ import (
 	"hash/crc32"
 	"io"
 	"math"
-	"path"
 	"slices"
 	"strings"
 
@@ -20,72 +19,15 @@ import (
 	"github.com/cfpstream/cfpstream/internal/input"
 )
 
-// onlyFile reads the one file of a zip or tar archive, and fails at its end if
-// there is another.
-type onlyFile struct {
-	io.Reader
-	name string
-	// next moves to the archive's next entry, or returns io.EOF.
-	next   func() (name string, content io.Reader, err error)
-	advice string
-}
-
-func openOnlyFile(advice string, next func() (string, io.Reader, error)) (io.Reader, error) {
-	f := &onlyFile{next: next, advice: advice}
-	var err error
-	if f.name, f.Reader, err = f.nextFile(); err == io.EOF {
-		return nil, input.Errorf("the archive holds no file")
-	}
-	return f, err
-}
-
-// nextFile skips folders, and the companions that macOS adds to each file.
-func (f *onlyFile) nextFile() (string, io.Reader, error) {
-	for {
-		name, content, err := f.next()
-		switch base := path.Base(name); {
-		case err != nil:
-			return "", nil, err
-		case isOfficePart(name):
-			return "", nil, input.Errorf("this is a spreadsheet or other office document; save the sheet as CSV")
-		case !strings.HasSuffix(name, "/") && !strings.HasPrefix(base, "._") && base != ".DS_Store":
-			return name, content, nil
-		}
-		if _, err := io.Copy(io.Discard, content); err != nil {
-			return "", nil, err
-		}
-	}
-}
-
-func isOfficePart(name string) bool {
-	top, _, _ := strings.Cut(name, "/")
-	switch top {
-	case "[Content_Types].xml", "_rels", "xl", "docProps", "mimetype":
-		return true
-	}
-	return false
-}
-
-func (f *onlyFile) Read(p []byte) (int, error) {
-	n, err := f.Reader.Read(p)
-	if err == io.EOF {
-		var other string
-		if other, _, err = f.nextFile(); err == nil {
-			err = input.Errorf("the archive holds several files (%q, %q); pipe in the right one with %s", f.name, other, f.advice)
-		}
-	}
-	return n, err
-}
-
 func isTar(head []byte) bool {
 	return len(head) >= 265 && hasMagic("ustar\x0000", "ustar  \x00")(head[257:])
 }
 
-func openTar(src *bufio.Reader, _ means) (io.Reader, error) {
+func tarEntries(src *bufio.Reader) nextEntry {
 	const block = 512
 	rest := &io.LimitedReader{R: src, N: math.MaxInt64} // which counts
 	archive := tar.NewReader(rest)
-	return openOnlyFile("tar -xOf ARCHIVE FILE", func() (string, io.Reader, error) {
+	return func() (string, io.Reader, error) {
 		for {
 			before := rest.N
 			h, err := archive.Next()
@@ -103,7 +45,7 @@ func openTar(src *bufio.Reader, _ means) (io.Reader, error) {
 				return h.Name, archive, nil
 			}
 		}
-	})
+	}
 }
 
 // expectEnd returns io.EOF if only padding follows an archive. By reading on, it lets a
@@ -127,8 +69,8 @@ type zipHeader struct {
 	NameLength, ExtraLength     uint16
 }
 
-func openZip(src *bufio.Reader, _ means) (io.Reader, error) {
-	return openOnlyFile("unzip -p ARCHIVE FILE", func() (string, io.Reader, error) { return nextZipEntry(src) })
+func zipEntries(src *bufio.Reader) nextEntry {
+	return func() (string, io.Reader, error) { return nextZipEntry(src) }
 }
 
 func nextZipEntry(src *bufio.Reader) (string, io.Reader, error) {

@@ -25,6 +25,7 @@ type column struct {
 	decimal  bool
 	scale    int
 	uuid     bool
+	repeated bool   // it is a list or a map, and no leaf
 	unusable string // what it holds, if that is neither names nor numbers
 }
 
@@ -54,6 +55,11 @@ func columnOf(leaf *parquet.Column) column {
 	return c
 }
 
+// isReadable reports whether [values.text] spells the values.
+func (c *column) isReadable() bool {
+	return !c.repeated && (c.unusable == "" || c.kind == parquet.Boolean)
+}
+
 // isWhole reports whether the values are integers as they stand.
 func (c *column) isWhole() bool {
 	return (c.kind == parquet.Int32 || c.kind == parquet.Int64) && c.scale == 0
@@ -77,6 +83,8 @@ type values struct {
 
 func valuesOf(data encoding.Values) (v values) {
 	switch data.Kind() {
+	case encoding.Boolean:
+		v.bytes = data.Boolean()
 	case encoding.Int32:
 		v.int32s = data.Int32()
 	case encoding.Int64:
@@ -122,6 +130,8 @@ func (v *values) number(c *column, i int) float64 {
 func (v *values) text(c *column, i int, buffer *[]byte) string {
 	b := (*buffer)[:0]
 	switch {
+	case c.kind == parquet.Boolean:
+		b = strconv.AppendBool(b, v.bytes[i/8]>>(i%8)&1 == 1)
 	case c.kind == parquet.Double || c.kind == parquet.Float:
 		b = text.AppendNumber(b, v.number(c, i))
 	case c.unsigned:

@@ -9,12 +9,15 @@ import (
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // A cursor goes through one column of a row group, a page at a time.
 type cursor struct {
 	column
 	pages parquet.Pages
+	nulls []int32 // as in [pages], for those that are left
 	page  parquet.Page
 
 	values  values
@@ -26,8 +29,20 @@ type cursor struct {
 	buffer  []byte
 }
 
-func (r *reader) newCursor(c column, group int) *cursor {
-	return &cursor{column: c, pages: r.file.RowGroups()[group].ColumnChunks()[c.index].Pages()}
+func (r *reader) newCursor(p pages) *cursor {
+	return &cursor{column: p.column, nulls: p.nulls, pages: r.file.RowGroups()[p.group].ColumnChunks()[p.index].Pages()}
+}
+
+// leaseCursor returns a cursor whose memory is in lease.
+func (r *reader) leaseCursor(c column, group int, lease *stream.Lease) (*cursor, error) {
+	p, err := r.pagesOf(c, group)
+	if err != nil {
+		return nil, err
+	}
+	if err := lease.Reserve(p.bytes); err != nil {
+		return nil, r.Blame(err)
+	}
+	return r.newCursor(p), nil
 }
 
 func (c *cursor) close() {
@@ -39,7 +54,13 @@ func (c *cursor) close() {
 func (c *cursor) fill() (err error) {
 	for c.left == 0 {
 		parquet.Release(c.page)
-		if c.page, err = c.pages.ReadPage(); err != nil {
+		c.page, err = c.pages.ReadPage()
+		nulls := append(c.nulls, -1)[0]
+		// A page without values may have no bytes at all, which the library tries to decompress.
+		if c.nulls = c.nulls[min(1, len(c.nulls)):]; err != nil && nulls >= 0 && c.level > 0 || err != nil && nulls == 0 {
+			c.page, c.left, c.levels = nil, int(nulls), make([]byte, nulls)
+			continue
+		} else if err != nil {
 			return damage{err}
 		}
 		data := c.page.Data()
@@ -92,14 +113,22 @@ func (c *cursor) nextOrNull() string {
 	return c.text(0)
 }
 
-// bytesToDecode returns what a cursor takes, from the headers of its pages. The library holds
-// two pages and the dictionary, each in up to three forms, in buffers of rounded sizes.
-func (r *reader) bytesToDecode(c column, group int) (int64, error) {
+// pages describes those of one column in a row group.
+type pages struct {
+	column
+	group int
+	bytes int64   // that a cursor takes
+	nulls []int32 // for each page of data, its rows if all are null, or else −1
+}
+
+// pagesOf reads their headers. The library holds two pages and the dictionary, each in up to three
+// forms, in buffers of rounded sizes.
+func (r *reader) pagesOf(c column, group int) (p pages, err error) {
 	const codecBytes = 1 << 18
-	chunk := &r.file.Metadata().RowGroups[group].Columns[c.index].MetaData
+	chunk := &r.groups[group].Columns[c.index].MetaData
 	start := cmp.Or(chunk.DictionaryPageOffset, chunk.DataPageOffset)
 	if chunk.NumValues != r.file.RowGroups()[group].NumRows() {
-		return 0, damage{errors.New("a column has more or fewer values than its rows")}
+		return p, damage{errors.New("a column has more or fewer values than its rows")}
 	}
 	var dictionary, page int64
 	buffered := bufio.NewReaderSize(nil, 256)
@@ -108,19 +137,23 @@ func (r *reader) bytesToDecode(c column, group int) (int64, error) {
 		buffered.Reset(section)
 		var h format.PageHeader
 		if err := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(buffered)).Decode(&h); err != nil {
-			return 0, damage{err}
+			return p, damage{err}
 		}
 		read, _ := section.Seek(0, io.SeekCurrent) // which cannot fail
 		if at += read - int64(buffered.Buffered()) + int64(h.CompressedPageSize); h.CompressedPageSize < 0 || at > end {
-			return 0, damage{errors.New("a page runs past its column")}
+			return p, damage{errors.New("a page runs past its column")}
 		}
 		count := max(h.DataPageHeader.V.NumValues, h.DataPageHeaderV2.V.NumValues, h.DictionaryPageHeader.V.NumValues)
 		size := int64(h.CompressedPageSize) + int64(h.UncompressedPageSize) + max(int64(h.UncompressedPageSize), 8*int64(count)) + 5*int64(count)
 		if h.Type == format.DictionaryPage {
 			dictionary = max(dictionary, size)
-		} else {
-			page = max(page, size)
+			continue
+		}
+		page, p.nulls = max(page, size), append(p.nulls, -1)
+		if v2 := h.DataPageHeaderV2.V; h.Type == format.DataPageV2 && v2.NumValues == v2.NumNulls {
+			p.nulls[len(p.nulls)-1] = v2.NumNulls
 		}
 	}
-	return codecBytes + 3*dictionary/2 + 2*page, nil
+	p.column, p.group, p.bytes = c, group, codecBytes+3*dictionary/2+2*page
+	return p, nil
 }

@@ -7,17 +7,18 @@ package columnar
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
+	"math"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 	"golang.org/x/sync/semaphore"
 
 	"github.com/cfpstream/cfpstream/formats/internal/file"
@@ -40,7 +41,9 @@ type reader struct {
 	*shard.Shard
 	source  *os.File
 	file    *parquet.File
-	columns []column // those with one value in a row
+	groups  []format.RowGroup
+	rows    int64
+	columns []column
 	records *table.Records
 }
 
@@ -54,7 +57,7 @@ func Read(ctx context.Context, s *shard.Shard, count func(int)) (err error) {
 	if err := r.guard(r.open); err != nil {
 		return err
 	}
-	if r.file.NumRows() == 0 {
+	if r.rows == 0 {
 		s.Description = shard.NoEdges
 		return nil
 	}
@@ -84,33 +87,10 @@ func (r *reader) guard(work func() error) (err error) {
 	return work()
 }
 
-func (r *reader) open() error {
-	const bytesPerFooterByte = 24 // once decoded
-	info, err := r.source.Stat()
-	if err != nil {
-		return err
-	}
-	var tail [8]byte
-	if _, err := r.source.ReadAt(tail[:], max(0, info.Size()-8)); err != nil && err != io.EOF {
-		return err
-	}
-	footer := int64(binary.LittleEndian.Uint32(tail[:]))
-	if string(tail[4:]) != magic || footer > info.Size() {
-		return r.ErrorAt(0, "the Parquet file lacks its index at the end; it is cut off, or still being written")
-	}
-	if err := r.Lease.Reserve(bytesPerFooterByte * footer); err != nil {
-		return r.Blame(err)
-	}
-	if r.file, err = parquet.OpenFile(r.source, info.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true)); err != nil {
-		return damage{err}
-	}
-	return nil
-}
-
 func (r *reader) addColumns(c *parquet.Column) {
 	switch {
-	case c.MaxRepetitionLevel() > 0:
-		r.Left = append(r.Left, text.Quote(strings.Join(c.Path(), ".")))
+	case c.MaxRepetitionLevel() > 0 || isCollection(c):
+		r.columns = append(r.columns, column{name: strings.Join(c.Path(), "."), repeated: true})
 	case c.Leaf():
 		r.columns = append(r.columns, columnOf(c))
 	default:
@@ -120,30 +100,49 @@ func (r *reader) addColumns(c *parquet.Column) {
 	}
 }
 
+// isCollection reports whether a group is a list or a map, which is one repeated field.
+func isCollection(c *parquet.Column) bool {
+	return len(c.Path()) > 0 && len(c.Columns()) == 1 && c.Columns()[0].Repeated()
+}
+
 // layOut samples one column at a time, as a wide file's pages may not fit together.
-func (r *reader) layOut() error {
-	const sampledCells, shown = 1 << 17, 64 // bytes of each
-	r.addColumns(r.file.Root())
-	rows := make([]table.Row, min(r.file.NumRows(), text.SampleRows, int64(sampledCells/max(1, len(r.columns))+1)))
+func (r *reader) layOut() (err error) {
+	const sampledCells = 1 << 17
+	rows := make([]table.Row, min(r.rows, text.SampleRows, int64(sampledCells/max(1, len(r.columns))+1)))
 	lease := stream.NewLease(r.Lease.Reserve)
 	defer lease.Release()
-	if err := lease.Reserve(int64(len(rows) * len(r.columns) * (16 + shown))); err != nil {
+	if err := lease.Reserve(int64(len(rows) * len(r.columns) * (16 + shownBytes))); err != nil {
 		return r.Blame(err)
 	}
-	var names []string
-	for _, c := range r.columns {
-		names = append(names, c.name)
-		rest := rows
-		for g := 0; g < len(r.file.RowGroups()) && len(rest) > 0; g++ {
-			size := min(int64(len(rest)), r.file.RowGroups()[g].NumRows())
-			if err := r.sample(c, g, rest[:size], shown); err != nil {
-				return err
-			}
-			rest = rest[size:]
+	names, asides := make([]string, len(r.columns)), map[int]table.Aside{}
+	for i, c := range r.columns {
+		if names[i] = c.name; c.repeated {
+			asides[i] = table.Aside{Name: c.name, Is: "holds lists or maps", Unusable: true}
 		}
 	}
-	var err error
-	if r.records, err = table.LayOutRecords(r.Shard, "Parquet", names, rows); err != nil {
+	for i := range rows {
+		rows[i].Fields = make([]string, len(names))
+	}
+	// A column that will not be read is sampled only for a warning, so it may fail, and must be small.
+	const smallPages, usualPages = 4 << 20, 32 << 20
+	named, endsKnown, costKnown := table.Named(r.Shard, names, asides)
+	for i, c := range r.columns {
+		switch isText := c.kind == parquet.ByteArray; {
+		case c.repeated:
+		case slices.Contains(named, i) || !endsKnown:
+			err = r.sample(i, rows, math.MaxInt64)
+		case !costKnown && !isText:
+			_ = r.guard(func() error { return r.sample(i, rows, math.MaxInt64) })
+		case !costKnown:
+			_ = r.guard(func() error { return r.sample(i, rows, usualPages) })
+		default:
+			_ = r.guard(func() error { return r.sample(i, rows, smallPages) })
+		}
+		if err = cmp.Or(err, r.Lease.Err()); err != nil {
+			return err
+		}
+	}
+	if r.records, err = table.LayOutRecords(r.Shard, "Parquet", names, asides, rows); err != nil {
 		return r.ErrorAt(0, "%v", err)
 	}
 	for _, i := range r.records.Taken() {
@@ -154,32 +153,46 @@ func (r *reader) layOut() error {
 	return nil
 }
 
-// sample appends a column's first values in a row group to rows. A long one keeps its end,
-// where names with a common start differ.
-func (r *reader) sample(c column, group int, rows []table.Row, shown int) error {
-	if c.unusable != "" {
-		for i := range rows {
-			rows[i].Fields = append(rows[i].Fields, c.unusable)
-		}
-		return nil
+// shownBytes is how much of a value is sampled. A long one keeps its end, where names with a common
+// start differ, and some of its start.
+const shownBytes = 64
+
+// sample fills in a column's first values, unless decoding would take more than so many bytes.
+func (r *reader) sample(column int, rows []table.Row, mostBytes int64) error {
+	c := r.columns[column]
+	for i := 0; i < len(rows) && !c.isReadable(); i++ {
+		rows[i].Fields[column] = c.unusable
 	}
+	for g := 0; g < len(r.groups) && len(rows) > 0 && c.isReadable(); g++ {
+		size := min(int64(len(rows)), r.groups[g].NumRows)
+		if pages, err := r.pagesOf(c, g); err != nil || pages.bytes > mostBytes {
+			return err
+		}
+		if err := r.sampleGroup(column, g, rows[:size]); err != nil {
+			return err
+		}
+		rows = rows[size:]
+	}
+	return nil
+}
+
+func (r *reader) sampleGroup(column, group int, rows []table.Row) error {
 	lease := stream.NewLease(r.Lease.Reserve)
 	defer lease.Release()
-	need, err := r.bytesToDecode(c, group)
-	if err == nil {
-		err = lease.Reserve(need)
-	}
+	at, err := r.leaseCursor(r.columns[column], group, lease)
 	if err != nil {
 		return err
 	}
-	at := r.newCursor(c, group)
 	defer at.close()
 	for i := range rows {
 		if err := at.fill(); err != nil {
 			return err
 		}
 		value := at.nextOrNull()
-		rows[i].Fields = append(rows[i].Fields, strings.Clone(value[max(0, len(value)-shown):]))
+		if len(value) > shownBytes {
+			value = value[:shownBytes/3] + value[len(value)-2*shownBytes/3:]
+		}
+		rows[i].Fields[column] = strings.Clone(value)
 	}
 	return nil
 }
@@ -187,19 +200,17 @@ func (r *reader) sample(c column, group int, rows []table.Row, shown int) error 
 // readGroups shares the row groups among the workers. Where pages are large, fewer work at once.
 func (r *reader) readGroups(ctx context.Context, count func(int)) error {
 	const decodingBytes = 64 << 20
-	groups, room := r.file.Metadata().RowGroups, semaphore.NewWeighted(decodingBytes)
+	groups, room := r.groups, semaphore.NewWeighted(decodingBytes)
 	starts, errs := make([]int64, len(groups)+1), make([]error, len(groups))
 	for g := range groups {
 		starts[g+1] = starts[g] + groups[g].NumRows
 	}
-	if starts[len(groups)] != r.file.NumRows() {
-		return r.ErrorAt(0, "the Parquet data is damaged: it declares %d rows, but its row groups have %d", r.file.NumRows(), starts[len(groups)])
-	}
 	readGroup := func(w *worker, g int) error {
 		var need int64
+		var chunks []pages
 		for _, i := range r.records.Taken() {
-			bytes, err := r.bytesToDecode(r.columns[i], g)
-			if need += bytes; err != nil {
+			p, err := r.pagesOf(r.columns[i], g)
+			if need, chunks = need+p.bytes, append(chunks, p); err != nil {
 				return err
 			}
 		}
@@ -212,8 +223,8 @@ func (r *reader) readGroups(ctx context.Context, count func(int)) error {
 		if err := lease.Reserve(need); err != nil {
 			return r.Blame(err)
 		}
-		defer count(int(float64(r.file.Size()) * float64(groups[g].NumRows) / float64(r.file.NumRows())))
-		return w.read(ctx, g, starts[g], starts[g+1])
+		defer count(int(float64(r.file.Size()) * float64(groups[g].NumRows) / float64(r.rows)))
+		return w.read(ctx, chunks, starts[g], starts[g+1])
 	}
 	// Groups that have begun are finished, so the error is that of the first bad row.
 	var next atomic.Int64
@@ -231,6 +242,6 @@ func (r *reader) readGroups(ctx context.Context, count func(int)) error {
 		})
 	}
 	workers.Wait()
-	r.Edges = uint64(r.file.NumRows())
+	r.Edges = uint64(r.rows)
 	return cmp.Or(errs...)
 }

@@ -3,6 +3,8 @@ package columnar
 import (
 	"context"
 
+	"github.com/parquet-go/parquet-go"
+
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
@@ -18,15 +20,15 @@ type worker struct {
 }
 
 // read adds the rows of a group, which are those from row to end of the file.
-func (w *worker) read(ctx context.Context, group int, row, end int64) error {
+func (w *worker) read(ctx context.Context, chunks []pages, row, end int64) error {
 	w.at = nil
 	defer func() {
 		for _, c := range w.at {
 			c.close()
 		}
 	}()
-	for _, i := range w.records.Taken() {
-		w.at = append(w.at, w.newCursor(w.columns[i], group))
+	for _, p := range chunks {
+		w.at = append(w.at, w.newCursor(p))
 	}
 	for row < end && ctx.Err() == nil {
 		n := int(min(int64(len(w.batch)), end-row))
@@ -51,7 +53,7 @@ func (w *worker) read(ctx context.Context, group int, row, end int64) error {
 
 // add takes the quickest way that the values allow.
 func (w *worker) add(batch []stream.IntEdge, row int64) error {
-	typed := w.readCosts(batch)
+	typed := !w.records.HasConstants() && w.readCosts(batch)
 	if typed && w.readEnds(batch) {
 		return w.writer.AddInts(batch)
 	}
@@ -63,7 +65,9 @@ func (w *worker) add(batch []stream.IntEdge, row int64) error {
 			e, err = w.records.Between(w.at[0].text(i), w.at[1].text(i), batch[i].Cost)
 		} else {
 			for role, c := range w.at {
-				w.fields[taken[role]] = c.text(i)
+				if w.fields[taken[role]] = c.text(i); taken[role] == w.records.Weight() && (c.decimal || c.kind != parquet.ByteArray) {
+					w.fields[taken[role]] = w.records.Respell(w.fields[taken[role]])
+				}
 			}
 			e, err = w.records.Edge(w.fields)
 		}

@@ -25,6 +25,7 @@ type format struct {
 	read func(ctx context.Context, s *shard.Shard) error
 
 	accepts optionSet
+	whole   bool   // a file is a whole graph, with numbers or a problem of its own
 	refusal string // instead of name and read, for a format that is only recognised
 }
 
@@ -46,14 +47,15 @@ var formats = slices.Concat([]format{
 	{name: "sif", read: table.ReadEdges, accepts: tableOptions},
 	{name: "adjlist", read: table.ReadEdges, accepts: tableOptions},
 	{name: "jsonl", recognise: isJSONLines, read: readJSONLines, accepts: columnOptions},
-	{name: "graphml", read: readGraphML, accepts: weightOption},
+	{name: "graphml", read: readGraphML, accepts: weightOption, whole: true},
 	{name: "ntriples", recognise: isNTriples, read: readNTriples},
-	{name: "tntp", recognise: isTNTP, read: readTNTP, accepts: tableOptions},
-	{name: "stp", recognise: byContent(isSTP), read: readSTP},
-	{name: "dimacs", recognise: isDIMACS, read: readDIMACS},
-	{name: "mtx", recognise: byContent(isMatrixMarket), read: readMatrixMarket},
-	{name: "metis", recognise: isMETIS, read: readMETIS},
-	{name: "orlib", recognise: isORLibrary, read: readORLibrary},
+	{name: verbatimTriples, read: readNTriples},
+	{name: "tntp", recognise: isTNTP, read: readTNTP, accepts: tableOptions, whole: true},
+	{name: "stp", recognise: byContent(isSTP), read: readSTP, whole: true},
+	{name: "dimacs", recognise: isDIMACS, read: readDIMACS, whole: true},
+	{name: "mtx", recognise: byContent(isMatrixMarket), read: readMatrixMarket, whole: true},
+	{name: "metis", recognise: isMETIS, read: readMETIS, whole: true},
+	{name: "orlib", recognise: isORLibrary, read: readORLibrary, whole: true},
 	parquet,
 }, refused)
 
@@ -70,9 +72,9 @@ func (f format) checkOptions(s *shard.Shard) error {
 	case tableOptions:
 		return nil
 	case columnOptions:
-		o.From, o.To, o.Weight = "", "", ""
+		o.From, o.To, o.Weight, o.Decimal = "", "", "", 0
 	case weightOption:
-		o.Weight = ""
+		o.Weight, o.Decimal = "", 0
 	case noOptions:
 		if o.DescribesTable() {
 			return s.ErrorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", f.name)

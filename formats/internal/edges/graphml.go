@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/xml"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -17,11 +18,14 @@ import (
 
 func isGraphML(sample string) bool {
 	head := sample[:min(len(sample), 16<<10)]
-	return strings.HasPrefix(strings.TrimLeft(head, " \t\r\n"), "<") && strings.Contains(head, "<graphml")
+	return strings.HasPrefix(strings.TrimLeft(head, " \t\r\n"), "<") && graphMLRoot.MatchString(head)
 }
+
+var graphMLRoot = regexp.MustCompile(`<([\w.-]+:)?graphml`)
 
 // A graphMLKey says where its data goes.
 type graphMLKey struct {
+	name   string
 	column int // among an edge's fields, or 0
 	axis   int // 1 + the index in axisNames, or 0
 }
@@ -31,10 +35,13 @@ var axisNames = [...]string{"lon", "lat", "longitude", "latitude", "x", "y"}
 
 type graphMLReader struct {
 	*shard.Shard
-	xml  *xmlReader
-	keys map[string]graphMLKey
+	xml    *xmlReader
+	keys   map[string]graphMLKey
+	space  string                                 // the root's
+	points [len(axisNames) / 2][]shard.PlacedNode // by the pair of axes
 
-	names, defaults    []string // of the columns, the two ends first
+	names, defaults    []string            // of the columns, the two ends first
+	asides             map[int]table.Aside // attributes, and data without a key for edges
 	records            *table.Records
 	waiting            []table.Row // for the layout
 	graphs             int
@@ -43,8 +50,13 @@ type graphMLReader struct {
 
 func readGraphML(ctx context.Context, s *shard.Shard) error {
 	s.Description, s.Options.From, s.Options.To = "GraphML", "1", "2"
-	r := &graphMLReader{Shard: s, xml: newXMLReader(ctx, s.Reader), keys: map[string]graphMLKey{}, names: []string{"source", "target"}, defaults: make([]string, 2)}
-	err := r.xml.eachChild(func(xml.StartElement) error { return r.xml.eachChild(r.topElement) })
+	r := &graphMLReader{Shard: s, xml: newXMLReader(ctx, s.Reader), keys: map[string]graphMLKey{}, names: []string{"source", "target"}, defaults: make([]string, 2), asides: map[int]table.Aside{}}
+	err := r.xml.eachChild(func(root xml.StartElement) error {
+		r.space = root.Name.Space
+		return r.xml.eachChild(r.topElement)
+	})
+	// One pair of axes serves all nodes, as the pairs may have different units.
+	s.Coordinates = slices.MaxFunc(r.points[:], func(a, b []shard.PlacedNode) int { return len(a) - len(b) })
 	if err == nil && len(r.waiting) > 0 {
 		err = r.layOut()
 	}
@@ -60,8 +72,16 @@ func readGraphML(ctx context.Context, s *shard.Shard) error {
 	return err
 }
 
+// kindOf returns an element's name, or "" if it belongs to another vocabulary.
+func (r *graphMLReader) kindOf(e xml.StartElement) string {
+	if space := e.Name.Space; space != r.space && space != "" && !strings.Contains(space, "graphdrawing.org") {
+		return ""
+	}
+	return e.Name.Local
+}
+
 func (r *graphMLReader) topElement(e xml.StartElement) error {
-	switch e.Name.Local {
+	switch r.kindOf(e) {
 	case "key":
 		return r.key(e)
 	case "graph":
@@ -76,17 +96,17 @@ func (r *graphMLReader) topElement(e xml.StartElement) error {
 
 func (r *graphMLReader) key(e xml.StartElement) error {
 	name, domain := cmp.Or(attribute(e, "attr.name"), attribute(e, "id")), cmp.Or(attribute(e, "for"), "all")
-	if len(r.keys) == mostKeys || r.graphs > 0 {
-		return r.xml.errorf("keys must come before the graph, and be at most %d", mostKeys)
+	if len(r.keys) == mostKeys || (r.waiting != nil || r.records != nil) && (domain == "edge" || domain == "all") {
+		return r.xml.errorf("keys must come before the edges, and be at most %d", mostKeys)
 	}
 	key := r.keys[attribute(e, "id")] // some writers use an id for both nodes and edges
-	if domain == "node" || domain == "all" {
+	if key.name = text.Clip(name); domain == "node" || domain == "all" {
 		r.hasNames = r.hasNames || strings.EqualFold(name, "name") || strings.EqualFold(name, "label")
 		key.axis = 1 + slices.Index(axisNames[:], strings.ToLower(name))
 	}
 	var byDefault string
 	err := r.xml.eachChild(func(child xml.StartElement) (err error) {
-		if child.Name.Local != "default" {
+		if r.kindOf(child) != "default" {
 			return r.xml.skip()
 		}
 		byDefault, err = r.xml.text()
@@ -102,7 +122,9 @@ func (r *graphMLReader) key(e xml.StartElement) error {
 }
 
 func (r *graphMLReader) graphElement(e xml.StartElement) error {
-	switch e.Name.Local {
+	switch r.kindOf(e) {
+	case "key": // which is out of place here, but means the same
+		return r.key(e)
 	case "node":
 		return r.node(e)
 	case "edge":
@@ -113,18 +135,21 @@ func (r *graphMLReader) graphElement(e xml.StartElement) error {
 	return r.xml.skip()
 }
 
-// eachDatum calls take for the data of an element whose key is wanted, and reads a graph within it.
-func (r *graphMLReader) eachDatum(wanted func(graphMLKey) bool, take func(key graphMLKey, value string)) error {
+// eachDatum calls take for the data of an element whose key has a place above 0, and reads a graph within it.
+func (r *graphMLReader) eachDatum(placeOf func(id string) int, take func(place int, value string)) error {
 	return r.xml.eachChild(func(e xml.StartElement) error {
-		key := r.keys[attribute(e, "key")]
-		switch {
-		case e.Name.Local == "graph":
+		if r.kindOf(e) == "graph" {
 			return r.xml.eachChild(r.graphElement)
-		case e.Name.Local != "data" || !wanted(key):
+		}
+		place := 0
+		if r.kindOf(e) == "data" {
+			place = placeOf(attribute(e, "key"))
+		}
+		if place == 0 {
 			return r.xml.skip()
 		}
 		value, err := r.xml.text()
-		take(key, value)
+		take(place, value)
 		return err
 	})
 }
@@ -135,27 +160,55 @@ func (r *graphMLReader) node(e xml.StartElement) error {
 		return r.xml.errorf("a node's id is missing, too long, or has a line break")
 	}
 	var axes [len(axisNames)]string
-	err := r.eachDatum(func(key graphMLKey) bool { return key.axis > 0 && r.Options.Coordinates }, func(key graphMLKey, value string) { axes[key.axis-1] = value })
-	for i := 0; i < len(axes) && err == nil; i += 2 {
-		if axes[i] == "" || axes[i+1] == "" {
-			continue
-		}
-		x, errX := text.ParseFloat(axes[i])
-		if y, errY := text.ParseFloat(axes[i+1]); errX == nil && errY == nil {
-			err = r.Place(name, x, y)
-			break
+	err := r.eachDatum(func(id string) int { return r.keys[id].axis }, func(axis int, value string) { axes[axis-1] = value })
+	for i := 0; i < len(r.points) && err == nil && r.Options.Coordinates; i++ {
+		x, errX := text.ParseFloat(axes[2*i])
+		if y, errY := text.ParseFloat(axes[2*i+1]); errX == nil && errY == nil {
+			err = r.Place(&r.points[i], name, x, y)
 		}
 	}
 	return cmp.Or(err, r.Writers[0].AddNode(name))
 }
 
+// asideColumn returns that for a value which has no key for edges, or 0. Only the first edges add any.
+func (r *graphMLReader) asideColumn(name, is string) int {
+	const mostAsides, longestName = 64, 256
+	for column, aside := range r.asides {
+		if aside.Name == name {
+			return column
+		}
+	}
+	if r.records != nil || len(r.asides) == mostAsides || len(name) > longestName || name == "" {
+		return 0
+	}
+	r.asides[len(r.names)] = table.Aside{Name: strings.Clone(name), Is: is}
+	r.names, r.defaults = append(r.names, ""), append(r.defaults, "")
+	return len(r.names) - 1
+}
+
+var edgeAttributes = []string{"id", "source", "target", "directed", "sourceport", "targetport", "xmlns"}
+
 func (r *graphMLReader) edge(e xml.StartElement) error {
 	row := table.Row{Fields: slices.Clone(r.defaults), Line: r.xml.line()}
 	row.Fields[0], row.Fields[1] = attribute(e, "source"), attribute(e, "target")
 	size := len(row.Fields[0]) + len(row.Fields[1]) + bytesPerCell*len(row.Fields)
-	err := r.eachDatum(func(key graphMLKey) bool { return key.column > 0 }, func(key graphMLKey, value string) {
-		row.Fields[key.column], size = value, size+len(value)
-	})
+	take := func(column int, value string) {
+		if row.Fields = append(row.Fields, r.defaults[len(row.Fields):]...); column > 0 {
+			row.Fields[column], size = value, size+len(value)
+		}
+	}
+	for _, a := range e.Attr {
+		if a.Name.Space != "xmlns" && !slices.Contains(edgeAttributes, a.Name.Local) {
+			take(r.asideColumn(a.Name.Local, "is an attribute and no key"), a.Value)
+		}
+	}
+	r.directed = r.directed || attribute(e, "directed") == "true"
+	err := r.eachDatum(func(id string) int {
+		if key := r.keys[id]; key.column == 0 {
+			return r.asideColumn(cmp.Or(key.name, id), "has no key for edges")
+		}
+		return r.keys[id].column
+	}, take)
 	switch {
 	case err != nil:
 		return err
@@ -169,7 +222,7 @@ func (r *graphMLReader) edge(e xml.StartElement) error {
 }
 
 func (r *graphMLReader) layOut() (err error) {
-	if r.records, err = table.LayOutRecords(r.Shard, "GraphML", r.names, r.waiting); err != nil {
+	if r.records, err = table.LayOutRecords(r.Shard, "GraphML", r.names, r.asides, r.waiting); err != nil {
 		return r.ErrorAt(0, "%v", err)
 	}
 	for i := 0; i < len(r.waiting) && err == nil; i++ {
@@ -180,7 +233,7 @@ func (r *graphMLReader) layOut() (err error) {
 }
 
 func (r *graphMLReader) add(row table.Row) error {
-	e, err := r.records.Edge(row.Fields)
+	e, err := r.records.Edge(row.Fields[:min(len(row.Fields), len(r.names))])
 	if err != nil {
 		return r.ErrorAt(row.Line, "%v", err)
 	}

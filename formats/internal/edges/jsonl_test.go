@@ -31,12 +31,12 @@ func FuzzJSONFastPathAgainstPlain(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content string, model uint8) {
 		first := fmt.Sprintf(models[int(model)%len(models)], "1", "2", "3.5", "4")
 		s := &shard.Shard{Reader: &text.Reader{Lease: stream.NewLease(nil)}, Options: shard.Options{From: "source", To: "target"}, Tell: func(string) {}}
-		keys, rows, _ := sampleObjects(s, first)
-		records, err := table.LayOutRecords(s, "", namesOf(keys), rows)
+		sample, _ := sampleObjects(s, first)
+		records, err := table.LayOutRecords(s, "", sample.names(), sample.asides, sample.rows)
 		if err != nil {
 			t.Fatal(err)
 		}
-		r := objectReader{records: records, keys: keys}
+		r := objectReader{records: records, keys: sample.keys, depth: properDepth}
 		if r.shapeOf(first) == nil {
 			t.Fatalf("%s has no shape", first)
 		}

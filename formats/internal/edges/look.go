@@ -3,6 +3,7 @@ package edges
 import (
 	"context"
 	"errors"
+	"io"
 	"strconv"
 	"strings"
 
@@ -15,15 +16,15 @@ import (
 // errEnough stops the reading once [Job.Look] has seen enough.
 var errEnough = errors.New("enough")
 
-// Look reads only the head of a file, and returns its first edges too. The job's writers are not used.
-func (j Job) Look(ctx context.Context, f file.File) (shard.Content, []stream.NamedEdge, error) {
-	first := &headWriter{}
-	j.Writers = []shard.Writer{first}
-	content, err := j.Read(ctx, f)
+// Look is Read for only the head of a file, whose first edges it returns too. The job's writers are not used.
+func (j Job) Look(ctx context.Context, f file.File) ([]shard.Content, error) {
+	j.looking = &headWriter{}
+	j.Writers = []shard.Writer{j.looking}
+	found, err := j.Read(ctx, f)
 	if errors.Is(err, errEnough) {
 		err = nil
 	}
-	return content, first.edges, err
+	return found, err
 }
 
 // A headWriter keeps the first few edges of a file. It stops the reading with errEnough once it
@@ -31,6 +32,22 @@ func (j Job) Look(ctx context.Context, f file.File) (shard.Content, []stream.Nam
 type headWriter struct {
 	edges       []stream.NamedEdge
 	seen, nodes int
+}
+
+// finish hands a shard its first edges. The look goes on to the next member of an archive, unless
+// that is far.
+func (h *headWriter) finish(s *shard.Shard, err error) error {
+	const far = 64 << 20
+	if s.First, *h = h.edges, (headWriter{}); errors.Is(err, errEnough) && s.InArchive {
+		if _, err = io.CopyN(io.Discard, s.Reader, far); err == nil {
+			s.Warn("is long, so any further members of the archive were not looked at")
+			return errEnough
+		}
+	}
+	if err == io.EOF {
+		return nil
+	}
+	return err
 }
 
 func (h *headWriter) Add(u, v string, cost float64) error {

@@ -3,18 +3,26 @@ package edges
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/internal/iri"
 )
 
 // N-Triples (W3C, RDF 1.1) has "subject predicate object ." on each line, and N-Quads a graph's
-// name too. A triple is an edge unless its object is a literal. Names keep their brackets.
+// name too. A triple is an edge unless its object is a literal. Names keep their brackets, and
+// lose their escapes, so that one IRI is one node.
+
+// verbatimTriples is the format that keeps the escapes.
+const verbatimTriples = "ntriples-verbatim"
 
 func isNTriples(s *shard.Shard, sample string) bool {
 	_, _, ok := parseTriple(text.FirstStatement(sample))
-	return ok && !s.Options.DescribesTable()
+	named := slices.Contains([]string{".nt", ".nq"}, file.Extension(s.Name)) && strings.IndexAny(text.FirstStatement(sample), "<_") == 0
+	return (ok || named) && !s.Options.DescribesTable()
 }
 
 // cutTerm returns the IRI or blank node that starts a text, after any blanks, or "".
@@ -54,12 +62,26 @@ func parseTriple(line string) (subject, object string, ok bool) {
 func readNTriples(ctx context.Context, s *shard.Shard) error {
 	s.Description, s.HasRows, s.Divisible = "N-Triples, from subject to object", true, true
 	literals := &shard.Tally{Doubt: "has a literal for its object, and so is no edge"}
+	nameOf := func(term string) (name string, ok bool) {
+		if term[0] == '_' && !s.Blanks.Load() {
+			s.Blanks.Store(true)
+		}
+		if s.Options.Format == verbatimTriples {
+			return term, true
+		}
+		return iri.Unescape(term)
+	}
+	defer func() { s.BlankNodes = s.Blanks.Load() }()
 	return s.ParseEdges(ctx, text.CutAtLines, nil, func(w *shard.Worker) shard.RecordParser {
 		return func(block string) (string, int64, error) {
 			line, rest := text.CutLine(block)
 			switch subject, object, ok := parseTriple(line); {
 			case ok && object != "":
-				return rest, 1, w.Add(subject, object, 1)
+				u, okU := nameOf(subject)
+				if v, okV := nameOf(object); okU && okV {
+					return rest, 1, w.Add(u, v, 1)
+				}
+				return rest, 1, text.BlameLine(fmt.Errorf("%s has a backslash that is no escape; --format %s takes names as they are written", text.Quote(line), verbatimTriples))
 			case ok:
 				w.Note(literals, line)
 			case text.Trim(line) != "" && !text.IsComment(line):

@@ -50,13 +50,14 @@ func DescribeInPack(w *pack.Writer, found []shard.Content, notes, warnings []str
 	var all shard.Content
 	for _, c := range found {
 		all.Terminals, all.Pairs, all.Prizes = append(all.Terminals, c.Terminals...), append(all.Pairs, c.Pairs...), append(all.Prizes, c.Prizes...)
-		all.Weighted = all.Weighted || c.Weighted
+		all.Weighted, all.BesidePrizes = all.Weighted || c.Weighted, cmp.Or(all.BesidePrizes, c.BesidePrizes)
 	}
 	return cmp.Or(
 		w.AddPart(pack.Notes, func(e *pack.Encoder) {
 			e.Flag(all.Weighted)
 			pack.List(e, notes, e.Text)
 			pack.List(e, warnings, e.Text)
+			e.Text(all.BesidePrizes)
 		}),
 		w.AddPart(pack.Problem, func(e *pack.Encoder) {
 			pack.List(e, all.Terminals, e.Text)
@@ -75,7 +76,7 @@ func readContent(ctx context.Context, f *pack.File, s *shard.Shard) error {
 	s.Edges, s.Weighted = uint64(f.Edges()), true // unless a file says otherwise
 	err := cmp.Or(
 		f.Decode(ctx, pack.Notes, s.Lease.Reserve, func(d *pack.Decoder) {
-			s.Weighted, notes, warnings = d.Flag(), pack.ListOf(d, d.Text), pack.ListOf(d, d.Text)
+			s.Weighted, notes, warnings, s.BesidePrizes = d.Flag(), pack.ListOf(d, d.Text), pack.ListOf(d, d.Text), d.Text()
 		}),
 		f.Decode(ctx, pack.Problem, s.Lease.Reserve, func(d *pack.Decoder) {
 			s.Terminals = pack.ListOf(d, d.Text)

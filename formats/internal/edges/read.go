@@ -1,8 +1,12 @@
 package edges
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/columnar"
@@ -22,40 +26,47 @@ type Job struct {
 	Tell    func(warning string) // is told of each as soon as it is known
 	Piece   shard.Piece
 	Room    func() int64 // for decompression on several threads; nil keeps it to one
+
+	looking *headWriter // nil unless only the heads are read
 }
 
-// Read reads one file. What it found until then comes with an error too.
-func (j Job) Read(ctx context.Context, f file.File) (shard.Content, error) {
+// Read reads one file, and returns what it holds: one content for each member with edges if it is an
+// archive, and else one. What was found until then comes with an error too.
+func (j Job) Read(ctx context.Context, f file.File) (found []shard.Content, err error) {
 	lease := stream.NewLease(j.Charge)
 	defer lease.Release()
-	s := &shard.Shard{Reader: &text.Reader{Name: f.Name, Lease: lease}, Options: j.Options, Writers: j.Writers, Tell: j.Tell, Piece: j.Piece}
-	var err error
-	if IsPack(f) {
-		err = readPack(ctx, s, j.Count)
-	} else if columnar.IsParquet(f) && (j.Options.Format == "" || j.Options.Format == parquet.name) {
-		binary := parquet
+	switch {
+	case IsPack(f):
+		s := j.newShard(f, &text.Reader{Name: f.Name, Lease: lease})
+		err = j.finish(s, readPack(ctx, s, j.Count))
+		found = append(found, s.Content)
+	case columnar.IsParquet(f) && (j.Options.Format == "" || j.Options.Format == parquet.name):
+		s, binary := j.newShard(f, &text.Reader{Name: f.Name, Lease: lease}), parquet
 		binary.read = func(ctx context.Context, s *shard.Shard) error { return columnar.Read(ctx, s, j.Count) }
-		err = binary.readAndDescribe(ctx, s)
-	} else {
-		f.Accept = func(t *text.Reader) bool { return isGraphML(t.Buffered()) }
-		if f.Pace = &s.Pace; j.Room != nil {
-			f.Threads = archive.Threads{Count: len(j.Writers), Room: j.Room}
+		if table := file.LakehouseAround(filepath.Dir(f.Name)); table != "" {
+			s.Warn("is read as it stands, but belongs to " + table)
 		}
-		err = f.Read(ctx, lease, j.Count, func(t *text.Reader, abort func()) error {
-			s.Reader, s.Abort = t, abort
-			if j.Options.Format == "" && isGraphML(t.Buffered()) {
-				s.Options.Format = "graphml" // which may be all on one line
-			}
-			var sample string
-			var err error
-			if s.Options.Format == "" {
-				sample, err = s.Peek()
-			}
-			if err != nil {
-				return err
-			}
-			return formatOf(s, sample).readAndDescribe(ctx, s)
-		})
+		err = j.finish(s, binary.readAndDescribe(ctx, s))
+		found = append(found, s.Content)
+	default:
+		found, err = j.readText(ctx, f, lease)
+	}
+	if len(found) == 0 {
+		found = []shard.Content{{File: f.Name}}
+	}
+	return found, err
+}
+
+func (j Job) newShard(f file.File, t *text.Reader) *shard.Shard {
+	s := &shard.Shard{Reader: t, Options: j.Options, Writers: j.Writers, Tell: j.Tell, Piece: j.Piece, Partitions: f.Partitions()}
+	s.File, s.Member = f.Name, f.Member
+	return s
+}
+
+// finish ends the reading of a shard, which has returned err.
+func (j Job) finish(s *shard.Shard, err error) error {
+	if j.looking != nil {
+		return j.looking.finish(s, err)
 	}
 	if errors.Is(err, shard.ErrEndOfPiece) {
 		err = nil
@@ -65,7 +76,76 @@ func (j Job) Read(ctx context.Context, f file.File) (shard.Content, error) {
 			err = w.Flush()
 		}
 	}
-	return s.Content, err
+	return err
+}
+
+func (j Job) readText(ctx context.Context, f file.File, lease *stream.Lease) (found []shard.Content, err error) {
+	visit := file.Visit{Lease: lease, Count: j.Count, Patterns: j.Options.Members, Paced: func(p file.Pace) { found[len(found)-1].Pace = p }}
+	if j.Room != nil {
+		visit.Threads = archive.Threads{Count: len(j.Writers), Room: j.Room}
+	}
+	visit.Use = func(member file.File, t *text.Reader, abort func()) error {
+		s := j.newShard(member, t)
+		s.Abort, s.InArchive = abort, member.InArchive
+		err := j.admit(s, found)
+		if err == nil {
+			err = j.finish(s, readFormat(ctx, s))
+		}
+		if found = append(found, s.Content); err == nil && len(found) > 1 {
+			err = j.admit(s, found[:len(found)-1]) // now that its format is known
+		}
+		return err
+	}
+	err = visit.Read(ctx, f)
+	switch _, regular := f.Size(); {
+	case len(found) > 0:
+		found[0].Archive, found[0].LeftOut = f.Name, visit.Left
+	case err != nil:
+	case j.Options.Members == "" && regular && len(candidatesAmong(visit.Left)) == 1: // so its name is misleading
+		j.Options.Members = candidatesAmong(visit.Left)[0]
+		return j.readText(ctx, f, lease)
+	default:
+		err = file.NoMember(f.Name, visit.Left)
+	}
+	if err == nil && len(found) == 1 && len(candidatesAmong(visit.Left)) == 0 {
+		found[0].File, found[0].Member, found[0].LeftOut = f.Name, f.Member, nil // an archive of one file stands for that
+	}
+	return found, err
+}
+
+// candidatesAmong returns the members that someone has put into an archive.
+func candidatesAmong(left file.LeftOut) (members []string) {
+	for _, names := range left {
+		members = append(members, slices.DeleteFunc(slices.Clone(names), archive.IsCompanion)...)
+	}
+	return members
+}
+
+// admit fails for a member of an archive that may be no part of the graph of those before it.
+func (j Job) admit(s *shard.Shard, before []shard.Content) error {
+	if len(before) == 0 || j.Options.Members != "" {
+		return nil
+	}
+	if doubt, grave := shard.DoubtMembers(before[0], s.Content); grave {
+		return stream.InputErrorf("%s", doubt)
+	}
+	return nil
+}
+
+// readFormat reads a shard of text.
+func readFormat(ctx context.Context, s *shard.Shard) (err error) {
+	var sample string
+	switch foreign := file.RefuseForeign(s.Buffered()); {
+	case isGraphML(s.Buffered()): // which may be all on one line
+		s.Options.Format = cmp.Or(s.Options.Format, "graphml")
+	case foreign != nil:
+		return s.Blame(foreign)
+	case s.Options.Format == "":
+		if sample, err = s.Peek(); err != nil {
+			return err
+		}
+	}
+	return formatOf(s, sample).readAndDescribe(ctx, s)
 }
 
 func (f format) readAndDescribe(ctx context.Context, s *shard.Shard) error {
@@ -75,8 +155,12 @@ func (f format) readAndDescribe(ctx context.Context, s *shard.Shard) error {
 	if err := f.checkOptions(s); err != nil {
 		return err
 	}
+	s.Whole = f.whole
 	err := f.read(ctx, s)
 	s.CloseTallies()
+	if s.Strays.Load() {
+		s.Warn(fmt.Sprintf("some scores are just above 1, up to %v at most, and their edges cost 0", shard.HighestStray))
+	}
 	s.Divisible = s.Divisible && len(s.Storage) == 0
 	switch {
 	case s.Description == "" || s.Description == shard.NoEdges:

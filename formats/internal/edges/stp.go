@@ -45,6 +45,7 @@ type stpReader struct {
 	*shard.Shard
 	shard.Numbered
 	section string
+	problem string // what a Problem line says, in small letters
 	seen    map[string]bool
 
 	declaredEdges, declaredTerminals *uint64
@@ -100,6 +101,8 @@ func (r *stpReader) handle(fields []string) error {
 			r.Warn(fmt.Sprintf("the section %s on line %d is skipped, with whatever it asks of the tree", text.Quote(fields[1]), r.Line))
 		}
 		return r.openSection(name)
+	case strings.HasPrefix(r.section, "comment") && keyword == "problem":
+		r.problem = strings.ToLower(strings.Join(fields[1:], " "))
 	case r.section == "graph":
 		return r.graphLine(keyword, fields)
 	case r.section == "terminals":
@@ -216,7 +219,7 @@ func (r *stpReader) place(fields []string) error {
 	x, errX := text.ParseFloat(fields[1])
 	y, errY := text.ParseFloat(fields[2])
 	if ok && errX == nil && errY == nil {
-		return r.Place(strconv.FormatUint(id, 10), x, y)
+		return r.Place(&r.Coordinates, strconv.FormatUint(id, 10), x, y)
 	}
 	if !r.lacksPoint {
 		r.Warn(fmt.Sprintf("line %d has no coordinates that can be read, and such lines are left out", r.Line))

@@ -53,12 +53,25 @@ func (r *stpReader) terminalLine(keyword string, fields []string) error {
 }
 
 // closeTerminals checks the section's count, which has two for a pair and one for a prize,
-// and may have one for a root. A forest of pairs has no root.
+// and may have one for a root. A forest of pairs has no root. A Problem line that tells them
+// apart outranks the count.
 func (r *stpReader) closeTerminals(marked bool) error {
 	lines, declared := uint64(len(r.pending)), r.declaredTerminals
 	is := func(count uint64) bool { return declared != nil && *declared == count }
 	found := r.listed + lines
+	prizes, pairs := strings.Contains(r.problem, "prize"), strings.Contains(r.problem, "forest")
 	switch {
+	case lines > 0 && (prizes || pairs && r.roots == 0):
+		if declared != nil && !is(found) && !is(found+r.roots) && (prizes || !is(found+lines)) {
+			if *declared > found && !marked {
+				return r.Errorf("the section declares %d terminals, but lists %d; the file seems to be cut off", *declared, found)
+			}
+			r.Warn(fmt.Sprintf("the section declares %d terminals, but lists %d", *declared, found))
+		}
+		if prizes {
+			return r.takePrizes()
+		}
+		return r.takePairs()
 	case r.roots == 0 && is(found+lines):
 		return r.takePairs()
 	case is(found), is(found + r.roots), declared == nil && (lines == 0 || r.roots > 0):

@@ -3,6 +3,8 @@ package edges
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
@@ -12,6 +14,8 @@ import (
 
 // TNTP, of the Transportation Networks for Research, is a table below lines "<KEY> value".
 // Its columns are the two ends, capacity, length, free flow time, and more.
+
+var firstThruNode = regexp.MustCompile(`<FIRST THRU NODE>\s*(\d{1,18})`)
 
 func isTNTP(_ *shard.Shard, sample string) bool {
 	return strings.HasPrefix(text.FirstStatement(sample), "<") && strings.Contains(sample, "<END OF METADATA>")
@@ -25,6 +29,9 @@ func readTNTP(ctx context.Context, s *shard.Shard) error {
 		if strings.HasPrefix(text.Trim(line), "~") && s.Heading == "" {
 			s.Heading = strings.Clone(line)
 		}
+	}
+	if m := firstThruNode.FindStringSubmatch(s.Buffered()); m != nil && m[1] != "1" && m[1] != "0" {
+		s.Warn(fmt.Sprintf("the nodes below %s are zones, through which no route may lead, but a forest may use them; remove the links of those that are no terminals", m[1]))
 	}
 	o := &s.Options
 	o.Comment, o.Delimiter, o.Header = "<~", text.Blanks, new(false)

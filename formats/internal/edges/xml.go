@@ -1,6 +1,7 @@
 package edges
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/xml"
@@ -26,8 +27,9 @@ type xmlReader struct {
 	decoder *xml.Decoder
 	depth   int
 
-	token, leased int   // bytes read for the current one, and for the longest
-	failure       error // of reading, which the decoder may restate
+	token        int   // bytes read for the current one
+	held, leased int   // what the decoder may hold for it, and for the largest
+	failure      error // of reading, which the decoder may restate
 }
 
 func newXMLReader(ctx context.Context, source *text.Reader) *xmlReader {
@@ -47,14 +49,16 @@ func newXMLReader(ctx context.Context, source *text.Reader) *xmlReader {
 
 // Read serves the decoder.
 func (x *xmlReader) Read(p []byte) (int, error) {
-	const copies = 6 // in a buffer that doubles, and as strings
+	const copies = 6              // in a buffer that doubles, and as strings
+	const bytesPerAttribute = 256 // likewise
 	n, err := x.source.Read(p)
+	x.held += copies*n + bytesPerAttribute*bytes.Count(p[:n], []byte("="))
 	switch x.token += n; {
 	case err != nil:
 	case x.token > longestToken:
 		err = x.errorf("a tag or text is longer than %d MiB", longestToken>>20)
-	case x.token > x.leased:
-		err, x.leased = x.source.Lease.Reserve(copies*int64(x.token-x.leased)), x.token
+	case x.held > x.leased:
+		err, x.leased = x.source.Lease.Reserve(int64(x.held-x.leased)), x.held
 	default:
 		err = x.ctx.Err()
 	}
@@ -79,7 +83,7 @@ func (x *xmlReader) walk(child func(xml.StartElement) error, chars func(xml.Char
 		return x.errorf("elements are nested more than %d deep", deepestXML)
 	}
 	for {
-		x.token = 0
+		x.token, x.held = 0, 0
 		token, err := x.decoder.Token()
 		switch syntax, _ := errors.AsType[*xml.SyntaxError](err); {
 		case x.failure != nil:
@@ -125,9 +129,12 @@ func (x *xmlReader) text() (value string, err error) {
 	return strings.TrimSpace(value), err
 }
 
+// attribute returns the value of one without a prefix, or else of one in the element's own namespace.
 func attribute(e xml.StartElement, name string) string {
-	if i := slices.IndexFunc(e.Attr, func(a xml.Attr) bool { return a.Name.Local == name }); i >= 0 {
-		return e.Attr[i].Value
+	for _, space := range [...]string{"", e.Name.Space} {
+		if i := slices.IndexFunc(e.Attr, func(a xml.Attr) bool { return a.Name == xml.Name{Space: space, Local: name} }); i >= 0 {
+			return e.Attr[i].Value
+		}
 	}
 	return ""
 }

@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"time"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/archive"
@@ -21,12 +20,12 @@ type File struct {
 	Reader io.Reader // nil for a path
 	Length int64     // if not 0, the path is read only so far
 
-	// Accept, if not nil, is asked about a file that starts like one of the [ForeignKinds]. If it
-	// returns true, the file is read all the same.
-	Accept func(*text.Reader) bool
+	Member    string // its path within the folder or archive that was named, if it was not named itself
+	InArchive bool   // so that it cannot be opened by its name
 
-	Threads archive.Threads // for decompression
-	Pace    *Pace           // if not nil, is set by Read
+	// Accept, if not nil, is asked by ReadAlone about a file that starts like one of the
+	// [ForeignKinds]. If it returns true, the file is read all the same.
+	Accept func(*text.Reader) bool
 }
 
 // Size returns the length of a regular file, which alone can be read twice.
@@ -68,44 +67,14 @@ func (f File) IsShared() bool {
 	return err == nil && unresolved == nil && info.Mode().Type()&^fs.ModeNamedPipe == 0 && !os.SameFile(info, stdin)
 }
 
-// Read opens a file as text, refuses it if it is of a foreign kind, and calls use.
-// Count is told of the bytes read, before decompression. Abort stops all waiting for a pipe.
-func (f File) Read(ctx context.Context, lease *stream.Lease, count func(int), use func(t *text.Reader, abort func()) error) error {
-	r := f.Reader
-	if r == nil {
-		opened, err := open(ctx, f.Name)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = opened.Close() }() // it was only read
-		if r = opened; f.Length > 0 {
-			r = io.LimitReader(opened, f.Length)
-		}
-	}
-	source := &source{ctx: ctx, r: r, count: count, ready: readiness(r)}
-	start := time.Now()
-	content, err := archive.Open(ctx, source, lease, f.Threads)
-	if err != nil {
-		return (&text.Reader{Name: f.Name}).Blame(err)
-	}
-	defer content.Close()
-	opening := time.Since(start)
-	t, err := text.NewReader(f.Name, content, lease)
-	if err != nil {
-		return err
-	}
-	if f.Pace != nil {
-		defer func() { *f.Pace = f.paceOf(time.Since(start), opening+t.Waited, source, content) }()
-	}
-	if err := refuseForeign(t.Buffered()); err != nil && (f.Accept == nil || !f.Accept(t)) {
-		return t.Blame(err)
-	}
-	return t.PreferDamage(use(t, source.Abort))
-}
-
-// ReadAlone is [File.Read] for a file that is no part of a pass. Its buffers come from within.
+// ReadAlone opens a file that is no part of a pass as text, and calls use unless it is of a foreign
+// kind. Its buffers come from within.
 func (f File) ReadAlone(ctx context.Context, within *stream.Lease, use func(*text.Reader) error) error {
-	lease := stream.NewLease(within.Reserve)
-	defer lease.Release()
-	return f.Read(ctx, lease, func(int) {}, func(t *text.Reader, _ func()) error { return use(t) })
+	visit := Visit{Lease: within, Count: func(int) {}, Use: func(_ File, t *text.Reader, _ func()) error {
+		if err := RefuseForeign(t.Buffered()); err != nil && (f.Accept == nil || !f.Accept(t)) {
+			return t.Blame(err)
+		}
+		return use(t)
+	}}
+	return visit.open(ctx, f, archive.Open)
 }

@@ -10,7 +10,7 @@ import (
 
 // ForeignKinds are what people pass by mistake, by how they start.
 var ForeignKinds = []struct{ Start, What string }{
-	{"PAR1\x15", "a Parquet file, whose index is at its end, so that it cannot come from a pipe or an archive; name the file itself. Only edges can be in Parquet"},
+	{"PAR1\x15", "a Parquet file, whose index is at its end, so that it cannot come from a pipe or an archive; name the file itself, or the folder that an archive unpacks to"},
 	{pack.Magic, "a pack of edges, which is read in place, so that it cannot come from a pipe or an archive; decompress it, and name the file itself among the edges"},
 	{"PARE\x15", "an encrypted Parquet file"},
 	{"Obj\x01", "an Avro file; export its edges as Parquet or CSV"},
@@ -34,11 +34,10 @@ var ForeignKinds = []struct{ Start, What string }{
 	{"<graphml", "GraphML, which only edges can be in"},
 	{"<gexf", "GEXF; export it as GraphML"},
 	{"<osm", "OpenStreetMap XML; make a graph of it with OSMnx or osm2po"},
-	{"*vertices ", "a Pajek network; keep only the lines after *Edges"},
 }
 
-// refuseForeign fails for content that is plainly no text of ours.
-func refuseForeign(content string) error {
+// RefuseForeign fails for content that is plainly no text of ours.
+func RefuseForeign(content string) error {
 	start := strings.TrimLeft(content, " \t\r\n")
 	for _, kind := range ForeignKinds {
 		if len(start) >= len(kind.Start) && lowerASCII(start[:len(kind.Start)]) == lowerASCII(kind.Start) {

@@ -13,12 +13,12 @@ type Pace struct {
 	Cause        string // follows "waited for", and says what would help
 }
 
-func (f File) paceOf(took, waited time.Duration, s *source, content *archive.Reader) Pace {
-	_, regular := f.Size()
+// causeOf says what the parsers of some content waited for. SourceWaited tells that the decoders mostly waited too.
+func (v *Visit) causeOf(sourceWaited bool, content *archive.Reader) (cause string) {
+	_, regular := v.file.Size()
 	layers := strings.Split(content.Compression, " in ")
 	codec := layers[len(layers)-1]
-	var cause string
-	switch fromSource := codec == "" || time.Duration(s.waited.Load()) > took/2; {
+	switch fromSource := codec == "" || sourceWaited; {
 	case fromSource && regular:
 		if cause = "the disk; several files are read at once"; codec == "" {
 			cause += ", and one from pzstd is less to read"
@@ -27,7 +27,7 @@ func (f File) paceOf(took, waited time.Duration, s *source, content *archive.Rea
 		cause = "the pipe; name the files instead, if there are any, or let several programs write to a named pipe each"
 	case content.IsCramped():
 		cause = codec + " on one thread; with more --memory it is decoded on all"
-	case f.Threads.Count < 2:
+	case v.Threads.Count < 2:
 		cause = codec + " on one thread; with more --threads, several files are decoded at once, and so are the parts of one from pzstd, bgzip, bzip2 or xz -T0"
 	case content.IsParallel() && codec != "zstd":
 		cause = codec + " on all threads; a file from pzstd is faster to decode"
@@ -36,5 +36,5 @@ func (f File) paceOf(took, waited time.Duration, s *source, content *archive.Rea
 	default:
 		cause = codec + ", as only one thread can decode this file; all can decode several files, or one from pzstd or bgzip"
 	}
-	return Pace{took, waited, cause}
+	return cause
 }

@@ -22,7 +22,7 @@ import (
 func ReadCoordinates[P ~struct{ X, Y float64 }](ctx context.Context, f file.File, wanted func(name string) bool) (map[string]P, error) {
 	points := map[string]P{}
 	r := &coordinateReader{wanted: wanted, lease: budget.Of(ctx), keep: func(name string, x, y float64) { points[name] = P{x, y} }}
-	err := f.ReadAlone(ctx, r.lease, func(t *text.Reader) error {
+	err := readAsText(ctx, f, r.lease, func(t *text.Reader) error {
 		sample, err := t.Peek()
 		if err == nil {
 			err = r.layOut(t, sample)
@@ -91,10 +91,18 @@ func (c *coordinateReader) place(r table.Row) error {
 	return nil
 }
 
-var (
-	xName = regexp.MustCompile(`^((pos|point|coord)?x(coord.*|pos)?|lon.*|lng|east.*)$`)
-	yName = regexp.MustCompile(`^((pos|point|coord)?y(coord.*|pos)?|lat.*|north.*)$`)
-)
+// An axis is what the column of one coordinate may be called.
+type axis struct {
+	usual *regexp.Regexp // the whole name
+	words []string       // one of its words, as in "stop_lat"
+}
+
+// axes has pairs that go together. Degrees come first, as GeoJSON wants those.
+var axes = [][2]axis{
+	{{regexp.MustCompile(`^(lon.*|lng)$`), []string{"lon", "lng", "long", "longitude"}}, {regexp.MustCompile(`^lat`), []string{"lat", "latitude"}}},
+	{{regexp.MustCompile(`^(pos|point|coord)?x(coord.*|pos)?$`), []string{"x"}}, {regexp.MustCompile(`^(pos|point|coord)?y(coord.*|pos)?$`), []string{"y"}}},
+	{{regexp.MustCompile(`^east`), []string{"easting"}}, {regexp.MustCompile(`^north`), []string{"northing"}}},
+}
 
 // layOut finds the columns, and consumes the header.
 func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
@@ -129,7 +137,7 @@ func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
 			break
 		}
 	}
-	switch c.x, c.y = s.findAxis(xName, "x", "lon", "lng", "long", "longitude", "easting"), s.findAxis(yName, "y", "lat", "latitude", "northing"); {
+	switch c.x, c.y = s.findAxes(); {
 	case c.x >= 0 && c.y >= 0:
 		c.node, err = s.nodeColumn(func(string) bool { return false }, c.x, c.y)
 	case s.Heading.Line > 0 && len(s.Heading.Filled()) > 3:
@@ -144,17 +152,24 @@ func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
 	return err
 }
 
-// findAxis returns the column of numbers with one of the words in its name, as "stop_lat", or
-// else with a name of the usual kind; or −1.
-func (s Sheet) findAxis(usual *regexp.Regexp, words ...string) int {
-	for _, matches := range []func(string) bool{
-		func(name string) bool { return usual.MatchString(table.NameOf(name)) && table.HasPart(name, words...) },
-		func(name string) bool { return table.HasPart(name, words[1:]...) },
-		func(name string) bool { return usual.MatchString(table.NameOf(name)) },
-		func(name string) bool { return table.HasPart(name, words[0]) },
-	} {
+// findAxes returns the columns of the first pair of axes that the heading has, or −1 twice.
+func (s Sheet) findAxes() (x, y int) {
+	for _, byWord := range []bool{true, false} { // "x" before "longest_street"
+		for _, pair := range axes {
+			if x, y = s.findAxis(pair[0], byWord), s.findAxis(pair[1], byWord); x >= 0 && y >= 0 {
+				return x, y
+			}
+		}
+	}
+	return -1, -1
+}
+
+// findAxis returns a column of numbers, or −1. One whose whole name is usual comes first.
+func (s Sheet) findAxis(a axis, byWord bool) int {
+	for _, usual := range []bool{true, false} {
 		for i, name := range s.Heading.Fields {
-			if values := table.ValuesOf(s.rows, i); matches(name) && (len(values) == 0 || slices.ContainsFunc(values, text.IsNumber)) {
+			isUsual, hasWord := a.usual.MatchString(table.NameOf(name)), table.HasPart(name, a.words...)
+			if values := table.ValuesOf(s.rows, i); isUsual == usual && (hasWord || isUsual && !byWord) && (len(values) == 0 || slices.ContainsFunc(values, text.IsNumber)) {
 				return i
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/cfpstream/cfpstream/formats/internal/columnar"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
@@ -24,8 +25,10 @@ type List struct {
 	Text            string // all of it
 	Delimiter       byte
 	Sized           bool // each of the groups had its size
+	headed          bool // its first row is known to be a heading
 	notes, warnings []string
 	comments        text.Comments // of the current interpretation
+	maySplitLines   bool          // into several nodes, in that interpretation
 
 	Lease *stream.Lease
 	// Each interpretation replaces the last, so the lease holds only the largest.
@@ -73,7 +76,8 @@ func mayBeNode(name string) bool { return !strings.Contains(name, " ") }
 func Load(ctx context.Context, f file.File, lease *stream.Lease) (*List, error) {
 	l := &List{Name: f.Name, Lease: cmp.Or(lease, stream.NewLease(nil))}
 	var content []byte
-	err := f.ReadAlone(ctx, l.Lease, func(t *text.Reader) (err error) {
+	l.headed = isParquet(f)
+	err := readAsText(ctx, f, l.Lease, func(t *text.Reader) (err error) {
 		content, err = t.ReadAll(l.Lease)
 		return err
 	})
@@ -94,11 +98,28 @@ func Load(ctx context.Context, f file.File, lease *stream.Lease) (*List, error) 
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", l.Name, err)
 	}
-	if hinted {
+	if l.headed {
+		l.Delimiter = '\t'
+	} else if hinted {
 		content[0] = '#'
 	}
 	l.Text = text.View(content)
 	return l, nil
+}
+
+// isParquet is false for a file that may start like any other, as a forest may.
+func isParquet(f file.File) bool { return f.Accept == nil && columnar.IsParquet(f) }
+
+// readAsText is [file.File.ReadAlone], for Parquet too.
+func readAsText(ctx context.Context, f file.File, within *stream.Lease, use func(*text.Reader) error) (err error) {
+	lease := stream.NewLease(within.Reserve)
+	defer lease.Release()
+	if isParquet(f) {
+		if f, err = columnar.AsText(ctx, f, lease); err != nil {
+			return err
+		}
+	}
+	return f.ReadAlone(ctx, within, use)
 }
 
 // ErrorAt blames a line, or the whole file if that is 0.

@@ -11,6 +11,8 @@ import (
 // name a node as a whole is split into several; but below a header of several
 // columns, only the column of nodes counts.
 func (l *List) Nodes(has func(name string) bool) ([]string, error) {
+	l.maySplitLines = true
+	defer func() { l.maySplitLines = false }()
 	s, err := l.sheet(has, func(r table.Row, below []table.Row) bool {
 		filled := r.Filled()
 		aboveNumbers := len(filled) > 1 && len(below) > 0 && len(below[0].Fields) == len(r.Fields) && text.IsNumber(below[0].Fields[0])

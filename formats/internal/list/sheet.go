@@ -30,7 +30,7 @@ func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []
 		// pandas and R leave the column of an index unnamed.
 		indexed := len(r.Fields) > 1 && r.Fields[0] == "" && len(below) > 0 && below[0].Field(0) != ""
 		rowNames := hasRowNames(r, below)
-		if indexed || !has(text.Trim(r.Text)) && !slices.ContainsFunc(filled, has) && (rowNames || isHeading(r, below)) {
+		if indexed || l.headed || !has(text.Trim(r.Text)) && !slices.ContainsFunc(filled, has) && (rowNames || isHeading(r, below)) {
 			l.notes = []string{fmt.Sprintf("%s: %s on line %d taken as a heading", l.Name, text.Quote(text.Trim(r.Text)), r.Line)}
 			if rowNames {
 				r.Fields = slices.Insert(r.Fields, 0, "")
@@ -41,7 +41,65 @@ func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []
 			break
 		}
 	}
-	return Sheet{List: l, rows: rows}, nil
+	s := Sheet{List: l, rows: rows}
+	if r := s.lastComment(); len(r.Fields) > 1 && isHeading(r, rows) && s.isHeadedBy(r, has) {
+		s.Heading, l.notes = r, []string{fmt.Sprintf("%s: the comment %s on line %d taken as a heading", l.Name, text.Quote(r.Text), r.Line)}
+	}
+	return s, nil
+}
+
+// lastComment returns the line right above the first row as a row, if it is a comment with as many fields.
+func (s Sheet) lastComment() (r table.Row) {
+	for line := range text.Lines(s.Text) {
+		if len(s.rows) == 0 || r.Line+1 == s.rows[0].Line {
+			break
+		}
+		r.Text, r.Line, r.Last = text.Clip(text.Trim(line)), r.Line+1, r.Line+1
+	}
+	if width, share := table.UsualWidth(s.rows); s.comments(r.Text) && share == 1 {
+		if names := table.NamesInComment(r.Text, s.Delimiter, table.NewSampler(nil, text.OpenedBy("")).WholeRows); len(names) == width {
+			r.Fields = names
+		}
+	}
+	return r
+}
+
+// isHeadedBy tells a comment that names the columns from one in prose. It names them if some column
+// holds no nodes while the one that it calls so does, or if it names two ends.
+func (s Sheet) isHeadedBy(comment table.Row, has func(string) bool) bool {
+	known := s.holdingNodes(has, (&table.Columns{Width: len(comment.Fields)}).Others())
+	if _, _, named := table.FindEnds(comment.Fields); named && len(comment.Fields) > 2 {
+		return true
+	}
+	isProse := s.Delimiter == text.Blanks && strings.IndexAny(comment.Text, " \t") == 1
+	return (len(known) < len(comment.Fields) || !isProse && !s.maySplitLines) &&
+		slices.ContainsFunc(known, func(i int) bool { return table.IsNodeHeading(comment.Fields[i]) })
+}
+
+// holdingNodes returns those of some columns in which most values are nodes of the graph.
+func (s Sheet) holdingNodes(has func(string) bool, columns []int) []int {
+	return slices.DeleteFunc(slices.Clone(columns), func(i int) bool {
+		values := table.ValuesOf(s.rows, i)
+		return 2*len(slices.DeleteFunc(slices.Clone(values), has)) >= len(values)
+	})
+}
+
+// doubtUnused warns of columns that are not read, but might be meant: those that hold nodes too, unless
+// the taken ones are beyond doubt, and those that say whether a row counts.
+func (s Sheet) doubtUnused(has func(string) bool, advice string, certain bool, nodes, others []int) {
+	const mostLookedInto = 256
+	c := s.columns()
+	var rivals []int
+	for _, i := range c.Others(slices.Concat(nodes, others)...) {
+		if i < mostLookedInto && table.IsYesOrNo(c.Header[i], table.ValuesOf(s.rows, i)) {
+			s.warnf("%s says yes or no, but is not read: every row counts; remove those that should not", c.Label(i))
+		} else if i < mostLookedInto && !certain && !table.IsIndexName(c.Header[i]) {
+			rivals = append(rivals, i)
+		}
+	}
+	if rivals = s.holdingNodes(has, rivals); len(rivals) > 0 {
+		s.warnf("the nodes are taken from %s, but %s would fit the graph as well; %s", c.Labels(nodes), c.Labels(rivals), advice)
+	}
 }
 
 // begin starts an interpretation, and returns the first rows.
@@ -81,19 +139,17 @@ func (s Sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 			candidates = []int{0}
 		}
 	}
-	known := slices.DeleteFunc(slices.Clone(candidates), func(i int) bool {
-		values := table.ValuesOf(s.rows, i)
-		return 2*len(slices.DeleteFunc(slices.Clone(values), has)) >= len(values)
-	})
+	known := s.holdingNodes(has, candidates)
+	if usual && len(known) == 0 { // as when a row's own id stands beside "nearest_node"
+		known = s.holdingNodes(has, c.Named([]string{"node", "vertex", "junction"}, taken...))
+	}
 	if len(known) > 0 {
 		candidates = known
 	}
-	switch {
-	case len(candidates) == 0, !usual && len(known) > 1:
+	if len(candidates) == 0 || !usual && len(known) > 1 {
 		return 0, s.ErrorAt(s.Heading.Line, "it is not clear which column holds the nodes; call it \"node\"")
-	case len(known) > 1:
-		s.warnf("%s is taken for the nodes, not %s; call the right one \"node\"", c.Label(known[0]), c.Labels(known[1:]))
 	}
+	s.doubtUnused(has, `call the right one "node"`, table.NameOf(c.Header[candidates[0]]) == "node", candidates[:1], taken)
 	if c.Width > 2 || len(taken) == 0 {
 		s.notes[0] += ", nodes from " + c.Label(candidates[0])
 	}

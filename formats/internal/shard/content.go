@@ -3,10 +3,18 @@ package shard
 import (
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
+	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Content is what reading a shard found, beyond its edges.
 type Content struct {
+	File      string
+	Member    string // as in a [file.File]
+	InArchive bool
+	// The first shard of an archive of several files has its name, and what was left out of it.
+	Archive string
+	LeftOut file.LeftOut
+
 	Description string // how the file was read, for the user; or [NoEdges]
 	Warnings    []string
 	Edges       uint64        // how many
@@ -14,6 +22,12 @@ type Content struct {
 	Columns     *ColumnChoice // nil unless it is a table
 	Mark        byte          // the decimal one, if a table's first costs show it
 	Pace        file.Pace
+	First       []stream.NamedEdge // if only the head was read
+
+	Whole      bool // the format is for a whole graph, and not for shards
+	BlankNodes bool // some names are RDF's blank nodes, which hold only within their file
+	// BesidePrizes is a warning that holds only for a problem with prizes.
+	BesidePrizes string
 
 	Left []string // the labels of the columns that are not read
 	// HasRows says that each edge is a row of text, and Heading is what stands above those, as
@@ -53,6 +67,9 @@ type ColumnChoice struct {
 	Guessed    string // the ends' names likewise, unless they are usual ones
 	Chosen     bool   // an option names the weight
 }
+
+// NamesEnds reports whether a header has the usual names for the ends.
+func (c *ColumnChoice) NamesEnds() bool { return c.HasHeader && c.Guessed == "" }
 
 // Agree reports whether two tables can be shards of one. Either may be nil.
 func (c *ColumnChoice) Agree(other *ColumnChoice) bool {

@@ -1,6 +1,7 @@
 package shard
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -22,14 +23,30 @@ type Costs struct {
 	text.Spelling
 	// Advice, if not empty, is what a negative value calls for, by what else the file holds.
 	Advice string
+	// Median and Highest are those of the first values, or 0 if they are not known.
+	Median, Highest float64
 
+	scale   float64
 	flags   string                // those that make the mapping
 	mapping func(float64) float64 // may be nil
 }
 
+// HighestStray is how far above 1 a score may be, as some are by rounding or by being summed. Its complement is 0.
+const HighestStray = 1.1
+
 // Costs returns how values in the given spelling become costs.
-func (o Options) Costs(n text.Spelling) Costs {
-	c := Costs{Spelling: n, mapping: weightMaps[o.WeightMap]}
+func (s *Shard) Costs(n text.Spelling) Costs {
+	o := s.Options
+	c := Costs{Spelling: n, scale: cmp.Or(o.WeightScale, 1), mapping: weightMaps[o.WeightMap]}
+	if complement := c.mapping; o.WeightMap == "complement" {
+		c.mapping = func(x float64) float64 {
+			if x > 1 && x <= HighestStray && complement(x) < 0 {
+				s.Strays.Store(true)
+				return 0
+			}
+			return complement(x)
+		}
+	}
 	if o.WeightMap != "" {
 		c.flags = "--weight-map " + o.WeightMap
 	}
@@ -80,8 +97,8 @@ func (c *Costs) Refuse(value float64) error {
 	case math.IsNaN(value) || math.IsInf(value, 0):
 		return fmt.Errorf("cost %s is not a finite number", shown)
 	case c.mapping != nil:
-		if advice = ""; value > 1 && (strings.HasSuffix(c.flags, "complement") || strings.HasSuffix(c.flags, "neglog")) {
-			advice = "; --weight-scale brings scores down to 1, as 0.001 does for those up to 1000"
+		if advice = ""; value*c.scale > 1 && (strings.HasSuffix(c.flags, "complement") || strings.HasSuffix(c.flags, "neglog")) {
+			advice = "; " + c.adviseOnScale(value)
 		}
 		return fmt.Errorf("%s turns %s into %v, but a cost must be finite and not negative%s", c.flags, shown, cost, advice)
 	case advice != "":
@@ -91,6 +108,15 @@ func (c *Costs) Refuse(value float64) error {
 		advice = "if only its size counts, give --weight-map abs; --weight none ignores costs"
 	}
 	return fmt.Errorf("cost %s is negative; %s", shown, advice)
+}
+
+// adviseOnScale is for a score that should have been at most 1.
+func (c *Costs) adviseOnScale(value float64) string {
+	if cmp.Or(c.Median, value)*c.scale <= HighestStray {
+		return "a score must be at most 1, as most here are, so mend this one, or give --weight-map inverse"
+	}
+	digits := int(math.Ceil(math.Log10(max(value, c.Highest))))
+	return fmt.Sprintf("if the scores go up to %s, give --weight-scale %s", text.FormatNumber(math.Pow10(digits)), text.FormatNumber(math.Pow10(-digits)))
 }
 
 // SentinelAdvice is for a value that [IsSentinel].

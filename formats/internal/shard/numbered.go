@@ -26,7 +26,7 @@ type Numbered struct {
 // shard is weighted.
 func (s *Shard) NewNumbered(nodes uint64, hasValue bool) Numbered {
 	s.Weighted = hasValue && !s.Options.Unweighted()
-	return Numbered{Least: 1, Most: nodes, Costs: s.Options.Costs(text.Spelling{}), HasValue: hasValue, UseValue: s.Weighted}
+	return Numbered{Least: 1, Most: nodes, Costs: s.Costs(text.Spelling{}), HasValue: hasValue, UseValue: s.Weighted}
 }
 
 // Shape returns the fast path for lines that start with tag, or with a node if that is 0.

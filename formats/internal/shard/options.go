@@ -3,6 +3,7 @@ package shard
 import (
 	"cmp"
 	"math"
+	"path"
 	"slices"
 	"strings"
 
@@ -22,12 +23,15 @@ type Options struct {
 	WeightScale      float64
 	Comment          string
 	Coordinates      bool
+	Members          string
 }
 
 // Check fails for options that make no sense, whatever the file. It does not look at Format.
 func (o Options) Check() error {
 	_, knownMap := weightMaps[o.WeightMap]
-	switch {
+	switch _, badPattern := path.Match(o.Members, ""); {
+	case badPattern != nil:
+		return stream.InputErrorf("--members is %q, but must be names or patterns such as 'part-*', with commas between them", o.Members)
 	case !knownMap:
 		return stream.InputErrorf("--weight-map is %q, but must be inverse, neglog, complement or abs", o.WeightMap)
 	case math.IsNaN(o.WeightScale) || math.IsInf(o.WeightScale, 0):

@@ -35,7 +35,7 @@ func (p Piece) Of(parts int) (from, to int) {
 type Account struct {
 	Lines  int64
 	Edges  uint64
-	Legacy bool
+	Signs  [3]bool
 	Doubts []Doubt
 	Fault  *text.Error
 }
@@ -67,11 +67,18 @@ func (s *Shard) parsePiece(parse func() error) error {
 	if err != nil && fault == nil {
 		return err
 	}
-	s.Account = Account{Lines: s.Line, Edges: s.Edges, Legacy: s.Legacy.Load(), Fault: fault}
+	s.Account = Account{Lines: s.Line, Edges: s.Edges, Signs: s.signsSeen(), Fault: fault}
 	for _, t := range s.tallies {
 		s.Account.Doubts = append(s.Account.Doubts, Doubt{t.Doubt, t.Advice, t.first.quoted, t.first.count, t.first.line})
 	}
 	return ErrEndOfPiece
+}
+
+func (s *Shard) signsSeen() (seen [3]bool) {
+	for i, sign := range s.all() {
+		seen[i] = sign.Load()
+	}
+	return seen
 }
 
 func (s *Shard) addOthers() error {
@@ -89,8 +96,9 @@ func (s *Shard) addOthers() error {
 			noted = append(noted, occurrences{tally, d.Count, d.Line, d.Quoted})
 		}
 		s.settle(noted, s.Line)
-		if s.Line, s.Edges = s.Line+a.Lines, s.Edges+a.Edges; a.Legacy {
-			s.Legacy.Store(true)
+		s.Line, s.Edges = s.Line+a.Lines, s.Edges+a.Edges
+		for i, sign := range s.all() {
+			sign.CompareAndSwap(false, a.Signs[i])
 		}
 	}
 	return err

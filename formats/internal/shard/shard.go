@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -30,17 +31,27 @@ type Writer interface {
 // and fills in the content.
 type Shard struct {
 	*text.Reader
-	Options Options
-	Writers []Writer             // one for each worker
-	Abort   func()               // stops all waiting for a pipe
-	Tell    func(warning string) // is called as soon as one is known
-	Piece   Piece
-	Legacy  atomic.Bool // some name was not UTF-8
+	Options    Options
+	Writers    []Writer             // one for each worker
+	Abort      func()               // stops all waiting for a pipe
+	Tell       func(warning string) // is called as soon as one is known
+	Piece      Piece
+	Partitions []file.Partition
+	Signs
 	Content
 
 	tallies []*Tally          // those that have counted a line
 	one     [1]stream.IntEdge // so that AddEdge does not allocate
 }
+
+// Signs are what any worker may come across, and what gets one warning for the file.
+type Signs struct {
+	Legacy atomic.Bool // some name was not UTF-8
+	Strays atomic.Bool // some score was just above 1
+	Blanks atomic.Bool // some name was one of RDF's blank nodes
+}
+
+func (s *Signs) all() [3]*atomic.Bool { return [...]*atomic.Bool{&s.Legacy, &s.Strays, &s.Blanks} }
 
 // Warn records a warning about the file.
 func (s *Shard) Warn(message string) { s.record(s.Name + ": " + message) }
@@ -100,12 +111,12 @@ func (s *Shard) AddNamed(e stream.NamedEdge) error {
 	return s.Writers[0].Add(e.U, e.V, e.Cost)
 }
 
-// Place records where a node lies.
-func (s *Shard) Place(node string, x, y float64) error {
+// Place adds to a list where a node lies.
+func (s *Shard) Place(list *[]PlacedNode, node string, x, y float64) error {
 	const bytesPerPlace = 80 // in a slice that grows by copying
 	if err := s.Lease.Reserve(bytesPerPlace + int64(len(node))); err != nil {
 		return err
 	}
-	s.Coordinates = append(s.Coordinates, PlacedNode{strings.Clone(node), x, y})
+	*list = append(*list, PlacedNode{strings.Clone(node), x, y})
 	return nil
 }

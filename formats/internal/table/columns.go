@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -13,12 +14,19 @@ import (
 type Columns struct {
 	Header []string // nil if there is none
 	Width  int
+
+	asides map[int]Aside // their names are not in the header, and some are beyond the width
+}
+
+// Name returns a column's, or "".
+func (c *Columns) Name(i int) string {
+	return cmp.Or(c.asides[i].Name, Row{Fields: c.Header}.Field(i))
 }
 
 // Label returns what a message calls a column.
 func (c *Columns) Label(i int) string {
-	if i < len(c.Header) && c.Header[i] != "" {
-		return text.Quote(c.Header[i])
+	if name := c.Name(i); name != "" {
+		return text.Quote(name)
 	}
 	return "column " + strconv.Itoa(i+1)
 }
@@ -32,13 +40,18 @@ func (c *Columns) choose(flag, choice string) (int, error) {
 	if i < 0 {
 		i = slices.IndexFunc(c.Header, func(name string) bool { return strings.EqualFold(name, choice) })
 	}
+	for _, aside := range c.asideColumns() {
+		if i < 0 && strings.EqualFold(c.Name(aside), choice) {
+			i = aside
+		}
+	}
 	switch {
 	case i >= 0:
 		return i, nil
 	case c.Header == nil:
 		return 0, fmt.Errorf("%s %s: the table has %d columns and no header; give a number from 1, or --header", flag, text.Quote(choice), c.Width)
 	}
-	return 0, fmt.Errorf("%s %s: no such column among %s", flag, text.Quote(choice), c.Labels(c.Others()))
+	return 0, fmt.Errorf("%s %s: no such column among %s", flag, text.Quote(choice), c.Labels(slices.Concat(c.Others(), c.asideColumns())))
 }
 
 // Labels lists the labels of some columns, but not too many.
@@ -54,10 +67,10 @@ func (c *Columns) Labels(which []int) string {
 	return strings.Join(labels, ", ")
 }
 
-// Others returns the columns but the given ones.
+// Others returns the proper columns but the given ones.
 func (c *Columns) Others(taken ...int) (rest []int) {
 	for i, isTaken := range marked(c.Width, taken) {
-		if !isTaken {
+		if _, isAside := c.asides[i]; !isTaken && !isAside {
 			rest = append(rest, i)
 		}
 	}

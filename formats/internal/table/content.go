@@ -142,3 +142,15 @@ func listsTargets(rows []Row, column int) bool {
 	_, share := UsualWidth(rows)
 	return share < 1 && 10*(content{distinct: further}).shared(content{distinct: nodes}) > len(further)
 }
+
+// medianOf returns that of the values that are numbers, or 0.
+func medianOf(values []string) float64 {
+	var numbers []float64
+	for _, v := range values {
+		if x, err := text.ParseFloat(strings.Replace(text.Clip(v), ",", ".", 1)); err == nil {
+			numbers = append(numbers, x)
+		}
+	}
+	slices.Sort(numbers)
+	return append(numbers, 0)[max(0, len(numbers)-1)/2]
+}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -63,6 +64,10 @@ func blanksFitBetter(rows, spaced []Row, delimiter byte) bool {
 			return true
 		}
 	}
+	// A quote that does not close before a blank belongs to a field of the other delimiter.
+	if slices.ContainsFunc(spaced, func(r Row) bool { return strings.HasPrefix(r.Field(0), `"`) || strings.HasPrefix(r.Field(1), `"`) }) {
+		return false
+	}
 	// In "TP53|7157 MDM2|4193" it is part of both names.
 	if delimiter != '\t' && !slices.ContainsFunc(spaced, func(r Row) bool {
 		inside := func(i int) bool {
@@ -83,10 +88,36 @@ func blanksFitBetter(rows, spaced []Row, delimiter byte) bool {
 		return false
 	}
 	if delimiter == '\t' {
+		// Some of KONECT's files have a blank between the ends, and tabs after them.
+		if !slices.ContainsFunc(rows, func(r Row) bool {
+			_, numbered := text.ParseCounts(strings.Split(text.Clip(r.Fields[0]), " "))
+			return !numbered || strings.Count(r.Fields[0], " ") != 1 || !text.IsNumber(r.Field(1)) || strings.Contains(r.Field(1), " ")
+		}) {
+			return true
+		}
 		return slices.ContainsFunc(rows, func(r Row) bool {
 			return len(r.Fields) == 2 && text.IsNumber(append(strings.Fields(text.Clip(r.Fields[1])), "")[0]) // unlike "A<TAB>Zone 1"
 		}) && (len(spaced[0].Fields) == 3 || !slices.ContainsFunc(spaced[0].Fields, isWord))
 	}
 	// In "Gate no 1,Gate no 2,5" the blanks come first too, but the third word is no number.
 	return true
+}
+
+const quoteAdvice = "a name with a blank in it needs quotes, or tabs or commas between the columns"
+
+// checkBlanksInNames fails for rows such as "New York Boston 5", which have several lengths, start
+// with a word and end in a cost.
+func checkBlanksInNames(s *shard.Shard, t *layout, rows []Row) error {
+	if o := s.Options; t.delimiter != text.Blanks || o.Format != "" || o.From != "" || o.Weight != "" || len(rows) < 2 {
+		return nil
+	}
+	if !text.IsNumber(rows[0].Field(len(rows[0].Fields) - 1)) {
+		rows = rows[1:] // which may be a header
+	}
+	at := slices.IndexFunc(rows, func(r Row) bool { return len(r.Fields) > 3 && isWord(r.Fields[0]) && isWord(r.Fields[2]) })
+	if _, share := UsualWidth(rows); at < 0 || share == 1 || slices.ContainsFunc(rows, func(r Row) bool { return len(r.Fields) < 3 || isWord(r.Fields[len(r.Fields)-1]) }) ||
+		FindHeader(rows, t.delimiter, s.Options) >= 0 {
+		return nil
+	}
+	return s.ErrorAt(s.Line+rows[at].Line, "it is not clear where the names in %s end; %s", text.Quote(rows[at].Text), quoteAdvice)
 }

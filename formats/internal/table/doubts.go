@@ -3,7 +3,9 @@ package table
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
@@ -14,9 +16,9 @@ import (
 // roles. What an option has chosen gets none.
 func (c *roles) doubts(o shard.Options, rows []Row) []string {
 	from, to := contentOf(rows, c.from), contentOf(rows, c.to)
-	doubts := []string{c.doubtUnused(rows)}
+	doubts := []string{c.doubtUnused(rows), c.doubtAsides(o, rows)}
 	if o.From == "" || o.To == "" {
-		doubts = append(doubts, c.doubtEnds(rows, from, to), c.doubtIDSpaces(from, to), c.doubtTriples(rows, from, to))
+		doubts = append(doubts, cmp.Or(c.doubtPlaces(from, to), c.doubtEnds(rows, from, to)), c.doubtIDSpaces(from, to), c.doubtTriples(rows, from, to))
 	}
 	for _, mark := range MissingMarks {
 		if from.distinct[mark] || to.distinct[mark] {
@@ -34,6 +36,38 @@ func DoubtMissing(mark string) string {
 	return fmt.Sprintf("%s is taken as a node, which joins all that lead to it; if it marks a missing value, remove its rows", mark)
 }
 
+var (
+	geometry = regexp.MustCompile(`(?i)^(SRID=\d+;)?((MULTI)?(LINESTRING|POLYGON|POINT)) ?[ZM]* ?\(|^\{.*"coordinates"|^010[1-7]0000[0-9A-F]{32,}$`)
+	axisName = regexp.MustCompile(`^(x|y|lon|lng|long|lat|longitude|latitude|easting|northing)$`)
+)
+
+// doubtPlaces looks for ends that say where something lies. Two points may well name the nodes.
+func (c *roles) doubtPlaces(from, to content) string {
+	const advice = "the ends need names or numbers of their own, which --from and --to choose"
+	shapeOf := func(end content) string {
+		switch last := text.Clip(Row{Fields: end.values}.Field(len(end.values) - 1)); { // the first may be a header
+		case !geometry.MatchString(last):
+			return ""
+		case strings.Contains(strings.ToUpper(last), "POINT") || strings.HasPrefix(last, "0101"):
+			return "point"
+		}
+		return "line"
+	}
+	isAxis := func(column int) bool {
+		return slices.ContainsFunc(wordsOf(c.Name(column)), axisName.MatchString)
+	}
+	switch a, b := shapeOf(from), shapeOf(to); {
+	case a == "line" || a != "" && b == "":
+		return fmt.Sprintf("%s holds geometry, but is taken as an end; %s", c.Label(c.from), advice)
+	case b == "line" || b != a:
+		return fmt.Sprintf("%s holds geometry, but is taken as an end; %s", c.Label(c.to), advice)
+	case c.named || from.numbers == 0 || to.numbers == 0 || from.linksTo(to):
+	case isAxis(c.from) && isAxis(c.to), len(from.values) > 2 && 2*from.fraction > len(from.values) && 2*to.fraction > len(to.values):
+		return fmt.Sprintf("%s and %s look like the coordinates of a point, but are taken as two nodes; %s", c.Label(c.from), c.Label(c.to), advice)
+	}
+	return ""
+}
+
 // doubtEnds looks for a column that would make a better end than one of those taken.
 func (c *roles) doubtEnds(rows []Row, from, to content) string {
 	const advice = "--from, --to and --weight choose the columns"
@@ -45,7 +79,7 @@ func (c *roles) doubtEnds(rows []Row, from, to content) string {
 	if c.named || c.moved || c.key != "" || c.konect {
 		return ""
 	}
-	if len(FindCosts(c.Header, []int{c.to}[:min(1, len(c.Header))])) > 0 && to.numbers > 0 {
+	if isCostName(c.Name(c.to)) && to.numbers > 0 {
 		return fmt.Sprintf("%s is named like a cost, but is taken as an end; %s", c.Label(c.to), advice)
 	}
 	cost := contentOf(rows, third)
@@ -120,7 +154,7 @@ func (c *roles) doubtIDSpaces(from, to content) string {
 	if c.Header == nil || from.shared(to) == 0 && (!from.isWhole() || !to.isWhole()) {
 		return ""
 	}
-	a, b := c.Header[c.from], c.Header[c.to]
+	a, b := c.Name(c.from), c.Name(c.to)
 	isRole := func(name string) bool {
 		return HasPart(name, "friend", "follower", "followee", "followed", "following", "citing", "cited", "parent", "neighbor", "neighbour", "other", "next")
 	}
@@ -136,33 +170,15 @@ func (c *roles) doubtIDSpaces(from, to content) string {
 		c.Label(c.from), c.Label(c.to))
 }
 
-// doubtUnused warns of an unused column that would change the problem, such as prizes or
-// directions.
-func (c *roles) doubtUnused(rows []Row) string {
-	var doubts []string
-	for i, name := range c.Header[:min(len(c.Header), text.UsualColumns)] {
-		switch {
-		case name == "" || i == c.from || i == c.to || i == c.weight:
-		case HasPart(name, "prize", "prizes", "penalty"):
-			doubts = append(doubts, c.Label(i)+" is not read; prizes go in a file of their own, for --prizes")
-		case HasPart(name, directionWords...),
-			NameOf(name) == "type" && slices.ContainsFunc(rows, func(r Row) bool { return strings.EqualFold(r.Field(i), "directed") }):
-			doubts = append(doubts, c.Label(i)+" is not read: every edge is taken to go both ways")
-		}
-	}
-	return strings.Join(doubts[:min(len(doubts), 2)], "; ")
-}
-
-var directionWords = []string{"direction", "directed", "dir", "oneway", "bidirectional"}
-
 // isNoCost reports whether a column's name and content agree that it is an id, a time or a direction.
 func (c *roles) isNoCost(rows []Row, i int) bool {
-	name := c.Header[i]
+	name := c.Name(i)
 	if IsIndexName(name) || HasWord(name, "key") || HasPart(name, "id", "osmid", "prize") {
 		return true
 	}
 	values := contentOf(rows, i)
-	return HasPart(name, "year", "since", "yr") && values.isYears() ||
+	return HasPart(name, "index", "fid", "oid", "gid", "objectid", "rownum", "unnamed") && values.isWhole() && values.isUnique() ||
+		HasPart(name, "year", "since", "yr") && values.isYears() ||
 		HasPart(name, "timestamp", "date", "epoch", "unixtime") && values.fraction == 0 && values.least > 1e7 ||
 		HasPart(name, "type", "kind", "category", "relation") && values.isWhole() ||
 		(HasPart(name, directionWords...) || HasPart(name, "sign")) && values.fraction == 0 && values.least >= -1 && values.most <= 2
@@ -170,10 +186,10 @@ func (c *roles) isNoCost(rows []Row, i int) bool {
 
 // doubtCosts returns a warning if the values taken as costs look like something else.
 func (c *roles) doubtCosts(rows []Row) string {
-	name, values, label := cmp.Or(c.key, Row{Fields: c.Header}.Field(c.weight)), contentOf(rows, c.weight), c.Label(c.weight)
-	usual := len(FindCosts([]string{name}, []int{0})) > 0
+	name, values, label := cmp.Or(c.key, c.Name(c.weight)), contentOf(rows, c.weight), c.Label(c.weight)
+	usual := isCostName(name)
 	switch {
-	case NameOf(name) == "combinedscore" && values.most > 1:
+	case NameOf(name) == "combinedscore" && values.most > 100:
 		return label + " looks like a score, where more is better, but is taken as a cost; for STRING, give --weight-scale 0.001 --weight-map complement"
 	case HasPart(name, "score", "combinedscore", "confidence", "probability", "prob", "similarity", "correlation", "rating", "strength", "capacity"):
 		return label + " looks like a score, where more is better, but is taken as a cost; see --weight-map complement or inverse, or --weight none"
@@ -181,8 +197,48 @@ func (c *roles) doubtCosts(rows []Row) string {
 		return label + " looks like a time, but is taken as a cost; see --weight none"
 	case !usual && (values.isPadded() || len(rows) >= 10 && CountsRows(rows, c.weight)):
 		return label + " looks like an id, but is taken as a cost; see --from, --to and --weight"
+	case c.describesEnd(c.weight) || !usual && c.Header != nil && (followsFrom(rows, c.from, c.weight) || followsFrom(rows, c.to, c.weight)):
+		return label + " seems to describe one end and not the edge, but is taken as a cost; --weight chooses another, or none"
 	}
 	return ""
+}
+
+// describesEnd reports whether a column is named after one end, as "source_weight" is.
+func (c *roles) describesEnd(column int) bool {
+	words, from, to := wordsOf(c.Name(column)), wordsOf(c.Name(c.from)), wordsOf(c.Name(c.to))
+	namedAfter := func(end, other []string) bool {
+		return slices.ContainsFunc(end, func(word string) bool { return slices.Contains(words, word) && !slices.Contains(other, word) })
+	}
+	isPhrase := slices.Index(words, "to") > 0 && slices.Index(words, "to") < len(words)-1 // as in "cost_to_build"
+	return len(words) > 1 && namedAfter(from, to) != namedAfter(to, from) && !isPhrase
+}
+
+// followsFrom reports whether a column varies, but never between the rows of one end.
+func followsFrom(rows []Row, end, column int) bool {
+	const leastRepeats = 3
+	valueAt, distinct := map[string]string{}, map[string]bool{}
+	for _, r := range rows {
+		if value, seen := valueAt[r.Field(end)]; seen && value != r.Field(column) {
+			return false
+		}
+		valueAt[r.Field(end)], distinct[r.Field(column)] = r.Field(column), true
+	}
+	return len(distinct) > 2 && len(rows)-len(valueAt) >= max(leastRepeats, len(rows)/4)
+}
+
+// doubtBesidePrizes returns a warning if the costs may be confidences, as OmicsIntegrator 1 takes them.
+func (c *roles) doubtBesidePrizes(rows []Row) string {
+	values := contentOf(rows, c.weight)
+	if values.fraction == 0 || values.least <= 0 || values.most > shard.HighestStray ||
+		HasPart(c.Name(c.weight), "cost", "costs", "length", "len", "distance", "dist", "km", "price", "time") {
+		return ""
+	}
+	choice := strconv.Itoa(c.weight + 1)
+	if _, isAside := c.asides[c.weight]; isAside || c.Header != nil {
+		choice = c.Label(c.weight)
+	}
+	return fmt.Sprintf("%s has values up to about 1, and is taken as a cost. If they are confidences, where more is better, give --weight-map complement; if they are costs, --weight %s says so",
+		c.Label(c.weight), choice)
 }
 
 // adviseOnNegatives returns what a negative value among these calls for, or "" if they do not tell.

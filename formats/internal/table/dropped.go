@@ -22,11 +22,15 @@ type dropped struct {
 	counted uint64
 }
 
+func newCommentTally() *shard.Tally {
+	return &shard.Tally{Doubt: "looks like an edge, but is skipped as a comment", Advice: "--comment none reads it, and --comment '#%' says that it is one"}
+}
+
 func (t *layout) watchDropped(s *shard.Shard, rows []Row) {
 	d := &t.dropped
 	d.swallowed = &shard.Tally{Doubt: "opens a quoted field that takes in lines which look like rows", Advice: `if the quote is meant as text, write it as """"`}
 	if s.Options.Comment == "" {
-		d.comments = &shard.Tally{Doubt: "looks like an edge, but is skipped as a comment", Advice: "--comment none reads it, and --comment '#%' says that it is one"}
+		d.comments = newCommentTally()
 	}
 	from, to := contentOf(rows, t.from), contentOf(rows, t.to)
 	d.numbered = !slices.ContainsFunc(to.values, func(name string) bool { return !HasDigit(name) })

@@ -22,6 +22,7 @@ type layout struct {
 	costs     shard.Costs
 	dropped   dropped
 	ragged    bool         // rows may have more fields than width
+	constants bool         // as [roles.hasConstants] says
 	legacy    *atomic.Bool // points to [shard.Shard.Legacy], which name sets
 }
 
@@ -49,11 +50,17 @@ func layOut(s *shard.Shard, t *layout, above preamble) (read reading, err error)
 		_, sample = text.CutLine(sample)
 	}
 	t.delimiter = cmp.Or(s.Options.Delimiter, delimiter)
+	if read := asNamedTargets(s, t, sample, sampled, above); read != nil {
+		return read, nil
+	}
 	rows := sampled.WholeRows(sample, t.delimiter)
 	if read, err := asMatrix(s, t, rows); read != nil || err != nil {
 		return read, err
 	}
-	if read := asTargets(s, t, rows); read != nil {
+	if err := checkBlanksInNames(s, t, rows); err != nil {
+		return nil, err
+	}
+	if read := asTargets(s, t, rows, above); read != nil {
 		return read, nil
 	}
 	rows, titles := t.takeHeader(s, sample, rows)
@@ -78,13 +85,17 @@ func layOut(s *shard.Shard, t *layout, above preamble) (read reading, err error)
 	s.Skip(titles)
 	// A cut within a quoted field would be an error, so a file that is seen to have such is left whole.
 	s.Divisible, s.Quoting = !slices.ContainsFunc(rows, func(r Row) bool { return r.Last > r.Line }), t.delimiter != text.Blanks
-	s.Description, s.HasRows = describeDelimiter(t.delimiter)+" table: "+t.describe(), true
+	s.Description, s.HasRows = describeDelimiter(t.delimiter)+" table: "+t.describe(), !t.constants
 	return func(ctx context.Context) error { return t.readRows(ctx, s, above) }, nil
 }
 
 // takeHeader returns the rows of data, and how many lines stand above them.
 func (t *layout) takeHeader(s *shard.Shard, sample string, rows []Row) (data []Row, above int64) {
-	if at := FindHeader(rows, t.delimiter, s.Options); at >= 0 && at < len(rows) {
+	at := FindHeader(rows, t.delimiter, s.Options)
+	if at < 0 && s.Options.Header == nil && len(rows) > 0 && completesEnds(rows[0], s.Partitions) {
+		at = 0
+	}
+	if at >= 0 && at < len(rows) {
 		header := rows[at]
 		if title := slices.IndexFunc(rows[:at], func(r Row) bool { return len(r.Filled()) == len(header.Filled()) }); title >= 0 {
 			s.Warn(fmt.Sprintf("%s on line %d is taken as a title", text.Quote(rows[title].Text), s.Line+rows[title].Line))
@@ -166,6 +177,7 @@ func (t *layout) expectNoRows(s *shard.Shard) error {
 // pickColumns gives the columns their roles, finds how costs are spelled, and warns
 // of choices that are open to doubt.
 func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
+	t.addPartitions(s.Partitions, rows)
 	// A column that is empty throughout is a spreadsheet's margin.
 	usable := slices.DeleteFunc(t.Others(), func(i int) bool {
 		return len(ValuesOf(rows, i)) == 0 && (t.Header == nil || t.Header[i] == "")
@@ -185,13 +197,17 @@ func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
 	}
 	if t.weight >= 0 {
 		values := ValuesOf(rows, t.weight)
-		t.costs = s.Options.Costs(text.DetectSpelling(values, t.delimiter, s.Options.Decimal))
+		t.costs = s.Costs(text.DetectSpelling(values, t.delimiter, s.Options.Decimal))
 		t.costs.Advice = t.adviseOnNegatives(rows)
+		t.costs.Median, t.costs.Highest = medianOf(values), contentOf(rows, t.weight).most
 		if s.Mark = t.costs.MarkIn(values); s.Options.Decimal == 0 && t.costs.MayBeThousands(values, t.delimiter) {
 			s.Warn("the costs' points are taken for decimal ones; if they group thousands, give --decimal comma")
 		}
 		if !s.Options.Maps() && s.Options.Weight == "" {
-			warning = cmp.Or(t.doubtCosts(rows), warning)
+			warning, s.BesidePrizes = cmp.Or(t.doubtCosts(rows), warning), t.doubtBesidePrizes(rows)
+		}
+		if o := s.Options; o.WeightMap == "complement" && o.WeightScale > 0 && o.WeightScale < 1 && t.costs.Highest > 0 && t.costs.Highest <= shard.HighestStray {
+			warning = "the first values are at most about 1 already, so --weight-scale makes all edges cost nearly the same; drop it"
 		}
 	}
 	if warning != "" {
@@ -213,13 +229,14 @@ func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
 		s.Warn(doubt)
 	}
 	const mostShown = 100
+	unused = append(unused, t.asideColumns(t.from, t.to, t.weight)...)
 	for _, i := range unused[:min(len(unused), mostShown)] {
 		s.Left = append(s.Left, t.Label(i))
 	}
 	if len(unused) > mostShown {
 		s.Left = append(s.Left, "...")
 	}
-	s.Columns, s.Weighted = t.choice(), t.weight >= 0 && t.key != noAttributes
+	s.Columns, s.Weighted, t.constants = t.choice(), t.weight >= 0 && t.key != noAttributes, t.hasConstants()
 	// Free text at the end of a row, such as a geometry, splits into any number of words.
 	next := max(t.from, t.to, t.weight) + 1
 	t.ragged = t.konect && t.weight >= 0 ||

@@ -38,7 +38,7 @@ func asMatrix(s *shard.Shard, t *layout, rows []Row) (reading, error) {
 	if o.Weight != "" && !o.Unweighted() || o.From != "" || o.To != "" {
 		return nil, s.ErrorAt(0, "this is a matrix, which has no columns to choose; to read it as a table, give --format edges")
 	}
-	t.costs = o.Costs(text.DetectSpelling(slices.Concat(m.cells(m.body[0]), m.cells(m.body[len(m.body)-1])), t.delimiter, o.Decimal))
+	s.Whole, t.costs = true, s.Costs(text.DetectSpelling(slices.Concat(m.cells(m.body[0]), m.cells(m.body[len(m.body)-1])), t.delimiter, o.Decimal))
 	s.Description, s.Weighted = fmt.Sprintf("%s matrix of %d columns, zeros and gaps taken as no edge", describeDelimiter(t.delimiter), m.size), !o.Unweighted()
 	if m.names == nil && !m.labelled {
 		s.Warn("the matrix has no names, so its nodes are numbered from 1")

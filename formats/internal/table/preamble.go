@@ -18,6 +18,11 @@ type preamble struct {
 
 func (p preamble) last() string { return text.View(p.lastComment) }
 
+// inspect shows a parser the comments, as they may be rows too.
+func (p preamble) inspect(s *shard.Shard, newParser func(*shard.Worker) shard.RecordParser) error {
+	return s.NewWorker(s.Writers[0], nil, newParser).Parse(text.View(p.start)).Then(0)
+}
+
 func readPreamble(s *shard.Shard, comments text.Comments) (p preamble, err error) {
 	keep := func(b *[]byte, line string) (err error) {
 		if *b, err = stream.Grow(s.Lease, *b, len(line)+1); err != nil {
@@ -56,7 +61,7 @@ func (p preamble) declaredEdges(s *shard.Shard, t *layout) (declared uint64, err
 	for comment := range strings.Lines(text.View(p.start)) {
 		comment = strings.TrimSpace(comment)
 		if kind := konectKind.FindStringSubmatch(comment); kind != nil {
-			if t.konect = true; kind[1] == "bip" && s.Options.Format == "" {
+			if t.konect, s.Whole = true, true; kind[1] == "bip" && s.Options.Format == "" {
 				return 0, s.ErrorAt(1, "in a bipartite KONECT network, node 1 on the left is not node 1 on the right; "+
 					"rename one side, then give --format edges")
 			}

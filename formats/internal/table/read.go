@@ -44,8 +44,7 @@ func ReadEdges(ctx context.Context, s *shard.Shard) error {
 }
 
 func (t *layout) readRows(ctx context.Context, s *shard.Shard, above preamble) error {
-	// The comments above the sample may be rows too.
-	if err := s.NewWorker(s.Writers[0], nil, t.parser).Parse(text.View(above.start)).Then(0); err != nil {
+	if err := above.inspect(s, t.parser); err != nil {
 		return err
 	}
 	fast := t.shape(cleanSeparator(s, t), s.Options.CommentMarks())
@@ -120,17 +119,18 @@ func (t *layout) edge(r Row) (e stream.NamedEdge, err error) {
 				"or see --delimiter, and --format sif or adjlist for rows of several targets", show(), t.Width)
 		}
 	}
-	if r.Field(t.from) == "" || r.Field(t.to) == "" {
+	u, v := t.field(r, t.from), t.field(r, t.to)
+	if u == "" || v == "" {
 		return e, fmt.Errorf("%s lacks a node", show())
 	}
-	if e.U, err = t.name(r.Fields[t.from]); err != nil {
+	if e.U, err = t.name(u); err != nil {
 		return e, err
 	}
-	if e.V, err = t.name(r.Fields[t.to]); err != nil || t.weight < 0 {
+	if e.V, err = t.name(v); err != nil || t.weight < 0 {
 		e.Cost = 1
 		return e, err
 	}
-	e.Cost, err = t.cost(r.Field(t.weight), show)
+	e.Cost, err = t.cost(t.field(r, t.weight), show)
 	return e, err
 }
 
@@ -148,6 +148,9 @@ func (t *layout) cost(value string, show func() string) (cost float64, err error
 		return 0, fmt.Errorf("%s lacks a cost; to ignore all costs, give --weight none", show())
 	}
 	if cost, err = t.costs.Parse(value); errors.Is(err, text.ErrNotNumber) {
+		if t.delimiter == text.Blanks {
+			err = fmt.Errorf("%w; %s", err, quoteAdvice)
+		}
 		err = fmt.Errorf("%w; see --weight, --header and --delimiter, or --from and --to", err)
 	}
 	return cost, err

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,22 +27,30 @@ type roles struct {
 func (c *roles) choice() *shard.ColumnChoice {
 	choice := &shard.ColumnChoice{From: c.from, To: c.to, Weight: c.weight, Key: c.key, HasHeader: c.Header != nil, Chosen: c.chosen}
 	if c.Header != nil && !c.named {
-		choice.Guessed = strings.Clone(NameOf(c.Header[c.from]) + " " + NameOf(c.Header[c.to]))
+		choice.Guessed = strings.Clone(NameOf(c.Name(c.from)) + " " + NameOf(c.Name(c.to)))
 	}
 	if c.Header != nil && c.weight >= 0 {
-		choice.WeightName = strings.Clone(NameOf(c.Header[c.weight]))
+		choice.WeightName = strings.Clone(NameOf(c.Name(c.weight)))
 	}
 	return choice
 }
 
+// namedEnds returns the columns whose names say that they are the ends.
+func (c *Columns) namedEnds() (from, to int, named bool) {
+	for _, names := range [][]string{c.Header, c.namesWithAsides()} {
+		if from, to, named = FindEnds(names); named {
+			return from, to, true
+		}
+		if from, to, stem := FindTwins(names); stem != "" {
+			return from, to, true
+		}
+	}
+	return 0, 0, false
+}
+
 // pickEnds sets from and to. Usable lists the columns that hold anything.
 func (c *roles) pickEnds(o shard.Options, rows []Row, usable []int) (err error) {
-	from, to, named := FindEnds(c.Header)
-	if !named {
-		var stem string
-		from, to, stem = FindTwins(c.Header)
-		named = stem != ""
-	}
+	from, to, named := c.namedEnds()
 	if c.named = named; !named && (o.From == "" || o.To == "") {
 		if c.Header != nil && len(usable) > 2 {
 			usable = slices.DeleteFunc(slices.Clone(usable), func(i int) bool {
@@ -51,8 +60,8 @@ func (c *roles) pickEnds(o shard.Options, rows []Row, usable []int) (err error) 
 			})
 		}
 		switch {
-		case len(usable) < 2 && len(rows[0].Filled()) > 1:
-			return errors.New("the header does not tell which columns are the ends; give --from and --to")
+		case len(usable) < 2 && (len(rows[0].Filled()) > 1 || c.asides != nil):
+			return errors.New(strings.TrimSuffix("the header does not tell which columns are the ends; give --from and --to; "+c.doubtAsides(o, rows), "; "))
 		case len(usable) < 2:
 			return fmt.Errorf("an edge needs two nodes, but the line is %s; if it counts the rows, remove it, and if a delimiter was missed, give --delimiter",
 				text.Quote(rows[0].Text))
@@ -82,6 +91,15 @@ func (c *roles) isChosenWeight(o shard.Options, column int) bool {
 
 // pickWeight sets weight and key, and returns a warning if the choice is open to doubt.
 func (c *roles) pickWeight(o shard.Options, rows []Row, usable []int) (warning string, err error) {
+	if warning, err = c.pickProperWeight(o, rows, usable); err == nil && c.weight < 0 && !o.Unweighted() {
+		if c.weight = c.asideCost(rows); c.weight >= 0 {
+			warning = ""
+		}
+	}
+	return warning, cmp.Or(err, c.checkAsides())
+}
+
+func (c *roles) pickProperWeight(o shard.Options, rows []Row, usable []int) (warning string, err error) {
 	rest := slices.DeleteFunc(slices.Clone(usable), func(i int) bool {
 		return i == c.from || i == c.to || i == 0 && c.Header != nil && c.Header[0] == ""
 	})

@@ -23,7 +23,7 @@ func layoutOf(choice uint16) (*layout, string) {
 	tab.Width, tab.from, tab.to, tab.weight = places[0], places[1], places[2], places[3]
 	marks := []string{"#%", "", "u-"}[pick(3)]
 	tab.comments = text.OpenedBy(marks)
-	tab.costs = shard.Options{WeightMap: []string{"", "inverse", "abs"}[pick(3)]}.Costs(text.Spelling{Comma: pick(2) == 1, Grouped: true})
+	tab.costs = (&shard.Shard{Options: shard.Options{WeightMap: []string{"", "inverse", "abs"}[pick(3)]}}).Costs(text.Spelling{Comma: pick(2) == 1, Grouped: true})
 	if header := []string{"", "u v w x u v w x u v", "1 2 u u u u u u u u"}[pick(3)]; header != "" {
 		tab.Header = strings.Fields(header)[:tab.Width]
 	}

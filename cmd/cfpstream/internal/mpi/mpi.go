@@ -16,6 +16,7 @@ import "C"
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"runtime"
 	"time"
@@ -49,6 +50,9 @@ func Start() (World, error) {
 		if err := w.call(step); err != nil {
 			return nil, err
 		}
+	}
+	if provided < C.MPI_THREAD_FUNNELED {
+		return nil, errors.New("MPI: the library does not allow a process several threads (MPI_THREAD_FUNNELED); use a build of it that does")
 	}
 	return w, nil
 }

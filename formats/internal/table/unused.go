@@ -1,0 +1,67 @@
+package table
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/formats/internal/text"
+)
+
+// doubtUnused warns of unused columns that would change the problem.
+func (c *roles) doubtUnused(rows []Row) string {
+	const mostLookedInto, mostNamed = 256, 3
+	var doubts []string
+	for i := range min(c.Width, text.UsualColumns) {
+		var values []string
+		if i < mostLookedInto {
+			values = ValuesOf(rows, i)
+		}
+		switch name := c.Name(i); {
+		case i == c.from || i == c.to || i == c.weight || name == "" && values == nil || len(doubts) == mostNamed:
+		case HasPart(name, "prize", "prizes", "penalty"):
+			doubts = append(doubts, c.Label(i)+" is not read; prizes go in a file of their own, for --prizes")
+		case HasPart(name, directionWords...):
+			doubts = append(doubts, c.Label(i)+" is not read: every edge is taken to go both ways")
+		case holdsDirections(values):
+			doubts = append(doubts, c.Label(i)+" seems to give directions, but is not read: every edge is taken to go both ways")
+		case IsYesOrNo(name, values) && !HasPart(name, "reversed"): // which OSMnx has, and is about the geometry
+			doubts = append(doubts, c.Label(i)+" says yes or no, but is not read: every row is an edge")
+		}
+	}
+	return strings.Join(doubts, "; ")
+}
+
+var directionWords = []string{"direction", "directed", "dir", "oneway", "bidirectional"}
+
+// sorts reports whether all values are among two lists of words, in any case, and which of those occur.
+func sorts(values, first, second []string) (all, inFirst, inSecond bool) {
+	for _, v := range values {
+		v = strings.ToLower(text.Clip(v))
+		a, b := slices.Contains(first, v), slices.Contains(second, v)
+		if inFirst, inSecond = inFirst || a, inSecond || b; !a && !b && !isGap(v) {
+			return false, false, false
+		}
+	}
+	return true, inFirst, inSecond
+}
+
+func holdsDirections(values []string) bool {
+	all, oneWay, _ := sorts(values,
+		[]string{"d", "directed", "->", "<-", "-->", "<--", ">", "<", "forward", "backward", "reverse", "ft", "tf", "oneway", "one-way"},
+		[]string{"u", "undirected", "mutual", "<->", "<-->", "--", "both", "b", "two-way"})
+	_, isLetter, isOtherLetter := sorts(values, []string{"d"}, []string{"b"})
+	return all && oneWay && (!isLetter || !isOtherLetter)
+}
+
+// IsYesOrNo reports whether a column sorts the rows into those that count and those that do not.
+// Its name must say so if it has only 0 and 1, or if no sampled row says no.
+func IsYesOrNo(name string, values []string) bool {
+	yes, no := []string{"true", "yes", "y", "t", "ja"}, []string{"false", "no", "n", "f", "nein"}
+	telling := HasPart(name, "is", "has", "service", "active", "enabled", "disabled", "open", "closed", "valid", "status", "deleted", "blocked", "flag",
+		"use", "used", "include", "exclude", "selected", "required", "terminal")
+	if telling {
+		yes, no = append(yes, "1", "1.0", "on", "open", "active"), append(no, "0", "0.0", "off", "closed", "inactive")
+	}
+	all, someYes, someNo := sorts(values, yes, no)
+	return all && (someYes && someNo || telling && (someYes || someNo) && len(values) >= text.SampleRows/2)
+}
