@@ -50,7 +50,7 @@ func completesEnds(r Row, partitions []file.Partition) bool {
 	for _, p := range partitions {
 		names = append(names, p.Name)
 	}
-	from, to, named := (&Columns{Header: names}).namedEnds()
+	from, to, named := findPair(names)
 	return named && (from < len(r.Fields)) != (to < len(r.Fields))
 }
 

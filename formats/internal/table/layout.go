@@ -92,7 +92,7 @@ func layOut(s *shard.Shard, t *layout, above preamble) (read reading, err error)
 // takeHeader returns the rows of data, and how many lines stand above them.
 func (t *layout) takeHeader(s *shard.Shard, sample string, rows []Row) (data []Row, above int64) {
 	at := FindHeader(rows, t.delimiter, s.Options)
-	if at < 0 && s.Options.Header == nil && len(rows) > 0 && completesEnds(rows[0], s.Partitions) {
+	if at < 0 && s.Options.Header == nil && len(rows) > 0 && s.Partitions != nil && completesEnds(rows[0], s.Partitions) {
 		at = 0
 	}
 	if at >= 0 && at < len(rows) {

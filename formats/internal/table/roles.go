@@ -37,15 +37,19 @@ func (c *roles) choice() *shard.ColumnChoice {
 
 // namedEnds returns the columns whose names say that they are the ends.
 func (c *Columns) namedEnds() (from, to int, named bool) {
-	for _, names := range [][]string{c.Header, c.namesWithAsides()} {
-		if from, to, named = FindEnds(names); named {
-			return from, to, true
-		}
-		if from, to, stem := FindTwins(names); stem != "" {
-			return from, to, true
-		}
+	if from, to, named = findPair(c.Header); !named && len(c.asides) > 0 {
+		return findPair(c.namesWithAsides())
 	}
-	return 0, 0, false
+	return from, to, named
+}
+
+// findPair is [FindEnds], or else [FindTwins].
+func findPair(names []string) (from, to int, found bool) {
+	if from, to, found = FindEnds(names); found {
+		return from, to, true
+	}
+	from, to, stem := FindTwins(names)
+	return from, to, stem != ""
 }
 
 // pickEnds sets from and to. Usable lists the columns that hold anything.
