@@ -22,12 +22,13 @@ func complaint(t *testing.T, text string, options Options) string {
 func TestAnAdvisedCommandGivesTheEdges(t *testing.T) {
 	const edges = `[{"source":1,"target":2,"weight":4},{"source":2,"target":3,"weight":5}]`
 	for _, c := range []reading{
-		{text: "*Vertices 4\r\n1 \"a b\"\r\n*Arcs\r\n1 2 4 c Blue\r\n% x\r\n*Edges :1 \"road\"\r\n2 3\r\n\r\n*Arcslist\r\n4 1 2\r\n", want: "1|2|4 2|3|1 4|1|1 4|2|1"},
-		{text: "?SNDlib native format; type: network; version: 1.0\nNODES (\n  1 ( 8.1 50.2 )\n)\nLINKS (\n  L1 ( 1 2 ) 0.00 0.00 0.00 0.00 ( 40.00 4.00 )\n" +
+		{text: "*Vertices 4\r\n1 \"a b\"\r\n*Arcs\r\n1 2 4 c Blue\r\n% x\r\n*Edges :1 \"road\"\r\n1: 2 3\r\n\r\n*Arcslist\r\n4 1 2\r\n", want: "1|2|4 2|3|1 4|1|1 4|2|1"},
+		{text: "?SNDlib native format; type: network; version: 1.0\nNODES (\n  1 ( 8.1 50.2 )\n)\nLINKS (\n  L1 ( 1 2 ) 0.00 0.00 0.00 4.00 ( )\n" +
 			"  L2 ( 2 3 ) 0.00 0.00 0.00 0.00 ( 40.00 5.00 160.00 9.00 )\n)\nDEMANDS (\n  D1 ( 1 3 ) 1 2.00 UNLIMITED\n)\n", want: two},
 		{text: "4\n1 3\n\n0 1 3\n2\n", want: "0|1|1 0|3|1 2|0|1 2|1|1 2|3|1 3|2|1"},
 		{text: `{"type":"FeatureCollection","features":[{"geometry":{"coordinates":[[0,0],[1,1]]},"properties":{"u":1,"v":2,"length":4}}]}`, want: "1|2|4"},
 		{text: `{"data":{},"elements":{"edges":[{"data":{"source":1,"target":2,"weight":4}}]}}`, want: "1|2|4"},
+		{text: `{"elements":[{"data":{"id":1}},{"data":{"source":1,"target":2,"weight":4}}]}`, want: "1|2|4"},
 		{text: `{"nodes":[],"links":` + edges + "}", want: two},
 		{text: `{"nodes":[],"edges":` + edges + "}", want: two},
 		{text: edges, want: two},
@@ -86,6 +87,7 @@ func TestCostsUpTo1AreDoubtedBesidePrizesUnlessSomethingSaysWhatTheyAre(t *testi
 	const values = "1 2 0.9\n2 3 0.25\n"
 	for _, c := range []reading{
 		{text: values, want: "--weight 3 says so"}, {text: "u v weight\n" + values, want: `--weight "weight" says so`},
+		{text: "1 2 {'weight': 0.9}\n", want: "--weight weight says so"},
 		{text: values, options: Options{Weight: "3"}}, {text: "u v cost\n" + values}, {text: values + "3 4 2\n"}, {text: "1 2 1\n"},
 	} {
 		if said := complaint(t, c.text, c.options); (said == "") != (c.want == "") || !strings.Contains(said, c.want) {

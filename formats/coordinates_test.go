@@ -14,6 +14,7 @@ func TestCoordinates(t *testing.T) {
 		",pop,xcoord,ycoord,note\n1,9,-73.5,41,\"two\nlines\"\n2,9,,,\n",
 		"Places\nlat;id;lon\n41;1;-73,5\n0;2;0\n",
 		"node,x,y,lon,lat\n1,583960,4507523,-73.5,41\n",
+		"node,x,y,lon,lat\n1,-73.5,41,,\n",
 		"node,lon,x,y\n1,9,-73.5,41\n",
 		"node,longest,latest,x,y\n1,9,9,-73.5,41\n",
 		"c x\np aux sp co 2\nv 1 -73500000 41000000\nv 2 0 0\n",

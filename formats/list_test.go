@@ -118,7 +118,12 @@ func TestColumnsOfRequirementsAreHeldAgainstTheGraph(t *testing.T) {
 		{"nodes", "#Node\tRole\na\tsource\nb\ttarget\n", "a|b", ""},
 		{"nodes", "# terminal nodes\n1 2\n5 a\n", "1|2|5|a", ""},
 		{"prizes", "#prize node\n2 5\n", "[{5 2}]", ""},
-		{"prizes", "# prize nodes\n2 5\n", "[{2 5}]", ""},
+		{"prizes", "# prize nodes\n2 5\n", "[{2 5}]", "may say otherwise"},
+		{"nodes", "# node list\n1 5\n2 99\n", "1|5|2|99", "both are taken as nodes"},
+		{"nodes", "#node demand\n1 5\n", "1", ""},
+		{"nodes", "id,population\n1,5\n", "1", ""},
+		{"nodes", "name,node\n#1 depot,1\nx,2\n", "2", "looks like a row"},
+		{"pairs", "origin,destination,o_near,d_near\n1,2,a,b\n", "[[1 2]]", "would fit"},
 		{"pairs", "# to from demand\n1 2 9\n", "[[2 1]]", ""},
 	} {
 		l, err := LoadList(t.Context(), write(t, c.text), nil)

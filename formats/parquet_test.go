@@ -65,6 +65,7 @@ func parquetReadings(tb testing.TB) []reading {
 		{text: asParquet(tb, []edgeRow[int64, int64]{{1, 2, 900}}), want: "1|2|0.1", options: Options{WeightScale: 0.001, WeightMap: "complement"}},
 		{text: mixed, want: "1|2|4.5", options: Options{Weight: "small"}},
 		{text: mixed, want: "1|2|0.005", options: Options{Weight: "wide"}},
+		{text: mixed, want: "1|2|0.005", options: Options{Weight: "wide", Decimal: ',', WeightScale: 1}},
 		{text: mixed, want: `!the cost could be any of "small", "wide"`},
 		{text: mixed, want: `!"seen" holds times`, options: Options{Weight: "seen"}},
 		{text: mixed, want: "!only for tables of text", options: Options{Delimiter: ','}},
@@ -145,6 +146,27 @@ type loneKey struct {
 	Key string `thrift:"1,required"`
 }
 
+func TestAPageOfNullsMayHaveNoBytesToDecompress(t *testing.T) {
+	type row struct {
+		U, V int64
+		Cost *float64
+	}
+	content := asParquet(t, []row{{1, 2, nil}}, parquet.DataPageVersion(2))
+	var start int64
+	content = withFooter(t, content, func(f *looseFooter) {
+		chunk := &f.RowGroups[0].Columns[2].MetaData
+		chunk.Codec, start = format.Snappy, chunk.DataPageOffset
+	})
+	var header format.PageHeader
+	if err := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(strings.NewReader(content[start:]))).Decode(&header); err != nil {
+		t.Fatal(err)
+	}
+	header.DataPageHeaderV2.V.IsCompressed = thrift.New(true)
+	changed, _ := thrift.Marshal(new(thrift.CompactProtocol), &header)
+	content = content[:start] + string(changed) + content[int(start)+len(changed):]
+	reading{want: `!row 1: "Cost" is null`}.check(t, Files(Options{}, write(t, content)))
+}
+
 func TestAColumnThatIsNotReadCostsNoMemoryAndNoError(t *testing.T) {
 	type row struct {
 		U, V, Cost int64
@@ -166,8 +188,9 @@ func TestRequirementsAndCoordinatesMayBeInParquet(t *testing.T) {
 		Lon, Lat float64
 		Used     bool
 		Tags     []string
+		Shape    []byte
 	}
-	path := write(t, asParquet(t, []row{{"town, 1", 8, 47, true, nil}, {"New York", -74, 41, false, []string{"x"}}}, parquet.MaxRowsPerRowGroup(1)))
+	path := write(t, asParquet(t, []row{{"town, 1", 8, 47, true, nil, []byte{1, 0}}, {"New York", -74, 41, false, []string{"x"}, nil}}, parquet.MaxRowsPerRowGroup(1)))
 	l, err := LoadList(t.Context(), path, nil)
 	if err != nil {
 		t.Fatal(err)

@@ -36,14 +36,20 @@ func (in *Input) CheckRows(ctx context.Context) error {
 			return err
 		}
 	}
+	return checkRows(all)
+}
+
+func checkRows(all []shard.Content) error {
 	var first, firstName string
 	for _, c := range all {
 		kind, _, _ := strings.Cut(c.Description, ":")
 		layout := kind + strings.Trim(c.Heading, text.ByteOrderMark+"\r\n")
 		switch {
 		case c.Description == shard.NoEdges:
+		case !c.HasRows && c.Columns != nil && c.Columns.InFolder:
+			return &Error{File: c.File, Message: "--rows needs a row with all of each edge, but an end or the cost is in the name of a folder"}
 		case !c.HasRows:
-			return &Error{File: c.File, Message: fmt.Sprintf("--rows needs a row of text with all of each edge, as in a table, but this is %s", c.Description)}
+			return &Error{File: c.File, Message: fmt.Sprintf("--rows needs a row of text for each edge, as in a table, but this is %s", kind)}
 		case firstName == "":
 			first, firstName = layout, c.File
 		case layout != first && (c.Heading != "" || !strings.HasPrefix(first, kind)): // a file that was split has one header
@@ -90,6 +96,7 @@ func (in *Input) WriteRows(ctx context.Context, w io.Writer, result *cfp.Result,
 }
 
 func (in *Input) selectRows(ctx context.Context, job edges.Job, rows *shard.Selection) error {
+	var all []shard.Content
 	headed := false
 	for _, f := range in.files {
 		if !headed {
@@ -102,9 +109,13 @@ func (in *Input) selectRows(ctx context.Context, job edges.Job, rows *shard.Sele
 				return err
 			}
 		}
-		if _, err := job.Read(ctx, f); err != nil {
+		found, err := job.Read(ctx, f)
+		if all = append(all, found...); err != nil {
 			return public(err)
 		}
+	}
+	if err := checkRows(all); err != nil { // as the heads of an archive's later members may not have been seen
+		return err
 	}
 	if rows.Missing > 0 {
 		return stream.ErrChanged

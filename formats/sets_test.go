@@ -5,17 +5,22 @@ import (
 	"archive/zip"
 	"bytes"
 	"compress/gzip"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/cfpstream/cfpstream/formats/internal/formatstest"
+	"github.com/cfpstream/cfpstream/internal/cluster/clustertest"
+	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -72,14 +77,18 @@ var sets = []struct {
 	left            string
 	options         Options
 }{
-	{files: members{"k/README.k": prose, "k/meta.k": "name: K\n", "k/out.k": "% sym posweighted\n% 2 3 3\n" + first + second}, want: two, left: "k/README.k, k/meta.k (documentation)"},
+	{files: members{"k/README.k": prose, "k/meta.k": "name: K\n", "k/out.k": "% sym posweighted\n% 2 3 3\n" + first + second}, want: two, left: "k/README.k (documentation); k/meta.k (metadata)"},
 	{files: members{"part-0.txt": first, "part-1.txt.gz": gzipOf(second), "part-2.txt": "", "_SUCCESS": "", "LICENSE": prose}, want: two, left: "_SUCCESS (hidden)"},
 	{files: members{"xaa": first, "xab": second, "__MACOSX/._xaa": "\x00\x05"}, want: two, left: "__MACOSX"},
 	{files: members{"inner.zip": zipOf(members{"e1": first, "e2": second, "readme": prose})}, want: two, left: "readme"},
-	{files: members{"edges.csv": first + second, "nodes.csv": "id,x,y\n1,7,8\n"}, want: two + " ~left out as being about nodes: nodes.csv"},
+	{files: members{"edges.csv": first + second, "nodes.csv": "id,x,y\n1,7,8\n"}, want: two + " ~about nodes: nodes.csv"},
 	{files: members{"nodes.csv": first + second}, want: two},
 	{files: members{"north.txt": first, "west.txt": second}, want: two + " ~are both read as edges"},
-	{files: members{"north.txt": "u v w\n" + first, "west.txt": "u v w\n" + second}, want: two},
+	{files: members{"citation.csv": first, "authors_papers.csv": second, "Thumbs.db": "\x00"}, want: two + " ~are both read as edges"},
+	{files: members{"node_pairs_0.txt": first, "node_pairs_1.txt": second, "nodes/part-0.txt": "7 8 9\n"}, want: two + " ~nodes/part-0.txt"},
+	{files: members{"roads.csv": first, "metadata.csv": second}, want: "1|2|4 ~metadata.csv"},
+	{files: members{"a.zip": zipOf(members{"e.x": first, "e.y": prose}), "b.zip": zipOf(members{"f.y": prose})}, want: "1|2|4", options: Options{Members: "*.x"}},
+	{files: members{"e1": first, "e2": second}, want: "1|2|4 ~matches e3", options: Options{Members: "e1,e3"}},
 	{files: members{"g.edges": first, "g.circles": second}, want: two + " ~different kinds", inArchive: "!different kinds; choose the files with edges by --members"},
 	{files: members{"b1.gr": "p sp 3 1\na 1 2 4\n", "b2.gr": "p sp 3 1\na 2 3 5\n"}, want: two + " ~different graphs", inArchive: "!different graphs"},
 	{files: members{"b1.gr": "p sp 3 1\na 1 2 4\n", "b2.gr": "p sp 3 1\na 2 3 5\n"}, want: two, options: Options{Members: "*"}},
@@ -99,6 +108,9 @@ var sets = []struct {
 	{files: members{"src=a%2Fb/p.csv": "dst,km\n2,4\n"}, want: "a/b|2|4"},
 	{files: members{"src=1/p.jsonl": `{"dst":2,"km":4}` + "\n" + `{"dst":3,"km":5}`}, want: "1|2|4 1|3|5"},
 	{files: members{"weight=9/p.csv": "u,v,length\n1,2,4\n2,3,5\n"}, want: two},
+	{files: members{"active=true/p": first, "active=false/p": second}, want: two + " ~says no for some files"},
+	{files: members{"src=1/p": "2 4\n"}, want: "2|4|1 ~give --from src"},
+	{files: members{"src=1/p": "2 4\n"}, want: "1|2|4", options: Options{From: "src", To: "1"}},
 	{files: members{"year=2020/p": "1 2\n2 3\n"}, want: units},
 	{files: members{"km=4/p": "1 2\n2 3\n"}, want: units + ` ~"km" is in the name of a folder`},
 	{files: members{"km=4/p": "1 2\n", "km=5/p": "2 3\n"}, want: two, options: Options{Weight: "km"}},
@@ -140,6 +152,20 @@ func TestAnArchiveOfShardsIsReadInOnePassAndNeverInPart(t *testing.T) {
 	}
 }
 
+func TestWhatOnlyAnArchiveCanHold(t *testing.T) {
+	tarWith := func(last tar.Header) *Input {
+		var b bytes.Buffer
+		w := tar.NewWriter(&b)
+		_ = w.WriteHeader(&tar.Header{Name: "e1", Size: int64(len(first))})
+		_, _ = io.WriteString(w, first)
+		_, _ = w.WriteHeader(&last), w.Close()
+		return Reader(Options{}, "in", &b)
+	}
+	reading{want: "!holds e1 twice"}.check(t, tarWith(tar.Header{Name: "e1"}))
+	reading{want: "1|2|4 ~not followed: e2"}.check(t, tarWith(tar.Header{Name: "e2", Typeflag: tar.TypeSymlink, Linkname: "../e"}))
+	reading{want: "1|2|4"}.check(t, Reader(Options{}, "in", strings.NewReader(zipOf(members{`cost=4\p`: "1 2\n", `doc\README`: prose}))))
+}
+
 func TestAFolderOnTheWayToAFileIsAColumnOnlyByAFlag(t *testing.T) {
 	path := filepath.Join(folderOf(t, members{"weight=4/e": "1 2\n"}), "weight=4", "e")
 	reading{want: "1|2|1 ~unless --weight names it"}.check(t, Files(Options{}, path))
@@ -159,17 +185,77 @@ func TestInspectFailsForShardsThatDisagree(t *testing.T) {
 func TestAnExtensionNamesAGrammar(t *testing.T) {
 	for name, c := range map[string]reading{
 		"bars.sif":     {text: "s|1 pp s|2\ns|2 pp s|3\n", want: "s|1|s|2|1 s|2|s|3|1"},
-		"numbers.sif":  {text: "1\t7\t2\n2\t-1\t3\n", want: units},
-		"square.sif":   {text: "0 1 1\n1 0 2\n1 2 0\n", want: "0|1|1 1|0|1 1|2|1"},
+		"numbers.sif":  {text: "1\t7\t2\n2\t-1\t3\n", want: units + " ~--format sif confirms"},
+		"square.sif":   {text: "0 1 1\n1 0 2\n1 2 0\n", want: "0|1|1 1|0|1 1|2|1 ~as SIF"},
 		"blanks.sif":   {text: "a b\tbinds to\tc, d\nx pp y\n", want: "a b|c, d|1 ~has no tab"},
 		"commas.sif":   {text: "1,pp,2\n2,pp,3\n", want: units},
 		"scored.sif":   {text: "a\tpp\tb\t4\nb\tpp\tc\t5\n", want: "a|b|4 b|c|5 ~column 4"},
 		"marked.sif":   {text: "#a pp b\nb pp c\n", want: "b|c|1 ~skipped as a comment"},
 		"e.adjlist":    {text: "1 2 # 7 8\n2 3\t#9\n", want: units},
+		"mark.adjlist": {text: "a b#c\n", want: "a|b#c|1 ~part of a name"},
 		"bars.adjlist": {text: "a|1 b,2 c\n", want: "a|1|b,2|1 a|1|c|1"},
 		"cut.nt":       {text: "<a:1> <a:p> <a:2>\n", want: "!subject predicate object"},
 		"e.graph-txt":  {text: "2\n1 0\n0 1\n", want: "!WebGraph"},
 	} {
 		c.check(t, Files(Options{}, filepath.Join(folderOf(t, members{name: c.text}), name)))
+	}
+}
+
+func TestRanksReadADataSetAsOneProcessDoes(t *testing.T) {
+	requireTheSameOnRanks(t, "2 edges", folderOf(t, members{"cost=4/p": "1 2\n", "cost=5/p": "2 3\n", "README": prose}))
+	requireTheSameOnRanks(t, "3 edges", write(t, first), write(t, tarOf(members{"p1": first, "p2": second, "README": prose})))
+}
+
+func TestAScoreAbove1IsToldFromAnyRanksPiece(t *testing.T) {
+	path, told := write(t, long("", "%d %d 0.5\n", 400_000)+"1 2 1.01\n"), ""
+	_, err := clustertest.Run(t.Context(), 2, func(ctx context.Context, rank int) error {
+		in := Files(Options{WeightMap: "complement"}, path)
+		_, _, err := formatstest.Drain(ctx, in, 1)
+		if rank == 0 {
+			told = strings.Join(in.Warnings(), "")
+		}
+		return err
+	})
+	if err != nil || !strings.Contains(told, "just above 1") {
+		t.Errorf("%q, %v", told, err)
+	}
+}
+
+func TestRowsAreRefusedWhereAFolderHasPartOfTheEdge(t *testing.T) {
+	if err := Files(Options{}, folderOf(t, members{"cost=4/p": "1 2\n"})).CheckRows(t.Context()); !errors.Is(err, stream.ErrInput) {
+		t.Error(err)
+	}
+}
+
+func TestASilentPipeDoesNotHoldUpAMembersError(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("pipes cannot be polled")
+	}
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var writer sync.WaitGroup
+	writer.Go(func() {
+		archive := tar.NewWriter(w)
+		_ = archive.WriteHeader(&tar.Header{Name: "page", Size: 1 << 30})
+		_, _ = io.WriteString(archive, "<html>"+strings.Repeat(prose, 1<<20/len(prose)))
+	})
+	m := passes.New(Reader(Options{}, "pipe", r), passes.Config{Workers: 2})
+	if err := m.ScanOnce(t.Context(), func(int, []stream.Edge) error { return nil }); !errors.Is(err, stream.ErrInput) {
+		t.Error(err)
+	}
+	_, _ = r.Close(), w.Close()
+	writer.Wait()
+}
+
+func TestATagOfManyAttributesIsLeased(t *testing.T) {
+	path, m := write(t, `<graphml><graph><edge source="a" target="b"`+long("", ` a%d-%d=""`, 100_000)+"/></graph></graphml>"), &meter{limit: 1 << 30}
+	var err error
+	took := allocatedBy(func() {
+		err = Files(Options{}, path).Edges(t.Context(), stream.NewSink(t.Context(), stream.NewNames(m.lease()), m.lease(), 1, func(int, []stream.Edge) error { return nil }))
+	})
+	if err != nil || took > 3*m.peak/2 {
+		t.Errorf("%d bytes allocated and %d leased: %v", took, m.peak, err)
 	}
 }

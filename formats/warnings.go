@@ -2,6 +2,7 @@ package formats
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 	"sync"
@@ -99,12 +100,16 @@ func (in *Input) doubtWhole(has func(name string) bool) {
 
 // doubtSets warns of members that are read or left out by no more than a guess.
 func (in *Input) doubtSets() {
-	if in.options.Members != "" {
-		return
-	}
-	firsts, doubted := map[string]shard.Content{}, map[string]bool{}
+	var members []string
+	firsts, doubted, extensions := map[string]shard.Content{}, map[string]bool{}, map[string]bool{}
 	for _, c := range in.found {
-		if c.Member == "" || c.Description == shard.NoEdges {
+		if c.AboutFolders != "" && !doubted[c.AboutFolders] {
+			in.doubts, doubted[c.AboutFolders] = append(in.doubts, c.File+": "+c.AboutFolders), true
+		}
+		if c.Member == "" {
+			continue
+		}
+		if members, extensions[file.Extension(c.Member)] = append(members, c.Member), true; c.Description == shard.NoEdges || in.options.Members != "" {
 			continue
 		}
 		set := c.File[:max(0, len(c.File)-len(c.Member))]
@@ -114,9 +119,18 @@ func (in *Input) doubtSets() {
 			in.doubts, doubted[set] = append(in.doubts, doubt), true
 		}
 	}
+	if unmatched := file.Unmatched(in.options.Members, members); in.options.Members != "" && len(unmatched) > 0 {
+		in.doubts = append(in.doubts, "--members: no member of a folder or an archive matches "+file.Some(unmatched))
+	}
 	for _, set := range in.sets() {
-		if left := set.left[file.AboutNodes]; len(left) > 0 {
-			in.doubts = append(in.doubts, fmt.Sprintf("%s: left out as being about nodes: %s; --members chooses the files with edges", set.name, file.Some(left)))
+		likeEdges := slices.DeleteFunc(slices.Clone(set.left[file.Metadata]), func(name string) bool {
+			return !extensions[file.Extension(name)] || strings.HasPrefix(path.Base(name), "meta.") // as KONECT's has the extension of its edges
+		})
+		if left := slices.Concat(set.left[file.AboutNodes], likeEdges); len(left) > 0 {
+			in.doubts = append(in.doubts, fmt.Sprintf("%s: left out as metadata or as being about nodes: %s; --members chooses the files with edges", set.name, file.Some(left)))
+		}
+		if links := set.left[file.Link]; len(links) > 0 {
+			in.doubts = append(in.doubts, fmt.Sprintf("%s: links in an archive are not followed: %s; unpack it, and name the folder", set.name, file.Some(links)))
 		}
 	}
 }

@@ -41,8 +41,11 @@ func tarEntries(src *bufio.Reader) nextEntry {
 			if err != nil {
 				return "", nil, err
 			}
-			if h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeGNUSparse {
+			switch h.Typeflag {
+			case tar.TypeReg, tar.TypeGNUSparse:
 				return h.Name, archive, nil
+			case tar.TypeLink, tar.TypeSymlink:
+				return h.Name, nil, nil
 			}
 		}
 	}
@@ -91,7 +94,7 @@ func nextZipEntry(src *bufio.Reader) (string, io.Reader, error) {
 	if _, err := io.ReadFull(src, rest); err != nil {
 		return "", nil, io.ErrUnexpectedEOF
 	}
-	name := string(rest[:h.NameLength])
+	name := strings.ReplaceAll(string(rest[:h.NameLength]), `\`, "/") // as some programs for Windows write it
 	e := &zipEntry{src: src, sum: crc32.NewIEEE(), want: h.CRC, sumsFollow: h.Flags&sumsFollow != 0}
 	switch {
 	case h.Flags&encrypted == 0 && h.Method == deflated:

@@ -9,14 +9,14 @@ import (
 	"github.com/cfpstream/cfpstream/internal/input"
 )
 
-// A nextEntry moves to the next entry of a zip or tar archive, or returns io.EOF.
+// A nextEntry moves to the next entry of a zip or tar archive, or returns io.EOF. A link has no content.
 type nextEntry func() (name string, content io.Reader, err error)
 
 // members are the files of an archive, which are read in one pass.
 type members struct {
 	next    nextEntry
-	kind    decoder // words the archive's errors
-	current io.Reader
+	kind    decoder   // words the archive's errors
+	current io.Reader // nil at a link
 }
 
 // advance skips what is left of a file, and moves to the next.
@@ -31,7 +31,10 @@ func (m *members) advance() (name string, err error) {
 		if name, content.r, err = m.next(); err != nil {
 			return "", m.kind.blame(err)
 		}
-		if m.current = &content; isOfficePart(name) {
+		if m.current = &content; content.r == nil {
+			m.current = nil
+		}
+		if isOfficePart(name) {
 			return "", input.Errorf("this is a spreadsheet or other office document; save the sheet as CSV")
 		}
 	}
@@ -70,7 +73,7 @@ func (m *members) onlyFile() (_ io.Reader, err error) {
 var ErrNoFile = input.Errorf("the archive holds no file")
 
 func (f *onlyFile) nextFile() (name string, err error) {
-	for name, err = f.advance(); err == nil && IsCompanion(name); {
+	for name, err = f.advance(); err == nil && (IsCompanion(name) || f.current == nil); {
 		name, err = f.advance()
 	}
 	return name, err
@@ -97,7 +100,11 @@ func OpenSet(ctx context.Context, source io.Reader, memory Memory, threads Threa
 func (r *Reader) HasMembers() bool { return r.members != nil }
 
 // Next moves to the next file and returns its path, or io.EOF. The last one's reader has been closed.
-func (r *Reader) Next() (name string, err error) { return r.members.advance() }
+// A link cannot be opened.
+func (r *Reader) Next() (name string, isLink bool, err error) {
+	name, err = r.members.advance()
+	return name, r.members.current == nil, err
+}
 
 // OpenMember is [OpenSet] for the file that Next has moved to.
 func (r *Reader) OpenMember(memory Memory) (*Reader, error) {

@@ -14,7 +14,7 @@ import (
 )
 
 // AsText returns a small Parquet file as a table with a header, separated by tabs, in memory from
-// lease. Columns without one name, number or truth value in a row are left out.
+// lease. Columns without one name, number or truth value in a row are empty, and so is a binary value.
 func AsText(ctx context.Context, f file.File, lease *stream.Lease) (_ file.File, err error) {
 	r := &reader{Shard: &shard.Shard{Reader: &text.Reader{Name: f.Name, Lease: lease}, Tell: func(string) {}}}
 	if r.source, err = os.Open(f.Name); err != nil {
@@ -25,16 +25,11 @@ func AsText(ctx context.Context, f file.File, lease *stream.Lease) (_ file.File,
 	err = r.guard(func() error {
 		err := r.open()
 		for _, c := range r.columns {
-			if c.isReadable() {
-				t.columns, t.row = append(t.columns, c), append(t.row, c.name)
-			}
+			t.row = append(t.row, c.name)
 		}
-		for g := -1; err == nil && g < len(r.groups); g++ {
-			if g < 0 {
-				err = t.addRow()
-			} else {
-				err = t.addGroup(ctx, g)
-			}
+		err = cmp.Or(err, t.addRow())
+		for g := 0; g < len(r.groups) && err == nil; g++ {
+			err = t.addGroup(ctx, g)
 		}
 		return err
 	})
@@ -43,29 +38,33 @@ func AsText(ctx context.Context, f file.File, lease *stream.Lease) (_ file.File,
 
 type textTable struct {
 	*reader
-	columns []column
-	row     []string
-	text    []byte
+	row  []string
+	text []byte
 }
 
 func (t *textTable) addGroup(ctx context.Context, group int) error {
 	lease := stream.NewLease(t.Lease.Reserve)
 	defer lease.Release()
-	var cursors []*cursor
-	for _, c := range t.columns {
+	cursors := map[int]*cursor{}
+	for i, c := range t.columns {
+		if t.row[i] = ""; !c.isReadable() {
+			continue
+		}
 		at, err := t.leaseCursor(c, group, lease)
 		if err != nil {
 			return err
 		}
 		defer at.close()
-		cursors = append(cursors, at)
+		cursors[i] = at
 	}
 	for range t.groups[group].NumRows {
 		for i, at := range cursors {
 			if err := at.fill(); err != nil {
 				return err
 			}
-			t.row[i] = at.nextOrNull()
+			if t.row[i] = text.Clip(at.nextOrNull()); strings.Contains(t.row[i], "\x00") {
+				t.row[i] = ""
+			}
 		}
 		if err := cmp.Or(t.addRow(), ctx.Err()); err != nil {
 			return err

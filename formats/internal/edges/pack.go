@@ -97,6 +97,9 @@ func readContent(ctx context.Context, f *pack.File, s *shard.Shard) error {
 	if s.Description = "a pack: " + english.Plural(int(f.Edges()), "edge", ""); len(notes) > 0 {
 		s.Description += ", from " + strings.Join(notes, "; ")
 	}
+	if s.BesidePrizes != "" {
+		s.BesidePrizes = "when it was packed: " + s.BesidePrizes + ". Give either flag to pack, with the source"
+	}
 	for _, warning := range warnings {
 		s.Warn("when it was packed: " + warning)
 	}

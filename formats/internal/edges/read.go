@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/columnar"
@@ -101,24 +100,18 @@ func (j Job) readText(ctx context.Context, f file.File, lease *stream.Lease) (fo
 	case len(found) > 0:
 		found[0].Archive, found[0].LeftOut = f.Name, visit.Left
 	case err != nil:
-	case j.Options.Members == "" && regular && len(candidatesAmong(visit.Left)) == 1: // so its name is misleading
-		j.Options.Members = candidatesAmong(visit.Left)[0]
+	case j.Options.Members == "" && regular && visit.Left.Fallback() != "":
+		j.Options.Members = visit.Left.Fallback()
 		return j.readText(ctx, f, lease)
+	case f.Member != "": // the folder may have others
+		return []shard.Content{{File: f.Name, Description: shard.NoEdges, Archive: f.Name, LeftOut: visit.Left}}, nil
 	default:
 		err = file.NoMember(f.Name, visit.Left)
 	}
-	if err == nil && len(found) == 1 && len(candidatesAmong(visit.Left)) == 0 {
+	if err == nil && len(found) == 1 && len(visit.Left.Listed()) == 0 && j.Options.Members == "" {
 		found[0].File, found[0].Member, found[0].LeftOut = f.Name, f.Member, nil // an archive of one file stands for that
 	}
 	return found, err
-}
-
-// candidatesAmong returns the members that someone has put into an archive.
-func candidatesAmong(left file.LeftOut) (members []string) {
-	for _, names := range left {
-		members = append(members, slices.DeleteFunc(slices.Clone(names), archive.IsCompanion)...)
-	}
-	return members
 }
 
 // admit fails for a member of an archive that may be no part of the graph of those before it.

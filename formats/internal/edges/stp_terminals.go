@@ -61,7 +61,7 @@ func (r *stpReader) closeTerminals(marked bool) error {
 	found := r.listed + lines
 	prizes, pairs := strings.Contains(r.problem, "prize"), strings.Contains(r.problem, "forest")
 	switch {
-	case lines > 0 && (prizes || pairs && r.roots == 0):
+	case lines > 0 && prizes != pairs && (prizes || r.roots == 0):
 		if declared != nil && !is(found) && !is(found+r.roots) && (prizes || !is(found+lines)) {
 			if *declared > found && !marked {
 				return r.Errorf("the section declares %d terminals, but lists %d; the file seems to be cut off", *declared, found)

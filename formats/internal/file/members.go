@@ -16,10 +16,13 @@ import (
 // of one graph. A tar can be read only once, so the others are told by their names.
 
 var (
-	documents = regexp.MustCompile(`^(readme|licen[cs]e|copying|copyright|citation|changelog|changes|authors|notice|manifest|meta|metadata|datapackage|schema|checksums?|(md5|sha\d+)sums?)([._-]|$)|` +
-		`[._-](readme|meta|metadata|schema)(\.|$)|\.(md|rst|pdf|html?|bib|tex|png|jpe?g|gif|svg|py|ipynb|sh|ya?ml|toml|crc|md5|sha\d+)$`)
-	aboutNodes = regexp.MustCompile(`^ent\.|\.co$|(^|[^a-z0-9])(nodes?|nodelist|nodenames?|vertices|labels?|features?|coords?|coordinates|terminals|prizes)([^a-z0-9]|$)`)
+	surelyDocument = regexp.MustCompile(`^(readme|licen[cs]e|copying|copyright|changelog|(md5|sha\d+)sums?)|[._-]readme(\.|$)|` +
+		`\.(md|rst|pdf|html?|bib|cff|tex|png|jpe?g|gif|svg|py|ipynb|sh|ya?ml|toml|crc|md5|sha\d+)$`)
+	likelyDocument = regexp.MustCompile(`^meta\.|(^|[._-])(meta|metadata|schema|manifest|datapackage|checksums?)(\.\w+)?$|^(citation|authors|changes|notice)(\.txt)?$`)
+	aboutNodes     = regexp.MustCompile(`^ent\.|\.co$|(^|[^a-z])((nodes|vertices)([^a-z]|part|header)*|node([^a-z]?(list|names?|info|data|attributes|attrs|types?|ids?|map))?|` +
+		`labels?|features?|coords?|coordinates|terminals|prizes)(\.\w+)?$`)
 	aboutEdges = regexp.MustCompile(`^out\.|edge|link|(^|[^a-z])arcs([^a-z]|$)`)
+	archives   = regexp.MustCompile(`\.(zip|tar|tgz|tbz2?|txz|tar\.\w+)$`)
 )
 
 // A Verdict says why a member is left out.
@@ -28,8 +31,10 @@ type Verdict string
 // The verdicts.
 const (
 	Taken      Verdict = ""
-	Hidden     Verdict = "hidden"        // as for Spark and Hive, a name that starts with "_" or "."
-	Document   Verdict = "documentation" // or metadata
+	Hidden     Verdict = "hidden" // as for Spark and Hive, a name that starts with "_" or "."
+	Document   Verdict = "documentation"
+	Metadata   Verdict = "metadata"
+	Link       Verdict = "a link"
 	AboutNodes Verdict = "about nodes"
 	NotChosen  Verdict = "not chosen"
 )
@@ -46,19 +51,32 @@ func Judge(member, patterns string) Verdict {
 	switch {
 	case slices.ContainsFunc(strings.Split(member, "/"), isHidden):
 		return Hidden
-	case patterns != "" && matches(member, patterns):
+	case patterns != "" && (matches(member, patterns) || archives.MatchString(base)): // whose members are judged in turn
 		return Taken
 	case patterns != "":
 		return NotChosen
-	case documents.MatchString(withoutCompression(base)) && !aboutEdges.MatchString(base), strings.HasPrefix(base, "readme"), strings.HasPrefix(base, "meta."):
+	case surelyDocument.MatchString(withoutCompression(base)):
 		return Document
-	case aboutNodes.MatchString(withoutCompression(base)) && !aboutEdges.MatchString(base):
+	case aboutEdges.MatchString(base) && !strings.HasPrefix(base, "meta."):
+		return Taken
+	case likelyDocument.MatchString(withoutCompression(base)):
+		return Metadata
+	case aboutNodes.MatchString(withoutCompression(base)), matches(path.Dir(member), "nodes,vertices"):
 		return AboutNodes
 	}
 	return Taken
 }
 
-func isHidden(name string) bool { return name != ".." && strings.IndexAny(name, "_.") == 0 }
+func isHidden(name string) bool {
+	return name != ".." && strings.IndexAny(name, "_.") == 0 || name == "Thumbs.db" || name == "desktop.ini"
+}
+
+// Unmatched returns those of some patterns that match no member.
+func Unmatched(patterns string, members []string) []string {
+	return slices.DeleteFunc(strings.Split(patterns, ","), func(pattern string) bool {
+		return slices.ContainsFunc(members, func(member string) bool { return pattern == member || matches(member, pattern) })
+	})
+}
 
 // matches reports whether a pattern matches some run of whole names in a path.
 func matches(member, patterns string) bool {
@@ -126,7 +144,7 @@ type lakehouse struct {
 var lakehouses = []lakehouse{
 	{"a Delta", "_delta_log", `DuckDB: COPY (FROM delta_scan('TABLE')) TO 'edges.parquet'`},
 	{"a Hudi", ".hoodie", `Spark: spark.read.format("hudi").load("TABLE").write.parquet("edges")`},
-	{"an Iceberg", "metadata/*.metadata.json", `DuckDB: COPY (FROM iceberg_scan('TABLE')) TO 'edges.parquet'`},
+	{"an Iceberg", "metadata/*.metadata.json*", `DuckDB: COPY (FROM iceberg_scan('TABLE')) TO 'edges.parquet'`},
 }
 
 func (l lakehouse) String() string {

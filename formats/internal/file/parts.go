@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
+	"github.com/cfpstream/cfpstream/internal/archive"
 )
 
 // LeftOut has the members of a data set that are not read, by the reason.
@@ -22,6 +23,23 @@ func (l LeftOut) String() string {
 		kinds = append(kinds, fmt.Sprintf("%s (%s)", Some(l[verdict]), verdict))
 	}
 	return strings.Join(kinds, "; ")
+}
+
+// Listed returns the members that someone has put into the set.
+func (l LeftOut) Listed() (members []string) {
+	for _, names := range l {
+		members = append(members, slices.DeleteFunc(slices.Clone(names), archive.IsCompanion)...)
+	}
+	return members
+}
+
+// Fallback returns the patterns for a set of which all was left out, if the names must be
+// misleading; or "".
+func (l LeftOut) Fallback() string {
+	if listed := l.Listed(); len(listed) == 1 && l[Link] == nil && listed[0] != "_SUCCESS" {
+		return listed[0]
+	}
+	return strings.Join(l[AboutNodes], ",")
 }
 
 // Some lists the first few of some names, and counts the rest.
@@ -59,8 +77,8 @@ func Parts(name, patterns string) (parts []File, left LeftOut, err error) {
 	switch {
 	case err != nil || len(parts) > 0:
 		return parts, left, err
-	case patterns == "" && len(left[AboutNodes]) > 0: // so the names are misleading
-		return Parts(name, strings.Join(left[AboutNodes], ","))
+	case patterns == "" && left.Fallback() != "":
+		return Parts(name, left.Fallback())
 	}
 	return nil, nil, NoMember(name, left)
 }

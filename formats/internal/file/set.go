@@ -56,28 +56,27 @@ func (v *Visit) open(ctx context.Context, f File, unpack opener) error {
 }
 
 // read takes the file or one of its members.
-func (v *Visit) read(f File, unpack func(archive.Memory) (*archive.Reader, error)) (err error) {
+func (v *Visit) read(f File, unpack func(archive.Memory) (*archive.Reader, error)) error {
 	lease, start, waited := stream.NewLease(v.Lease.Reserve), time.Now(), v.source.waited.Load()
 	defer lease.Release()
 	content, err := unpack(lease)
 	if err != nil {
 		return (&text.Reader{Name: f.Name}).Blame(err)
 	}
-	defer func() {
-		if err != nil {
-			v.source.Abort() // or closing a member would wait for it
-		}
-		content.Close()
-	}()
+	defer content.Close()
 	if content.HasMembers() {
 		return v.readMembers(f, content)
 	}
 	opening := time.Since(start)
 	t, err := text.NewReader(f.Name, content, lease)
 	if err != nil {
+		v.source.Abort()
 		return err
 	}
-	if err = t.PreferDamage(v.Use(f, t, v.source.Abort)); v.Paced != nil {
+	if err = v.Use(f, t, v.source.Abort); err != nil {
+		v.source.Abort() // or looking for damage, and closing, would wait for a silent pipe
+	}
+	if err = t.PreferDamage(err); v.Paced != nil {
 		pace := Pace{Took: time.Since(start), Waited: opening + t.Waited}
 		pace.Cause = v.causeOf(time.Duration(v.source.waited.Load()-waited) > pace.Took/2, content)
 		v.Paced(pace)
@@ -86,10 +85,12 @@ func (v *Visit) read(f File, unpack func(archive.Memory) (*archive.Reader, error
 }
 
 func (v *Visit) readMembers(set File, content *archive.Reader) error {
-	for {
-		name, err := content.Next()
+	for read := map[string]bool{}; ; {
+		name, isLink, err := content.Next()
 		if table := lakehouseWith(name); table != "" {
 			err = stream.InputErrorf("this holds %s", table)
+		} else if read[name] {
+			err = stream.InputErrorf("this holds %s twice, as after an update; unpack it, and name the folder", name)
 		}
 		if errors.Is(err, io.EOF) {
 			return nil
@@ -97,8 +98,12 @@ func (v *Visit) readMembers(set File, content *archive.Reader) error {
 			return (&text.Reader{Name: set.Name}).Blame(err)
 		}
 		member := File{Name: set.Name + "/" + name, Member: path.Join(set.Member, name), InArchive: true}
-		if verdict := Judge(name, v.Patterns); verdict != Taken {
-			v.Left[verdict] = append(v.Left[verdict], name)
+		verdict := Judge(member.Member, v.Patterns)
+		if verdict == Taken && isLink {
+			verdict = Link
+		}
+		if read[name] = verdict == Taken; verdict != Taken {
+			v.Left[verdict] = append(v.Left[verdict], member.Member)
 		} else if err := v.read(member, content.OpenMember); err != nil {
 			return err
 		}

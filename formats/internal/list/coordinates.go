@@ -140,7 +140,7 @@ func (c *coordinateReader) layOut(t *text.Reader, sample string) (err error) {
 	switch c.x, c.y = s.findAxes(); {
 	case c.x >= 0 && c.y >= 0:
 		c.node, err = s.nodeColumn(func(string) bool { return false }, c.x, c.y)
-	case s.Heading.Line > 0 && len(s.Heading.Filled()) > 3:
+	case s.Heading.Line > 0 && (len(s.Heading.Filled()) > 3 || s.mixesAxes()):
 		err = t.ErrorAt(s.Heading.Line, "it is not clear which columns hold the coordinates; call them \"x\" and \"y\"")
 	default:
 		c.node = s.next()
@@ -164,12 +164,17 @@ func (s Sheet) findAxes() (x, y int) {
 	return -1, -1
 }
 
+// mixesAxes reports whether the heading has axes of different pairs, such as "lon" and "y".
+func (s Sheet) mixesAxes() bool {
+	return len(slices.DeleteFunc(slices.Clone(axes), func(pair [2]axis) bool { return max(s.findAxis(pair[0], true), s.findAxis(pair[1], true)) < 0 })) > 1
+}
+
 // findAxis returns a column of numbers, or −1. One whose whole name is usual comes first.
 func (s Sheet) findAxis(a axis, byWord bool) int {
 	for _, usual := range []bool{true, false} {
 		for i, name := range s.Heading.Fields {
 			isUsual, hasWord := a.usual.MatchString(table.NameOf(name)), table.HasPart(name, a.words...)
-			if values := table.ValuesOf(s.rows, i); isUsual == usual && (hasWord || isUsual && !byWord) && (len(values) == 0 || slices.ContainsFunc(values, text.IsNumber)) {
+			if values := table.ValuesOf(s.rows, i); isUsual == usual && (hasWord || isUsual && !byWord) && (len(s.rows) == 0 || slices.ContainsFunc(values, text.IsNumber)) {
 				return i
 			}
 		}

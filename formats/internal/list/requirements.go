@@ -21,10 +21,7 @@ func (l *List) Pairs(has func(name string) bool) (pairs [][]string, err error) {
 		return nil, err
 	}
 	from, to := s.ends()
-	_, _, named := table.FindEnds(s.Heading.Fields)
-	s.doubtUnused(has, `call the right ones "source" and "target"`, named && !slices.ContainsFunc(s.columns().Others(from, to), func(i int) bool {
-		return table.HasPart(s.Heading.Fields[i], "node")
-	}), []int{from, to}, nil)
+	s.doubtUnused(has, []int{from, to}, nil, `call the right ones "source" and "target", or remove the others`)
 	err = s.eachRow([]int{from, to}, 2, func(_ table.Row, fields []string) error {
 		pairs = append(pairs, slices.Clone(fields))
 		return nil

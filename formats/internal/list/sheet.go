@@ -21,7 +21,11 @@ type Sheet struct {
 // sheet takes for the heading the first row that names no node and that isHeading
 // accepts, unless a row of nodes comes before it. Rows above it are titles.
 func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []table.Row) bool) (Sheet, error) {
-	rows, err := l.begin(text.UnlessNamed(l.Delimiter, has))
+	comments := text.UnlessNamed(l.Delimiter, has)
+	if l.headed {
+		comments = text.OpenedBy("")
+	}
+	rows, err := l.begin(comments)
 	if err != nil {
 		return Sheet{}, err
 	}
@@ -42,8 +46,12 @@ func (l *List) sheet(has func(string) bool, isHeading func(r table.Row, below []
 		}
 	}
 	s := Sheet{List: l, rows: rows}
-	if r := s.lastComment(); len(r.Fields) > 1 && isHeading(r, rows) && s.isHeadedBy(r, has) {
+	switch r := s.lastComment(); {
+	case len(r.Fields) < 2 || !isHeading(r, rows):
+	case s.isHeadedBy(r, has):
 		s.Heading, l.notes = r, []string{fmt.Sprintf("%s: the comment %s on line %d taken as a heading", l.Name, text.Quote(r.Text), r.Line)}
+	case !l.maySplitLines && !table.IsNodeHeading(r.Fields[0]) && table.IsNodeHeading(r.Fields[1]):
+		l.warnf("the nodes are taken from the first column, though the comment %s may say otherwise; if it is a heading, remove its mark", text.Quote(r.Text))
 	}
 	return s, nil
 }
@@ -64,16 +72,16 @@ func (s Sheet) lastComment() (r table.Row) {
 	return r
 }
 
-// isHeadedBy tells a comment that names the columns from one in prose. It names them if some column
-// holds no nodes while the one that it calls so does, or if it names two ends.
+// isHeadedBy tells a comment that names the columns from one in prose. It names them if it has two ends
+// among more, or if the column that it calls nodes holds some, and the comment cannot be about all.
 func (s Sheet) isHeadedBy(comment table.Row, has func(string) bool) bool {
-	known := s.holdingNodes(has, (&table.Columns{Width: len(comment.Fields)}).Others())
 	if _, _, named := table.FindEnds(comment.Fields); named && len(comment.Fields) > 2 {
 		return true
 	}
-	isProse := s.Delimiter == text.Blanks && strings.IndexAny(comment.Text, " \t") == 1
-	return (len(known) < len(comment.Fields) || !isProse && !s.maySplitLines) &&
-		slices.ContainsFunc(known, func(i int) bool { return table.IsNodeHeading(comment.Fields[i]) })
+	all := (&table.Columns{Width: len(comment.Fields)}).Others()
+	isProse := s.Delimiter == text.Blanks && strings.IndexAny(comment.Text, " \t") == 1 || s.maySplitLines && table.IsNodeHeading(strings.Join(comment.Fields, " "))
+	hasOthers := slices.ContainsFunc(all, func(i int) bool { return !slices.ContainsFunc(table.ValuesOf(s.rows, i), has) })
+	return (hasOthers || !isProse) && slices.ContainsFunc(s.holdingNodes(has, all), func(i int) bool { return table.IsNodeHeading(comment.Fields[i]) })
 }
 
 // holdingNodes returns those of some columns in which most values are nodes of the graph.
@@ -82,24 +90,6 @@ func (s Sheet) holdingNodes(has func(string) bool, columns []int) []int {
 		values := table.ValuesOf(s.rows, i)
 		return 2*len(slices.DeleteFunc(slices.Clone(values), has)) >= len(values)
 	})
-}
-
-// doubtUnused warns of columns that are not read, but might be meant: those that hold nodes too, unless
-// the taken ones are beyond doubt, and those that say whether a row counts.
-func (s Sheet) doubtUnused(has func(string) bool, advice string, certain bool, nodes, others []int) {
-	const mostLookedInto = 256
-	c := s.columns()
-	var rivals []int
-	for _, i := range c.Others(slices.Concat(nodes, others)...) {
-		if i < mostLookedInto && table.IsYesOrNo(c.Header[i], table.ValuesOf(s.rows, i)) {
-			s.warnf("%s says yes or no, but is not read: every row counts; remove those that should not", c.Label(i))
-		} else if i < mostLookedInto && !certain && !table.IsIndexName(c.Header[i]) {
-			rivals = append(rivals, i)
-		}
-	}
-	if rivals = s.holdingNodes(has, rivals); len(rivals) > 0 {
-		s.warnf("the nodes are taken from %s, but %s would fit the graph as well; %s", c.Labels(nodes), c.Labels(rivals), advice)
-	}
 }
 
 // begin starts an interpretation, and returns the first rows.
@@ -149,7 +139,7 @@ func (s Sheet) nodeColumn(has func(string) bool, taken ...int) (int, error) {
 	if len(candidates) == 0 || !usual && len(known) > 1 {
 		return 0, s.ErrorAt(s.Heading.Line, "it is not clear which column holds the nodes; call it \"node\"")
 	}
-	s.doubtUnused(has, `call the right one "node"`, table.NameOf(c.Header[candidates[0]]) == "node", candidates[:1], taken)
+	s.doubtUnused(has, candidates[:1], taken, `call the right one "node"`)
 	if c.Width > 2 || len(taken) == 0 {
 		s.notes[0] += ", nodes from " + c.Label(candidates[0])
 	}

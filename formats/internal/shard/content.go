@@ -26,6 +26,8 @@ type Content struct {
 
 	Whole      bool // the format is for a whole graph, and not for shards
 	BlankNodes bool // some names are RDF's blank nodes, which hold only within their file
+	// AboutFolders is a warning about its partitions, which many files may share.
+	AboutFolders string
 	// BesidePrizes is a warning that holds only for a problem with prizes.
 	BesidePrizes string
 
@@ -65,11 +67,9 @@ type ColumnChoice struct {
 	HasHeader  bool
 	WeightName string // in the header, without case and punctuation
 	Guessed    string // the ends' names likewise, unless they are usual ones
+	InFolder   bool   // an end or the cost is in the name of one
 	Chosen     bool   // an option names the weight
 }
-
-// NamesEnds reports whether a header has the usual names for the ends.
-func (c *ColumnChoice) NamesEnds() bool { return c.HasHeader && c.Guessed == "" }
 
 // Agree reports whether two tables can be shards of one. Either may be nil.
 func (c *ColumnChoice) Agree(other *ColumnChoice) bool {

@@ -16,7 +16,7 @@ func DoubtMembers(first, other Content) (doubt string, grave bool) {
 		doubt, grave = "%s and %s may be different graphs, as a file of that format is whole by itself; ", true
 	case !kind:
 		doubt, grave = "%s and %s seem to be of different kinds; ", true
-	case !series && (first.Columns == nil || other.Columns == nil || !first.Columns.NamesEnds() || !other.Columns.NamesEnds()):
+	case !series:
 		doubt = "%s and %s are both read as edges of one graph; "
 	default:
 		return "", false

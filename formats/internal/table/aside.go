@@ -87,22 +87,36 @@ func (c *roles) checkAsides() error {
 	return nil
 }
 
-// doubtAsides warns of those that are left, where the cost or the ends are missing or a guess.
-func (c *roles) doubtAsides(o shard.Options, rows []Row) string {
+// doubtAsides warns of those that are left, where the cost or the ends are missing or a guess. It
+// looks either at the partitions or at the others.
+func (c *roles) doubtAsides(o shard.Options, rows []Row, partitions bool) string {
 	guessed := !c.named && (o.From == "" || o.To == "")
 	var doubts []string
 	for _, i := range c.asideColumns(c.from, c.to, c.weight) {
-		a := c.asides[i]
-		isAmount := a.Unusable || mostlyNumbers(ValuesOf(rows, i)) && !c.isNoCost(rows, i) && !HasPart(a.Name, partitionWords...)
-		mayBeCost := o.Weight == "" && isAmount && (c.weight < 0 || isCostName(a.Name) && !isCostName(c.Name(c.weight)))
+		a, values := c.asides[i], ValuesOf(rows, i)
+		isAmount := a.Unusable || mostlyNumbers(values) && !c.isNoCost(rows, i) && !HasPart(a.Name, partitionWords...)
+		mayBeCost := o.Weight == "" && isAmount && (c.weight < 0 && !a.onlyByFlag || isCostName(a.Name) && !isCostName(c.Name(c.weight)))
+		var doubt string
 		switch {
+		case (a.constant != nil) != partitions:
 		case a.Unusable && (guessed || mayBeCost):
-			doubts = append(doubts, fmt.Sprintf("%s %s, and is not read", c.Label(i), a.Is))
+			doubt = "and is not read"
+		case guessed && !a.onlyByFlag && isEndName(NameOf(a.Name)):
+			doubt = fmt.Sprintf("and is not read; if it is an end, give --from %s, and the other's column as --to", a.Name)
 		case mayBeCost:
-			doubts = append(doubts, fmt.Sprintf("%s %s, and is not read unless --weight names it", c.Label(i), a.Is))
+			doubt = "and is not read unless --weight names it"
+		case partitions && !a.onlyByFlag && saysNo(a.Name, values):
+			doubt = "and says no for some files, but those are read too; --members chooses the others"
+		}
+		if doubt != "" {
+			doubts = append(doubts, fmt.Sprintf("%s %s, %s", c.Label(i), a.Is, doubt))
 		}
 	}
 	return strings.Join(doubts[:min(len(doubts), 3)], "; ")
+}
+
+func isEndName(word string) bool {
+	return slices.ContainsFunc(endNames, func(pair [2]string) bool { return pair[0] == word || pair[1] == word })
 }
 
 // partitionWords are what data is usually divided by.

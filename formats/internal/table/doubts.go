@@ -16,7 +16,7 @@ import (
 // roles. What an option has chosen gets none.
 func (c *roles) doubts(o shard.Options, rows []Row) []string {
 	from, to := contentOf(rows, c.from), contentOf(rows, c.to)
-	doubts := []string{c.doubtUnused(rows), c.doubtAsides(o, rows)}
+	doubts := []string{c.doubtUnused(rows), c.doubtAsides(o, rows, false)}
 	if o.From == "" || o.To == "" {
 		doubts = append(doubts, cmp.Or(c.doubtPlaces(from, to), c.doubtEnds(rows, from, to)), c.doubtIDSpaces(from, to), c.doubtTriples(rows, from, to))
 	}
@@ -207,7 +207,9 @@ func (c *roles) doubtCosts(rows []Row) string {
 func (c *roles) describesEnd(column int) bool {
 	words, from, to := wordsOf(c.Name(column)), wordsOf(c.Name(c.from)), wordsOf(c.Name(c.to))
 	namedAfter := func(end, other []string) bool {
-		return slices.ContainsFunc(end, func(word string) bool { return slices.Contains(words, word) && !slices.Contains(other, word) })
+		return slices.ContainsFunc(end, func(word string) bool {
+			return isEndName(word) && slices.Contains(words, word) && !slices.Contains(other, word)
+		})
 	}
 	isPhrase := slices.Index(words, "to") > 0 && slices.Index(words, "to") < len(words)-1 // as in "cost_to_build"
 	return len(words) > 1 && namedAfter(from, to) != namedAfter(to, from) && !isPhrase
@@ -229,14 +231,23 @@ func followsFrom(rows []Row, end, column int) bool {
 // doubtBesidePrizes returns a warning if the costs may be confidences, as OmicsIntegrator 1 takes them.
 func (c *roles) doubtBesidePrizes(rows []Row) string {
 	values := contentOf(rows, c.weight)
+	if c.key != "" {
+		var attributes []Row
+		for _, dict := range values.values {
+			value, _ := Attribute(dict, c.key)
+			attributes = append(attributes, Row{Fields: []string{value}})
+		}
+		values = contentOf(attributes, 0)
+	}
 	if values.fraction == 0 || values.least <= 0 || values.most > shard.HighestStray ||
-		HasPart(c.Name(c.weight), "cost", "costs", "length", "len", "distance", "dist", "km", "price", "time") {
+		HasPart(cmp.Or(c.key, c.Name(c.weight)), "cost", "costs", "length", "len", "distance", "dist", "km", "price", "time") {
 		return ""
 	}
 	choice := strconv.Itoa(c.weight + 1)
 	if _, isAside := c.asides[c.weight]; isAside || c.Header != nil {
 		choice = c.Label(c.weight)
 	}
+	choice = cmp.Or(c.key, choice)
 	return fmt.Sprintf("%s has values up to about 1, and is taken as a cost. If they are confidences, where more is better, give --weight-map complement; if they are costs, --weight %s says so",
 		c.Label(c.weight), choice)
 }

@@ -228,6 +228,7 @@ func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
 	for _, doubt := range t.doubts(s.Options, rows) {
 		s.Warn(doubt)
 	}
+	s.AboutFolders = t.doubtAsides(s.Options, rows, true)
 	const mostShown = 100
 	unused = append(unused, t.asideColumns(t.from, t.to, t.weight)...)
 	for _, i := range unused[:min(len(unused), mostShown)] {

@@ -20,7 +20,7 @@ type Records struct{ layout }
 func LayOutRecords(s *shard.Shard, kind string, names []string, asides map[int]Aside, rows []Row) (*Records, error) {
 	r := &Records{layout{roles: roles{Columns: recordColumns(names, asides)}, delimiter: ',', comments: text.OpenedBy(""), legacy: &s.Legacy}}
 	if len(names)+len(s.Partitions) < 2 {
-		return nil, errors.New(strings.TrimSuffix("an edge needs two nodes, but there are fewer columns; "+r.doubtAsides(s.Options, rows), "; "))
+		return nil, errors.New(strings.TrimSuffix("an edge needs two nodes, but there are fewer columns; "+r.doubtAsides(s.Options, rows, false), "; "))
 	}
 	if err := pickColumns(s, &r.layout, rows); err != nil {
 		return nil, err

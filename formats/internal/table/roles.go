@@ -25,7 +25,7 @@ type roles struct {
 
 // choice returns what must be alike in the shards of one table.
 func (c *roles) choice() *shard.ColumnChoice {
-	choice := &shard.ColumnChoice{From: c.from, To: c.to, Weight: c.weight, Key: c.key, HasHeader: c.Header != nil, Chosen: c.chosen}
+	choice := &shard.ColumnChoice{From: c.from, To: c.to, Weight: c.weight, Key: c.key, HasHeader: c.Header != nil, Chosen: c.chosen, InFolder: c.hasConstants()}
 	if c.Header != nil && !c.named {
 		choice.Guessed = strings.Clone(NameOf(c.Name(c.from)) + " " + NameOf(c.Name(c.to)))
 	}
@@ -65,7 +65,7 @@ func (c *roles) pickEnds(o shard.Options, rows []Row, usable []int) (err error) 
 		}
 		switch {
 		case len(usable) < 2 && (len(rows[0].Filled()) > 1 || c.asides != nil):
-			return errors.New(strings.TrimSuffix("the header does not tell which columns are the ends; give --from and --to; "+c.doubtAsides(o, rows), "; "))
+			return errors.New(strings.TrimSuffix("the header does not tell which columns are the ends; give --from and --to; "+c.doubtAsides(o, rows, false), "; "))
 		case len(usable) < 2:
 			return fmt.Errorf("an edge needs two nodes, but the line is %s; if it counts the rows, remove it, and if a delimiter was missed, give --delimiter",
 				text.Quote(rows[0].Text))

@@ -36,7 +36,10 @@ func asNamedTargets(s *shard.Shard, t *layout, sample string, sampled *Sampler, 
 			continue
 		}
 		delimiter := cmp.Or(o.Delimiter, delimiterOfTargets(sampled.firstRows(sample, text.Blanks), t.delimiter))
-		if !byName || f == adjlist || !isTable(sampled.firstRows(sample, delimiter), o) {
+		if rows := sampled.firstRows(sample, delimiter); !byName || f == adjlist || !isTable(rows, o) {
+			if byName && f == sif && (mostlyNumbers(ValuesOf(rows, 1)) || contentOf(rows, 2).fraction > 0) {
+				s.Warn("is read as SIF, for its name, so the third field is a node and no cost; --format sif confirms that, and --format edges reads a table")
+			}
 			t.delimiter = delimiter
 			return t.readingOf(f, s, above)
 		}
@@ -96,6 +99,7 @@ func (t *layout) readingOf(f targetFormat, s *shard.Shard, above preamble) readi
 	s.Description, s.HasRows, s.Divisible = describeDelimiter(t.delimiter)+" "+f.description+", every cost 1", true, true
 	r := targetReader{layout: t, targetFormat: f, trailing: f == adjlist && t.comments("#")}
 	r.spaced = &shard.Tally{Doubt: "has no tab, so it is taken as one node"}
+	r.marked = &shard.Tally{Doubt: "has a # that is taken as part of a name", Advice: "a comment needs a blank before it"}
 	if f == sif && s.Options.Comment == "" {
 		r.skipped = newCommentTally()
 	}
@@ -134,8 +138,8 @@ func isSIF(rows []Row, o shard.Options) bool {
 type targetReader struct {
 	*layout
 	targetFormat
-	trailing        bool         // a comment may follow the targets
-	skipped, spaced *shard.Tally // the first may be nil
+	trailing                bool         // a comment may follow the targets
+	skipped, spaced, marked *shard.Tally // the first may be nil
 }
 
 func (t targetReader) parser(w *shard.Worker) shard.RecordParser {
@@ -149,7 +153,9 @@ func (t targetReader) parser(w *shard.Worker) shard.RecordParser {
 			return rest, 1, nil
 		}
 		if t.trailing {
-			line = withoutComment(line)
+			if line = withoutComment(line); strings.Contains(line, "#") {
+				w.Note(t.marked, line)
+			}
 		}
 		var source string
 		var count int

@@ -56,12 +56,23 @@ func holdsDirections(values []string) bool {
 // IsYesOrNo reports whether a column sorts the rows into those that count and those that do not.
 // Its name must say so if it has only 0 and 1, or if no sampled row says no.
 func IsYesOrNo(name string, values []string) bool {
+	someYes, someNo, telling := answersIn(name, values)
+	return someYes && someNo || telling && (someYes || someNo) && len(values) >= text.SampleRows/2
+}
+
+func saysNo(name string, values []string) bool {
+	_, someNo, _ := answersIn(name, values)
+	return someNo
+}
+
+// answersIn reports which answers a column has, if it has nothing else, and whether its name asks for one.
+func answersIn(name string, values []string) (someYes, someNo, telling bool) {
 	yes, no := []string{"true", "yes", "y", "t", "ja"}, []string{"false", "no", "n", "f", "nein"}
-	telling := HasPart(name, "is", "has", "service", "active", "enabled", "disabled", "open", "closed", "valid", "status", "deleted", "blocked", "flag",
+	telling = HasPart(name, "is", "has", "service", "active", "enabled", "disabled", "open", "closed", "valid", "status", "deleted", "blocked", "flag",
 		"use", "used", "include", "exclude", "selected", "required", "terminal")
 	if telling {
 		yes, no = append(yes, "1", "1.0", "on", "open", "active"), append(no, "0", "0.0", "off", "closed", "inactive")
 	}
-	all, someYes, someNo := sorts(values, yes, no)
-	return all && (someYes && someNo || telling && (someYes || someNo) && len(values) >= text.SampleRows/2)
+	_, someYes, someNo = sorts(values, yes, no)
+	return someYes, someNo, telling
 }
