@@ -15,12 +15,14 @@ type OutputFormat string
 // The output formats. In each but JSON and GeoJSON, an opened facility is an edge
 // from its node to itself, at its opening cost.
 const (
-	TSV     OutputFormat = "tsv"
-	CSV     OutputFormat = "csv"
-	JSON    OutputFormat = "json"
-	PACE    OutputFormat = "pace"
-	DOT     OutputFormat = "dot"
-	GeoJSON OutputFormat = "geojson"
+	TSV       OutputFormat = "tsv"
+	CSV       OutputFormat = "csv"
+	JSON      OutputFormat = "json"
+	JSONLines OutputFormat = "jsonl"
+	GraphML   OutputFormat = "graphml"
+	PACE      OutputFormat = "pace"
+	DOT       OutputFormat = "dot"
+	GeoJSON   OutputFormat = "geojson"
 )
 
 // WriteForest writes a result's forest. Only GeoJSON needs points, one for each

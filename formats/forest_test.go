@@ -27,14 +27,18 @@ func forestOn(names []string) (*cfp.Result, map[string]Point) {
 	return r, points
 }
 
-var outputFormats = []OutputFormat{TSV, CSV, JSON, PACE, DOT, GeoJSON}
+var outputFormats = []OutputFormat{TSV, CSV, JSON, PACE, DOT, GeoJSON, JSONLines, GraphML}
+
+// cannotHold is for names without tabs and line breaks.
+func cannotHold(format OutputFormat, name string) bool {
+	return format == PACE && strings.Contains(name, " ") ||
+		format == GraphML && strings.ContainsFunc(name, func(r rune) bool { return r < ' ' })
+}
 
 func TestEveryFormatReadsBackExactly(t *testing.T) {
 	for _, format := range outputFormats {
 		names := slices.Clone(awkward)
-		if format == PACE {
-			names = slices.DeleteFunc(names, func(name string) bool { return strings.Contains(name, " ") })
-		} else if format != TSV {
+		if names = slices.DeleteFunc(names, func(name string) bool { return cannotHold(format, name) }); format != PACE && format != TSV {
 			names = append(names, "tab\there", "two\nlines")
 		}
 		full, points := forestOn(names)

@@ -46,7 +46,7 @@ func TestWhatIsSolvedVerifiesHoweverTheFirstNameStarts(t *testing.T) {
 		for _, format := range outputFormats {
 			var text strings.Builder
 			if err := WriteForest(&text, format, r, map[string]Point{start: {}, start + "z": {}}); err != nil {
-				if format != PACE || !strings.Contains(start, " ") {
+				if !cannotHold(format, start) {
 					t.Error(err)
 				}
 				continue

@@ -32,12 +32,12 @@ func (c *command) help() string {
 	return text
 }
 
-// parse returns the arguments that are not flags. After printing the help it
+// parse returns the arguments that are not flags. After printing the help or the version it
 // returns pflag.ErrHelp.
 func (c *command) parse(args []string) ([]string, error) {
 	all := pflag.NewFlagSet(c.name, pflag.ContinueOnError)
 	all.Usage = func() {}
-	var names []string
+	wantsVersion, names := all.Bool("version", false, ""), []string{"version"}
 	for _, g := range c.groups {
 		all.AddFlagSet(g)
 		g.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
@@ -59,6 +59,9 @@ func (c *command) parse(args []string) ([]string, error) {
 	})
 	if errors.Is(err, pflag.ErrHelp) {
 		return nil, errors.Join(printOut(c.help()), err)
+	}
+	if err == nil && *wantsVersion {
+		return nil, errors.Join(printOut(versionLine()), pflag.ErrHelp)
 	}
 	if err == nil {
 		return all.Args(), nil
@@ -86,6 +89,11 @@ func suggest(word, prefix string, choices []string) string {
 		return ""
 	}
 	return " (did you mean " + prefix + best + "?)"
+}
+
+// listed returns words as in "a, b or c".
+func listed(words []string) string {
+	return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
 }
 
 // checkChoice fails if a flag that was given has none of the allowed values.

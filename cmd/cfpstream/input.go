@@ -20,9 +20,11 @@ type inputFlags struct {
 	delimiter, decimal, scale string
 }
 
+var inputFormats = strings.Fields("edges matrix sif adjlist jsonl graphml ntriples ntriples-verbatim tntp stp dimacs mtx metis orlib parquet")
+
 func (f *inputFlags) register(c *command) {
 	g := c.group("Reading the edges (all is found from the content unless given)")
-	g.StringVar(&f.Format, "format", "", "the input's `FORMAT`: edges, matrix, sif, adjlist, jsonl, graphml, ntriples, ntriples-verbatim, tntp, stp, dimacs, mtx, metis, orlib or parquet")
+	g.StringVar(&f.Format, "format", "", "the input's `FORMAT`: "+listed(inputFormats))
 	g.StringVar(&f.Members, "members", "", "the `PATTERNS` for the files with edges in a folder or archive, such as 'part-*'")
 	g.BoolVar(&f.header, "header", false, "the first row names the columns")
 	g.BoolVar(&f.noHeader, "no-header", false, "the first row is an edge")

@@ -30,9 +30,18 @@ Commands:
   inspect   show how a file of edges would be read
   gen       write a benchmark graph
   version   print the version
+  completion, man
+            print a completion script for a shell, or a manual page
 
 "cfpstream COMMAND --help" lists a command's flags.
 `
+
+var commandNames = []string{"solve", "verify", "pack", "inspect", "gen", "version", "help", "completion", "man"}
+
+// flaggedCommands returns those that have flags.
+func flaggedCommands() []*command {
+	return []*command{&newSolveJob().command, &newVerifyJob().command, &newPackJob().command, &newInspectJob().command, &newGenJob().command}
+}
 
 // version is set by the release script.
 var version string
@@ -133,6 +142,10 @@ func (a *app) dispatch(ctx context.Context, args []string) error {
 		return a.inspect(ctx, rest)
 	case "gen":
 		return a.gen(ctx, rest)
+	case "completion":
+		return completion(rest)
+	case "man":
+		return man(rest)
 	case "version", "--version":
 		return printOut(versionLine())
 	case "help", "--help", "-h":
@@ -142,7 +155,7 @@ func (a *app) dispatch(ctx context.Context, args []string) error {
 		return printOut(overview)
 	default:
 		return usagef("unknown command %q%s; see cfpstream --help", command,
-			suggest(command, "", []string{"solve", "verify", "pack", "inspect", "gen", "version", "help"}))
+			suggest(command, "", commandNames))
 	}
 }
 

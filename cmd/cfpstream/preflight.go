@@ -37,6 +37,16 @@ func checkOutputs(outputs, inputs []string) error {
 	return nil
 }
 
+// countPrinted returns how many outputs go to standard output.
+func countPrinted(outputs []string) (count int) {
+	for _, path := range outputs {
+		if t, err := targetOf(path); err == nil && t.open == os.Stdout {
+			count++
+		}
+	}
+	return count
+}
+
 func cannotWrite(path string, err error) error {
 	err = fmt.Errorf("cannot write %s: %w", path, cause(err))
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.ELOOP) {

@@ -36,7 +36,7 @@ func (f *problemFlags) checkPrizes() (err error) {
 		return usagef("--clients needs --facilities; for nodes that a tree must hold, give --terminals")
 	case f.facilities != "" && f.treeCost != "":
 		return usagef("--facilities and --tree-cost both say where trees start; give one")
-	case f.facilities != "" && f.terminals+f.root != "":
+	case f.facilities != "" && (f.terminals+f.root != "" || f.named != nil):
 		return usagef("with --facilities, the nodes that must be served are --clients, not --terminals or --root")
 	}
 	var errScale error
@@ -72,7 +72,7 @@ func (f *problemFlags) stateWithPrizes(input *formats.Input, has func(string) bo
 		listed, err = f.list(path).Nodes(has)
 		required = append(required, listed...)
 	}
-	if f.root != "" {
+	if required = append(required, f.named...); f.root != "" {
 		if required = append(required, f.root); !has(f.root) {
 			err = cmp.Or(err, stream.InputErrorf("--root %q is not in the graph", f.root))
 		}

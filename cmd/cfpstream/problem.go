@@ -16,6 +16,7 @@ import (
 // problemFlags say what to connect.
 type problemFlags struct {
 	terminals, pairs, groups, sources, targets, clients, facilities string
+	named                                                           []string // terminals on the command line
 	spanning, skipUnknown                                           bool
 	prizeFlags
 
@@ -25,6 +26,7 @@ type problemFlags struct {
 func (f *problemFlags) register(c *command) {
 	g := c.group("What to connect (one problem; without any, that of an STP file)")
 	g.StringVarP(&f.terminals, "terminals", "t", "", "Steiner tree on the nodes in `FILE`")
+	g.StringArrayVar(&f.named, "terminal", nil, "... and on `NODE`; may be repeated")
 	g.StringVar(&f.pairs, "pairs", "", "Steiner forest for the lines \"u v\" of `FILE`")
 	g.StringVar(&f.groups, "groups", "", "Steiner forest for the lines \"node group [size]\" of `FILE`")
 	g.StringVar(&f.sources, "sources", "", "point-to-point connection from the nodes in `FILE`")
@@ -52,7 +54,7 @@ func (f *problemFlags) checkProblem() error {
 		flag  string
 		given bool
 	}{
-		{"--terminals", f.terminals != ""}, {"--pairs", f.pairs != ""}, {"--groups", f.groups != ""},
+		{"--terminals", f.terminals != "" || f.named != nil}, {"--pairs", f.pairs != ""}, {"--groups", f.groups != ""},
 		{"--sources and --targets", f.sources+f.targets != ""}, {"--clients and --facilities", f.clients+f.facilities != ""},
 		{"--spanning", f.spanning},
 	} {
@@ -87,6 +89,8 @@ func (f *problemFlags) load(ctx context.Context, input *formats.Input, lease *st
 		if f.prizes == "" {
 			return cfp.Deferred(state), nil
 		}
+	case len(f.lists) == 0 && f.named != nil:
+		return cfp.SteinerTree(f.named...), nil
 	case len(f.lists) == 0:
 		return input.Problem(), nil
 	}
@@ -118,7 +122,7 @@ func (f *problemFlags) state(has func(string) bool) (cfp.Problem, error) {
 		facilities, errFacilities := f.lists[1].Facilities(has)
 		return cfp.FacilityPlacement(nodes, facilities), cmp.Or(err, errFacilities)
 	}
-	return cfp.SteinerTree(nodes...), err
+	return cfp.SteinerTree(append(nodes, f.named...)...), err
 }
 
 // locate adds to an unknown node where it is listed, and what to do.

@@ -66,7 +66,7 @@ func newSolveJob() *solveJob {
 
 	g = j.group("Output (a name that ends in .gz or .zst is compressed)")
 	g.StringVarP(&j.output, "output", "o", "", "write the forest to `FILE`")
-	g.StringVar(&j.outputFormat, "output-format", "", "the forest's `FORMAT`: tsv, csv, json, pace, dot or geojson (default: by the extension, or tsv)")
+	g.StringVar(&j.outputFormat, "output-format", "", "the forest's `FORMAT`: "+listed(outputFormatNames)+" (default: by the extension, or tsv)")
 	g.StringVar(&j.rows, "rows", "", "also write the input's header and the forest's rows to `FILE`, in one more pass")
 	g.StringVar(&j.coordinates, "coordinates", "", "read lines \"node x y\" from `FILE`, for geojson and the profile")
 	g.StringVar(&j.certificatePath, "certificate", "", "write the proof of the lower bound to `FILE`")
@@ -97,13 +97,18 @@ func (a *app) solve(ctx context.Context, args []string) error {
 	if err := cmp.Or(checkOutputs(outputs, j.inputs), checkOutside(j.edgePaths, outputs)); err != nil {
 		return err
 	}
+	if j.said.console = a.console; countPrinted(outputs) > 1 {
+		j.said.add("several documents go to standard output, one after another; give -o or the other flag a file")
+	}
 	return j.explain(j.run(ctx, a))
 }
 
 var outputFormats = map[string]formats.OutputFormat{
 	"tsv": formats.TSV, "csv": formats.CSV, "json": formats.JSON, "pace": formats.PACE, "ost": formats.PACE,
-	"dot": formats.DOT, "gv": formats.DOT, "geojson": formats.GeoJSON,
+	"dot": formats.DOT, "gv": formats.DOT, "geojson": formats.GeoJSON, "graphml": formats.GraphML, "jsonl": formats.JSONLines, "ndjson": formats.JSONLines,
 }
+
+var outputFormatNames = []string{"tsv", "csv", "json", "jsonl", "graphml", "pace", "dot", "geojson"}
 
 func (j *solveJob) format() formats.OutputFormat {
 	extension := strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(j.output), compressionOf(j.output))), ".")
@@ -136,7 +141,7 @@ func (j *solveJob) check() error {
 	}
 	t.Certificate = j.certificatePath != ""
 	j.Coordinates = j.coordinates == "" && (j.format() == formats.GeoJSON || j.profilePath != "")
-	return checkChoice("output-format", j.outputFormat, "tsv", "csv", "json", "pace", "dot", "geojson")
+	return checkChoice("output-format", j.outputFormat, outputFormatNames...)
 }
 
 // checkOptions parses --sketch and --gap, and words a broken rule in terms of flags. What

@@ -33,7 +33,7 @@ func (j *job) warnOfProblem(skipped, alike []string) {
 	for _, list := range j.lists {
 		j.said.add(list.Warnings()...)
 	}
-	if prizes, _ := j.input.Prizes(); len(prizes) > 0 && (j.prizes != "" || len(j.lists) > 0 && !j.wantsPrizes()) {
+	if prizes, _ := j.input.Prizes(); len(prizes) > 0 && (j.prizes != "" || len(j.lists)+len(j.named) > 0 && !j.wantsPrizes()) {
 		j.said.add("the input's own prizes and root are not used, as flags state the problem; --prize-scale 1 without --prizes keeps them")
 	}
 	if j.wantsPrizes() {

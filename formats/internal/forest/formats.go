@@ -24,6 +24,8 @@ type format struct {
 var formats = []format{
 	{name: "csv", write: writer.csv, read: (*reader).readTable},
 	{name: "tsv", write: writer.tsv, reserved: "\t\r\n", recognise: isOwnTSV, read: byLine((*reader).tsvLine)},
+	{name: "jsonl", write: writer.jsonLines, recognise: isJSONLines, read: byLine((*reader).jsonLine)},
+	{name: "graphml", write: writer.graphML, reserved: notInXML, recognise: isOwnGraphML, read: (*reader).readGraphML},
 	{name: "json", write: writer.json, recognise: file.IsJSON, read: (*reader).readJSON},
 	{name: "geojson", write: writer.geoJSON, needsPoints: true},
 	{name: "dot", write: writer.dot, recognise: file.IsDOT, read: byLine((*reader).dotLine)},

@@ -1,11 +1,14 @@
 package forest
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/tidwall/gjson"
 
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
@@ -43,6 +46,22 @@ func (w writer) json() {
 	w.put("\n]}\n")
 }
 
+func (w writer) jsonLines() {
+	w.rows(func(e stream.NamedEdge) { w.put(jsonEdge(e), "\n") })
+}
+
+func isJSONLines(content string) bool {
+	return strings.HasPrefix(content, `{"source":`) && gjson.Get(firstLine(content), "target").Exists()
+}
+
+func (r *reader) jsonLine(number int64, line string) error {
+	var e jsonItem
+	if err := json.Unmarshal([]byte(line), &e); err != nil || e.Source == nil || e.Target == nil {
+		return r.ErrorAt(number, `expected an object with "source" and "target", but found %s`, text.Quote(line))
+	}
+	return cmp.Or(r.Hold(len(line)), r.add(number, string(*e.Source), string(*e.Target), e.Cost.String()))
+}
+
 func (w writer) geoJSON() {
 	at := func(name string) string {
 		x, y, _ := w.locate(name)
@@ -72,16 +91,17 @@ func (n *jsonName) UnmarshalJSON(value []byte) error {
 	return json.Unmarshal(value, (*string)(n))
 }
 
+type jsonItem struct {
+	Source, Target, Node *jsonName
+	Cost                 json.Number
+}
+
 func (r *reader) readJSON() error {
-	type item struct {
-		Source, Target, Node *jsonName
-		Cost                 json.Number
-	}
 	var file struct {
 		Version              int `json:"format_version"`
 		Cost                 *float64
-		Edges, Links, Opened []item // NetworkX calls them links
-		Features             []struct{ Properties item }
+		Edges, Links, Opened []jsonItem // NetworkX calls them links
+		Features             []struct{ Properties jsonItem }
 	}
 	// Names are copied out of the text, and then take its place in the lease.
 	const bytesPerValue = 100

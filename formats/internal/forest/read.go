@@ -17,7 +17,9 @@ import (
 // reserved in it.
 func Read(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim, error) {
 	// A forest's first name may start like any other kind of file.
-	source.Accept = func(t *text.Reader) bool { return t.BufferedLines() != "" && isOwnTSV(t.BufferedLines()) }
+	source.Accept = func(t *text.Reader) bool {
+		return t.BufferedLines() != "" && isOwnTSV(t.BufferedLines()) || isOwnGraphML(t.Buffered())
+	}
 	l, err := list.Load(ctx, source, lease)
 	if err != nil {
 		return cfp.Claim{}, err
