@@ -91,11 +91,6 @@ func suggest(word, prefix string, choices []string) string {
 	return " (did you mean " + prefix + best + "?)"
 }
 
-// listed returns words as in "a, b or c".
-func listed(words []string) string {
-	return strings.Join(words[:len(words)-1], ", ") + " or " + words[len(words)-1]
-}
-
 // checkChoice fails if a flag that was given has none of the allowed values.
 func checkChoice(flag, value string, choices ...string) error {
 	if value == "" || slices.Contains(choices, value) {

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/cfpstream/cfpstream/formats"
 )
 
@@ -24,7 +26,7 @@ var inputFormats = strings.Fields("edges matrix sif adjlist jsonl graphml ntripl
 
 func (f *inputFlags) register(c *command) {
 	g := c.group("Reading the edges (all is found from the content unless given)")
-	g.StringVar(&f.Format, "format", "", "the input's `FORMAT`: "+listed(inputFormats))
+	g.StringVar(&f.Format, "format", "", "the input's `FORMAT`: "+english.WordSeries(inputFormats, "or"))
 	g.StringVar(&f.Members, "members", "", "the `PATTERNS` for the files with edges in a folder or archive, such as 'part-*'")
 	g.BoolVar(&f.header, "header", false, "the first row names the columns")
 	g.BoolVar(&f.noHeader, "no-header", false, "the first row is an edge")

@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
 	"github.com/cfpstream/cfpstream/formats"
@@ -66,7 +68,7 @@ func newSolveJob() *solveJob {
 
 	g = j.group("Output (a name that ends in .gz or .zst is compressed)")
 	g.StringVarP(&j.output, "output", "o", "", "write the forest to `FILE`")
-	g.StringVar(&j.outputFormat, "output-format", "", "the forest's `FORMAT`: "+listed(outputFormatNames)+" (default: by the extension, or tsv)")
+	g.StringVar(&j.outputFormat, "output-format", "", "the forest's `FORMAT`: "+english.WordSeries(outputFormatNames, "or")+" (default: by the extension, or tsv)")
 	g.StringVar(&j.rows, "rows", "", "also write the input's header and the forest's rows to `FILE`, in one more pass")
 	g.StringVar(&j.coordinates, "coordinates", "", "read lines \"node x y\" from `FILE`, for geojson and the profile")
 	g.StringVar(&j.certificatePath, "certificate", "", "write the proof of the lower bound to `FILE`")

@@ -34,11 +34,7 @@ func (r *reader) newCursor(p pages) *cursor {
 }
 
 // leaseCursor returns a cursor whose memory is in lease.
-func (r *reader) leaseCursor(c column, group int, lease *stream.Lease) (*cursor, error) {
-	p, err := r.pagesOf(c, group)
-	if err != nil {
-		return nil, err
-	}
+func (r *reader) leaseCursor(p pages, lease *stream.Lease) (*cursor, error) {
 	if err := lease.Reserve(p.bytes); err != nil {
 		return nil, r.Blame(err)
 	}

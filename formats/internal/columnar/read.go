@@ -165,10 +165,11 @@ func (r *reader) sample(column int, rows []table.Row, mostBytes int64) error {
 	}
 	for g := 0; g < len(r.groups) && len(rows) > 0 && c.isReadable(); g++ {
 		size := min(int64(len(rows)), r.groups[g].NumRows)
-		if pages, err := r.pagesOf(c, g); err != nil || pages.bytes > mostBytes {
+		p, err := r.pagesOf(c, g)
+		if err != nil || p.bytes > mostBytes {
 			return err
 		}
-		if err := r.sampleGroup(column, g, rows[:size]); err != nil {
+		if err := r.sampleGroup(column, p, rows[:size]); err != nil {
 			return err
 		}
 		rows = rows[size:]
@@ -176,10 +177,10 @@ func (r *reader) sample(column int, rows []table.Row, mostBytes int64) error {
 	return nil
 }
 
-func (r *reader) sampleGroup(column, group int, rows []table.Row) error {
+func (r *reader) sampleGroup(column int, p pages, rows []table.Row) error {
 	lease := stream.NewLease(r.Lease.Reserve)
 	defer lease.Release()
-	at, err := r.leaseCursor(r.columns[column], group, lease)
+	at, err := r.leaseCursor(p, lease)
 	if err != nil {
 		return err
 	}

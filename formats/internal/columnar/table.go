@@ -50,7 +50,11 @@ func (t *textTable) addGroup(ctx context.Context, group int) error {
 		if t.row[i] = ""; !c.isReadable() {
 			continue
 		}
-		at, err := t.leaseCursor(c, group, lease)
+		p, err := t.pagesOf(c, group)
+		if err != nil {
+			return err
+		}
+		at, err := t.leaseCursor(p, lease)
 		if err != nil {
 			return err
 		}

@@ -48,20 +48,20 @@ func Judge(member, patterns string) Verdict {
 			return Taken
 		}
 	}
-	switch {
+	switch plain := withoutCompression(base); {
 	case slices.ContainsFunc(strings.Split(member, "/"), isHidden):
 		return Hidden
 	case patterns != "" && (matches(member, patterns) || archives.MatchString(base)): // whose members are judged in turn
 		return Taken
 	case patterns != "":
 		return NotChosen
-	case surelyDocument.MatchString(withoutCompression(base)):
+	case surelyDocument.MatchString(plain):
 		return Document
 	case aboutEdges.MatchString(base) && !strings.HasPrefix(base, "meta."):
 		return Taken
-	case likelyDocument.MatchString(withoutCompression(base)):
+	case likelyDocument.MatchString(plain):
 		return Metadata
-	case aboutNodes.MatchString(withoutCompression(base)), matches(path.Dir(member), "nodes,vertices"):
+	case aboutNodes.MatchString(plain), matches(path.Dir(member), "nodes,vertices"):
 		return AboutNodes
 	}
 	return Taken

@@ -120,7 +120,7 @@ func hasGaps(r Row) bool { return slices.Contains(r.Fields, "") }
 func isTable(rows []Row, o shard.Options) bool {
 	from, to, further := contentOf(rows, 0), contentOf(rows, 2), contentOf(rows, 3)
 	isColumn := len(further.values) > 0 && len(further.values) == len(to.values) && further.shared(from)+further.shared(to) == 0
-	return isColumn && further.numbers > 0 && (to.isWords() || further.fraction > 0) || further.numbers > 0 && to.isWords() ||
+	return further.numbers > 0 && (to.isWords() || isColumn && further.fraction > 0) ||
 		len(contentOf(rows, 1).values) != len(to.values) || FindHeader(rows, '\t', o) >= 0
 }
 
