@@ -45,6 +45,8 @@ type InfeasibleError struct {
 	// Surplus is, for point-to-point connection, that component's sources less
 	// its targets.
 	Surplus int
+	// Strays, if not nil, are all that [Options.AllowDisconnected] would part with, and it would then succeed.
+	Strays  []Stray
 	message string
 }
 

@@ -33,7 +33,7 @@ func scan(ctx context.Context, source stream.Source, options Options, opened fun
 	if err != nil {
 		return nil, err
 	}
-	m, limits := passes.New(source, options.manager()), options.store(ctx)
+	m, limits := options.manager(source), options.store(ctx)
 	limits.Once = options.MaxPasses == 1 || options.NoSpool && !source.Replayable()
 	var base *store.Base
 	packed, err := hook.Of(m).OpenPack(ctx)

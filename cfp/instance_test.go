@@ -26,6 +26,9 @@ type instance struct {
 	// With prizes, nodes may be in no component at all. A required one has +Inf.
 	prizes  []float64
 	oneTree bool
+
+	listed []uint    // the problem's groups; its sources and targets; or its clients
+	stakes []float64 // the prizes as they are listed, those of required nodes too
 }
 
 var kinds = []string{"tree", "pairs", "groups", "ppc", "fpc", "t-join", "spanning", "prizes", "rooted", "tree-cost", "prized-clients"}
@@ -78,7 +81,7 @@ func newInstance(seed uint64, kind string) instance {
 	some := rng.Perm(in.nodes)[:2*(1+rng.IntN(in.nodes/2))]
 	names, all := namesAndSet(some)
 
-	switch kind {
+	switch in.listed = []uint{all}; kind {
 	case "tree":
 		in.problem, in.price = cfp.SteinerTree(names...), func(set uint) float64 { return allowedIf(set&all == 0 || set&all == all) }
 	case "pairs", "groups":
@@ -88,12 +91,14 @@ func newInstance(seed uint64, kind string) instance {
 			names, set := namesAndSet(members)
 			groups, sets = append(groups, names), append(sets, set)
 		}
+		in.listed = sets
 		in.problem, in.price = cfp.SteinerForest(groups...), func(set uint) float64 {
 			return allowedIf(!slices.ContainsFunc(sets, func(g uint) bool { return set&g != 0 && set&g != g }))
 		}
 	case "ppc":
 		sources, from := namesAndSet(some[:len(some)/2])
 		targets, to := namesAndSet(rng.Perm(in.nodes)[:len(some)/2])
+		in.listed = []uint{from, to}
 		in.problem, in.price = cfp.PointToPoint(sources, targets), func(set uint) float64 {
 			return allowedIf(bits.OnesCount(set&from) == bits.OnesCount(set&to))
 		}
@@ -133,9 +138,11 @@ func (in *instance) addPrizes(kind string, rng *rand.Rand, cost func() float64) 
 		in.prizes[v] = scale * cost()
 		prizes = append(prizes, cfp.Prize{Node: name(v), Value: in.prizes[v]})
 	}
+	in.listed, in.stakes = []uint{0}, slices.Clone(in.prizes)
 	for _, v := range rng.Perm(in.nodes)[:max(rng.IntN(3), btoi(kind == "rooted"))] {
 		if kind != "prizes" {
 			required, in.prizes[v] = append(required, name(v)), math.Inf(1)
+			in.listed[0] |= 1 << v
 		}
 	}
 	switch kind {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/option"
 	"github.com/cfpstream/cfpstream/internal/tolerance"
 	"github.com/cfpstream/cfpstream/internal/tuning"
@@ -91,7 +92,15 @@ type Options struct {
 	// SkipUnknown leaves out required nodes that the graph lacks, where otherwise
 	// they are an [*UnknownNodesError].
 	SkipUnknown bool
+	// AllowDisconnected connects what can be connected, where otherwise a graph that falls into
+	// several components gives an [*InfeasibleError]. Terminals and groups get a tree in each
+	// component, and a client that can reach no facility is left out; see [Result.Strays]. Unless
+	// the graph is kept whole, it takes a pass. A [Custom] problem stays as it is.
+	AllowDisconnected bool
+	Existing          Existing
+
 	Certificate bool // fill in [Result.Certificate]
+	ListNodes   bool // fill in [Result.ForestNodes]
 
 	// Progress is called at the start and end of each pass and some times a
 	// second between, from any goroutine but never from two at once.
@@ -112,12 +121,13 @@ type SolveOptions struct {
 	TimeLimit     time.Duration
 	StopImproving <-chan struct{}
 	Certificate   bool
+	ListNodes     bool
 	Progress      func(passes.Progress)
 }
 
 func (o Options) with(s SolveOptions) Options {
 	o.Effort, o.Gap, o.TimeLimit, o.StopImproving = s.Effort, s.Gap, s.TimeLimit, s.StopImproving
-	o.Certificate, o.Progress = s.Certificate, s.Progress
+	o.Certificate, o.ListNodes, o.Progress = s.Certificate, s.ListNodes, s.Progress
 	return o
 }
 
@@ -181,9 +191,11 @@ func (o Options) state(skipped []string, names *stream.Names) []string {
 	return lookalikes
 }
 
-func (o Options) manager() passes.Config {
-	return passes.Config{
+func (o Options) manager(source stream.Source) *passes.Manager {
+	m := passes.New(source, passes.Config{
 		Workers: store.Workers(o.Threads, o.Memory), Memory: o.Memory, MaxPasses: o.MaxPasses,
 		SpoolDir: o.SpoolDir, NoSpool: o.NoSpool, Progress: o.Progress,
-	}
+	})
+	hook.Of(m).SetFreeEdges(o.Existing.Edges)
+	return m
 }

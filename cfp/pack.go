@@ -23,7 +23,7 @@ func WritePack(ctx context.Context, w io.Writer, source stream.Source, options O
 	if err != nil {
 		return 0, ledger, err
 	}
-	m, out := passes.New(source, options.manager()), pack.NewWriter(w)
+	m, out := options.manager(source), pack.NewWriter(w)
 	err = store.Pack(ctx, m, options.store(ctx), out)
 	if described, ok := pack.SourceOf(source); ok && err == nil {
 		err = described.Describe(out)

@@ -30,8 +30,17 @@ type PrizeAccount struct {
 // edges and of the prizes that it leaves out. A root is a terminal. Without any, the tree
 // may be anywhere.
 func PrizeCollectingTree(prizes []Prize, terminals ...string) Problem {
-	return withPrizes("prize-collecting-tree", prizes, SteinerTree(terminals...), func(r *requirement) {
-		r.exact.Collecting.Anywhere = true
+	required := SteinerForest(terminals)
+	asForest := required.bind
+	required.bind = func(b *binder) (*requirement, error) {
+		r, err := asForest(b)
+		if err == nil && len(b.strays) > 0 { // even one that is alone may have prizes around it
+			r = b.rooted(r)
+		}
+		return r, err
+	}
+	return withPrizes("prize-collecting-tree", prizes, required, func(r *requirement) {
+		r.exact.Collecting.Anywhere = !r.exact.Rooted
 	})
 }
 
@@ -44,12 +53,18 @@ func PrizeCollectingForest(prizes []Prize, treeCost float64, terminals ...string
 		})
 	}
 	treeCost = math.Abs(treeCost)
-	return withPrizes("prize-collecting-forest", prizes, FacilityPlacement(terminals, nil), func(r *requirement) {
+	return withPrizes("prize-collecting-forest", prizes, placement(terminals, nil, true), func(r *requirement) {
 		r.exact.Collecting.Anywhere, r.exact.Collecting.TreeCost = true, treeCost
 		// A tree that is worth having has one of these nodes, and may as well be opened there.
 		nodes, virtual := r.demand.Terminals, r.exact.Leaders[0]
+		paid := map[uint32]bool{}
+		for _, e := range r.exact.Openings {
+			paid[e.U] = true
+		}
 		for _, v := range nodes[:len(nodes)-1] {
-			r.exact.Openings = append(r.exact.Openings, stream.Edge{U: v, V: virtual, Cost: treeCost})
+			if !paid[v] {
+				r.exact.Openings = append(r.exact.Openings, stream.Edge{U: v, V: virtual, Cost: treeCost})
+			}
 		}
 	})
 }
@@ -121,16 +136,17 @@ func (b *binder) findPrizes(prizes []Prize, alone []audit.Opening) (*audit.Colle
 	return c, nil
 }
 
-// collect makes the account of a forest on n nodes, and names the node of a tree without edges.
-func (r *Result) collect(of *requirement, n int, forest []stream.Edge, names *stream.Names, lease *mem.Lease) error {
+// collect makes the account of a forest on n nodes, and returns the forest. A tree without edges
+// gets a loop at its node, as an opening would.
+func (r *Result) collect(of *requirement, n int, forest []stream.Edge, lease *mem.Lease) ([]stream.Edge, error) {
+	if home := of.demand.Home(); len(forest) == 0 && home != graph.None && !of.exact.Facilities {
+		forest = []stream.Edge{{U: home, V: home}}
+	}
 	var nodes []uint32
 	for _, e := range forest {
 		nodes = mem.Append(lease, nodes, e.U)
 	}
-	if home := of.demand.Home(); len(forest) == 0 && home != graph.None && !of.exact.Facilities {
-		nodes, r.Opened = []uint32{home}, []Facility{{Node: strings.Clone(names.Name(home))}}
-	}
 	account, err := of.exact.Account(graph.Components(n, lease, forest), slices.Values(nodes))
 	r.Prizes = (*PrizeAccount)(account)
-	return err
+	return forest, err
 }

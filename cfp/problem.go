@@ -31,7 +31,14 @@ const (
 // SteinerTree asks that all terminals be connected.
 func SteinerTree(terminals ...string) Problem {
 	p := SteinerForest(terminals)
-	p.kind, p.form = "steiner-tree", demand.Tree
+	asForest := p.bind
+	p.kind, p.form, p.bind = "steiner-tree", demand.Tree, func(b *binder) (*requirement, error) {
+		r, err := asForest(b)
+		if err == nil && len(r.demand.Terminals) > 0 && !r.demand.Single {
+			r = b.rooted(r)
+		}
+		return r, err
+	}
 	return p
 }
 
@@ -44,8 +51,7 @@ func SteinerForest(groups ...[]string) Problem {
 	}
 	p.bind = func(b *binder) (*requirement, error) {
 		listed, firsts := make([]uint32, 0, p.names), make([]uint32, 0, p.names)
-		for _, group := range groups {
-			nodes := b.find(group)
+		for nodes := range b.findGroups(groups) {
 			b.keep(nodes)
 			for _, v := range nodes {
 				listed, firsts = append(listed, v), append(firsts, nodes[0])
@@ -69,6 +75,9 @@ func PointToPoint(sources, targets []string) Problem {
 		from, to := distinct(b.find(sources)), distinct(b.find(targets))
 		if len(from) != len(to) {
 			return nil, stream.InputErrorf("there are %d sources and %d targets, not counting repeats, but they must be equally many", len(from), len(to))
+		}
+		if b.components != nil {
+			from, to = b.matchable(from, to)
 		}
 		charged := make([]demand.Charged, 0, 2*len(from))
 		for i := range from {
@@ -94,6 +103,11 @@ type Facility struct {
 // facility needs no edge, and need not even be in the graph. Of two costs for
 // one facility the lower counts.
 func FacilityPlacement(clients []string, facilities []Facility) Problem {
+	return placement(clients, facilities, false)
+}
+
+// placement is [FacilityPlacement]. If any node may be opened, its caller adds those openings.
+func placement(clients []string, facilities []Facility, anywhere bool) Problem {
 	return Problem{kind: "facility-placement", form: demand.Facilities, names: len(clients) + len(facilities), bind: func(b *binder) (*requirement, error) {
 		costs := make(map[string]float64, len(facilities))
 		for _, f := range facilities {
@@ -104,26 +118,36 @@ func FacilityPlacement(clients []string, facilities []Facility) Problem {
 				costs[f.Node] = math.Abs(f.Cost)
 			}
 		}
-		alone := map[string]float64{}
+		isOpen := map[string]bool{}
+		for _, f := range b.opened {
+			costs[f.Node], isOpen[f.Node] = 0, true
+		}
+		isAlone := map[string]bool{}
 		inGraph := slices.DeleteFunc(slices.Clone(clients), func(client string) bool {
-			cost, opens := costs[client]
-			if opens = opens && !b.has(client); opens {
-				alone[client] = cost
+			if _, opens := costs[client]; opens && !b.has(client) {
+				isAlone[client] = true
 			}
-			return opens
+			return isAlone[client]
 		})
-		served, virtual := distinct(b.find(inGraph)), uint32(b.nodes)
+		served := distinct(b.find(inGraph))
 
-		// It is a Steiner tree with one more node, joined to each facility at its cost.
-		r := connect(append(served, virtual), func(uint32) uint32 { return virtual })
-		r.listed, r.exact.Facilities = len(served)+len(alone), true
+		var alone []audit.Opening
+		var sites []uint32
+		var openings []stream.Edge
 		for _, name := range slices.Sorted(maps.Keys(costs)) {
-			if _, isolated := alone[name]; isolated {
-				r.exact.Alone = append(r.exact.Alone, audit.Opening{Node: name, Cost: costs[name]})
+			if isAlone[name] {
+				alone = append(alone, audit.Opening{Node: name, Cost: costs[name]})
+			} else if isOpen[name] && !b.has(name) {
+				continue // it is of no use, and nobody has asked for it
 			} else if v := b.find([]string{name}); len(v) == 1 {
-				r.exact.Openings = append(r.exact.Openings, stream.Edge{U: v[0], V: virtual, Cost: costs[name]})
+				sites, openings = append(sites, v[0]), append(openings, stream.Edge{U: v[0], V: uint32(b.nodes), Cost: costs[name]})
 			}
 		}
+		if !anywhere {
+			served = b.reaching(served, sites)
+		}
+		r := b.serve(served, openings)
+		r.listed, r.exact.Alone, r.hasClients = r.listed+len(alone), alone, !anywhere
 		return r, nil
 	}}
 }
@@ -189,4 +213,9 @@ func Deferred(state func(has func(name string) bool) (Problem, error)) Problem {
 func distinct(nodes []uint32) []uint32 {
 	slices.Sort(nodes)
 	return slices.Compact(nodes)
+}
+
+func isAmong(rising []uint32, v uint32) bool {
+	_, found := slices.BinarySearch(rising, v)
+	return found
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/iri"
 	"github.com/cfpstream/cfpstream/internal/mem"
@@ -24,6 +25,9 @@ type requirement struct {
 	exact   audit.Requirement // for the verifier
 	listed  int               // required nodes
 	skipped []string
+	strays  []Stray
+
+	hasClients bool // its members are clients, and its openings facilities
 }
 
 // A binder looks up the names of a problem.
@@ -35,6 +39,12 @@ type binder struct {
 	unknown []string
 	// Only unknown names are of interest, as the others have no final numbers yet.
 	onlyLooks bool
+
+	opened []Facility // see [Existing]
+
+	// If the graph's components are known, what they keep apart is not required.
+	components graph.Sets
+	strays     []stray
 
 	keepsGroups bool // as they were given
 	groups      [][]uint32
@@ -63,9 +73,10 @@ func (p Problem) settle(has func(name string) bool) (Problem, error) {
 // bytesPerName covers a listed name, and the lists that binding makes for it.
 const bytesPerName = demand.BytesWhileMade
 
-// bind finds a problem's nodes among the names.
-func bind(p Problem, names *stream.Names, options Options, lease *mem.Lease) (*requirement, error) {
-	b := &binder{names: names, nodes: names.Len(), lease: lease}
+// bind finds a problem's nodes among the names. Given the graph's components, it requires only
+// what those allow.
+func bind(p Problem, names *stream.Names, components graph.Sets, options Options, lease *mem.Lease) (*requirement, error) {
+	b := &binder{names: names, nodes: names.Len(), lease: lease, opened: options.Existing.Opened, components: components}
 	p, err := b.prepare(p, options)
 	if err != nil {
 		return nil, err
@@ -75,7 +86,10 @@ func bind(p Problem, names *stream.Names, options Options, lease *mem.Lease) (*r
 	if err := cmp.Or(b.checkUnknown(options), err); err != nil {
 		return nil, err
 	}
-	if r.kind, r.skipped = p.kind, b.unknown; options.Model == ModelCongest && r.demand != nil {
+	if r.exact.Rooted {
+		p.form = demand.Facilities
+	}
+	if r.kind, r.skipped, r.strays = p.kind, b.unknown, b.namedStrays(); options.Model == ModelCongest && r.demand != nil {
 		r.demand.Give(p.form, b.groups)
 	}
 	return r, nil
@@ -84,7 +98,7 @@ func bind(p Problem, names *stream.Names, options Options, lease *mem.Lease) (*r
 // lookFor fails as bind would for names that the graph lacks, but can be called before the nodes
 // are renumbered. It returns the problem itself, in place of one that is deferred.
 func lookFor(p Problem, names *stream.Names, options Options, lease *mem.Lease) (Problem, error) {
-	b := &binder{names: names, nodes: names.Len(), lease: lease, onlyLooks: true}
+	b := &binder{names: names, nodes: names.Len(), lease: lease, opened: options.Existing.Opened, onlyLooks: true}
 	p, err := b.prepare(p, options)
 	if err != nil {
 		return p, err
@@ -99,7 +113,7 @@ func (b *binder) prepare(p Problem, options Options) (Problem, error) {
 	if err := cmp.Or(err, options.Model.check(p)); err != nil {
 		return p, err
 	}
-	return p, b.lease.Reserve(bytesPerName * int64(p.names))
+	return p, b.lease.Reserve(bytesPerName * int64(p.names+len(b.opened)))
 }
 
 // checkUnknown drops the repeats among the unknown names, and fails unless they may be skipped.
@@ -201,4 +215,13 @@ func connect(members []uint32, leaderOf func(uint32) uint32) *requirement {
 		demand: demand.Connect(members, leaderOf), listed: len(members),
 		exact: audit.Requirement{Members: members, Leaders: leaders},
 	}
+}
+
+// serve requires that each of some nodes, which are rising, be connected to an opening. That is
+// a Steiner tree with one more node, joined to each facility at its cost.
+func (b *binder) serve(nodes []uint32, openings []stream.Edge) *requirement {
+	virtual := uint32(b.nodes)
+	r := connect(append(nodes, virtual), func(uint32) uint32 { return virtual })
+	r.listed, r.exact.Facilities, r.exact.Openings = len(nodes), true, openings
+	return r
 }

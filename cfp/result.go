@@ -2,9 +2,9 @@ package cfp
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/passes"
@@ -20,6 +20,11 @@ type Result struct {
 	// for; and otherwise the node of a tree without edges, at no cost.
 	Opened []Facility
 	Prizes *PrizeAccount // nil if the problem has none
+
+	Reused      []int        // the rising indices of those edges of Forest that are [Options.Existing]
+	Trees       int          // that Forest and Opened make
+	ForestNodes []ForestNode // sorted as Forest is; nil unless [Options.ListNodes] is set
+	Strays      []Stray      // sorted likewise; see [Options.AllowDisconnected]
 
 	Cost        float64 // of the edges, the openings and the prizes that are forfeited
 	OpeningCost float64
@@ -66,9 +71,12 @@ type Phase struct {
 const bytesPerNamedEdge = 40
 
 // setForest fills in the forest and its cost. It reorders edges.
-func (r *Result) setForest(edges []stream.Edge, alone []audit.Opening, names *stream.Names, lease *mem.Lease) {
+func (r *Result) setForest(edges []stream.Edge, of *requirement, names *stream.Names, options Options, lease *mem.Lease) {
 	mem.Check(lease.Reserve(bytesPerNamedEdge * int64(len(edges))))
 	virtual := uint32(r.Nodes)
+	if of.exact.Rooted {
+		edges = slices.DeleteFunc(edges, func(e stream.Edge) bool { return max(e.U, e.V) == virtual })
+	}
 	for i, e := range edges {
 		switch {
 		case max(e.U, e.V) == virtual:
@@ -91,8 +99,12 @@ func (r *Result) setForest(edges []stream.Edge, alone []audit.Opening, names *st
 		}
 		speller.settle(64 << 10)
 	}
-	for _, f := range alone {
+	for _, f := range of.exact.Alone {
 		r.Opened = append(r.Opened, Facility(f))
+	}
+	r.Reused = options.Existing.among(edges, names, lease)
+	if r.Trees = countTrees(r.Nodes, edges, lease) + len(of.exact.Alone); options.ListNodes {
+		r.ForestNodes = listNodes(edges, of, speller)
 	}
 	for _, f := range r.Opened {
 		total.Add(f.Cost)

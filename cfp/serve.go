@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
+	"github.com/cfpstream/cfpstream/cfp/internal/reach"
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
@@ -17,6 +18,6 @@ func serve(ctx context.Context, source stream.Source, options Options) error {
 	if err != nil {
 		return err
 	}
-	m := passes.New(source, options.manager())
-	return errors.Join(m.Serve(ctx, func() []passes.Fold { return append(schedule.ZeroFolds(), new(audit.Inspection)) }), m.Close())
+	m := options.manager(source)
+	return errors.Join(m.Serve(ctx, func() []passes.Fold { return append(schedule.ZeroFolds(), new(audit.Inspection), new(reach.Fold)) }), m.Close())
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/cfp/internal/schedule"
 	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
@@ -36,7 +37,7 @@ func Solve(ctx context.Context, source stream.Source, problem Problem, options O
 		if err != nil {
 			return nil, err
 		}
-		m := passes.New(source, options.manager())
+		m := options.manager(source)
 		if _, err := hook.Of(m).OpenPack(ctx); err != nil {
 			return unlessFailed(nil, err, m.Close())
 		}
@@ -74,21 +75,32 @@ func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Pro
 	result := &Result{Nodes: base.Nodes}
 	var r *requirement
 	err := m.Run(routine.Problem, func() (err error) {
-		if r, err = bind(problem, names, options, lease); err == nil {
-			result.Problem, result.Terminals, result.Skipped, result.Lookalikes = r.kind, r.listed, r.skipped, options.state(r.skipped, names)
+		if problem, err = problem.settle((&binder{names: names}).has); err != nil {
+			return err
+		}
+		if r, err = bind(problem, names, nil, options, lease); err == nil {
+			result.Skipped, result.Lookalikes = r.skipped, options.state(r.skipped, names)
 		}
 		return err
 	})
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	if r.exact.Spanning {
+	case r.exact.Spanning:
 		return span(ctx, m, base, options)
+	case options.AllowDisconnected && r.exact.Custom == nil:
+		lease.Release()
+		if r, err = bindWithinReach(ctx, base, problem, options, lease); err != nil {
+			return nil, err
+		}
 	}
+	result.Problem, result.Terminals, result.Strays = r.kind, r.listed, r.strays
 
 	numbered := working.Problem{
 		Nodes: base.Nodes, Demand: r.demand, Openings: r.exact.Openings, Fixed: r.exact.FixedCost(),
-		Blame: func(parts graph.Sets) error { return infeasible(r.exact.Check(parts, lease), names) },
+		Blame: func(parts graph.Sets) error {
+			return withStrays(infeasible(r.exact.Check(parts, lease), names), problem, names, parts, options, lease)
+		},
 	}
 	if result.Form = string(r.demand.Form); r.exact.Facilities {
 		numbered.Nodes++
@@ -103,7 +115,7 @@ func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Pro
 		defer scratch.Release()
 		err := r.exact.CheckForest(numbered.Nodes, outcome.Forest, scratch)
 		if err == nil && r.exact.Collecting != nil {
-			err = result.collect(r, numbered.Nodes, outcome.Forest, names, scratch)
+			outcome.Forest, err = result.collect(r, numbered.Nodes, outcome.Forest, scratch)
 		}
 		if err := infeasible(err, names); err != nil {
 			// The problem was feasible, so this must not match an InfeasibleError.
@@ -112,7 +124,7 @@ func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Pro
 		if options.Certificate {
 			result.Certificate = certificateOf(outcome.Proof, names)
 		}
-		result.setForest(outcome.Forest, r.exact.Alone, names, forestLease)
+		result.setForest(outcome.Forest, r, names, options, forestLease)
 		return cmp.Or(result.setFigures(outcome, numbered.Fixed, options), ctx.Err())
 	})
 	return finished(result, m, err)
@@ -146,7 +158,7 @@ func span(ctx context.Context, m *passes.Manager, base *store.Base, options Opti
 			defer proofLease.Detach() // the certificate reads it
 			result.Certificate = certificateOf(spanning.Proof(names.Len(), forest, proofLease), names)
 		}
-		result.setForest(forest, nil, names, lease)
+		result.setForest(forest, &requirement{exact: audit.Requirement{Spanning: true}}, names, options, lease)
 		exact := schedule.Standing{Cost: result.Cost, Bound: result.Cost}
 		outcome.Standing, outcome.Shell, outcome.PeakSketchEdges = exact, exact, len(forest)
 		m.SetStanding(result.Cost, result.Cost)

@@ -8,7 +8,9 @@ import (
 	"iter"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
+	"github.com/cfpstream/cfpstream/cfp/internal/reach"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
+	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/passes"
@@ -34,6 +36,7 @@ type Verdict struct {
 	Optimal    bool          // Cost meets LowerBound
 	Prizes     *PrizeAccount // nil if the problem has none
 	Skipped    []string      // see [Options.SkipUnknown]
+	Strays     []Stray       // see [Options.AllowDisconnected]
 	Ledger     passes.Ledger
 }
 
@@ -44,14 +47,15 @@ type Verdict struct {
 //   - with a certificate, the cost is at most 2+ε times the bound that it proves.
 //
 // A false claim gives an error that matches [ErrRejected]. Of the options,
-// Epsilon, SkipUnknown, Memory, Threads and Progress apply.
+// Epsilon, SkipUnknown, AllowDisconnected, Existing, Memory, Threads and Progress apply. With
+// AllowDisconnected the same pass finds the graph's components, so only what is out of reach may be left out.
 func Verify(ctx context.Context, source stream.Source, problem Problem, claim Claim, options Options) (*Verdict, error) {
 	options.Model = ModelStream
 	options, err := options.settled()
 	if err != nil {
 		return nil, err
 	}
-	m := passes.New(source, options.manager())
+	m := options.manager(source)
 	var verdict *Verdict
 	err = m.Run(routine.Verify, func() (err error) {
 		verdict, err = verify(ctx, m, problem, claim, options)
@@ -75,10 +79,17 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 		return nil, err
 	}
 	inspection := c.Inspect(m.Names())
+	if options.AllowDisconnected {
+		inspection.Reach = reach.NewFold(lease)
+	}
 	if err := cmp.Or(m.ApplyOnce(ctx, inspection), store.CheckCosts(m.Costs(), m.Names().Len())); err != nil {
 		return nil, err
 	}
-	r, err := bind(problem, m.Names(), options, lease)
+	var components graph.Sets
+	if options.AllowDisconnected {
+		components = inspection.Reach.Components(m.Names().Len())
+	}
+	r, err := bind(problem, m.Names(), components, options, lease)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +102,7 @@ func verify(ctx context.Context, m *passes.Manager, problem Problem, claim Claim
 		return nil, err
 	}
 	found, err := inspection.Conclude(&r.exact, m.Costs())
-	v := &Verdict{Cost: found.Cost, Prizes: (*PrizeAccount)(found.Prizes), Skipped: r.skipped}
+	v := &Verdict{Cost: found.Cost, Prizes: (*PrizeAccount)(found.Prizes), Skipped: r.skipped, Strays: r.strays}
 	if unmet, ok := errors.AsType[*InfeasibleError](infeasible(err, m.Names())); ok {
 		return nil, fmt.Errorf("%w: in the forest, %s", ErrRejected, unmet.Error())
 	}

@@ -35,10 +35,21 @@ func WriteForest(w io.Writer, format OutputFormat, result *cfp.Result, points ma
 	})
 }
 
+// WriteNodes writes a result's [cfp.Result.ForestNodes] as CSV, with the columns node, tree and
+// role. If the problem has facilities, a fourth is facility.
+func WriteNodes(w io.Writer, result *cfp.Result) error { return forest.WriteNodes(w, result) }
+
 // ReadForest reads a forest for [cfp.Verify]: in any [OutputFormat], or as another
 // tool's lines "u v" or "u v cost".
 // If lease is not nil, the forest's memory is reserved in it.
 func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Claim, error) {
-	claim, err := forest.Read(ctx, fileAt(path), lease)
+	claim, err := forest.Read(ctx, fileAt(path), true, lease)
 	return claim, public(err)
+}
+
+// ReadExisting reads what has been built, from a file that [ReadForest] would take. It ignores
+// costs, so a row may have anything beside its two ends.
+func ReadExisting(ctx context.Context, path string, lease *stream.Lease) (cfp.Existing, error) {
+	claim, err := forest.Read(ctx, fileAt(path), false, lease)
+	return cfp.Existing{Edges: claim.Forest, Opened: claim.Opened}, public(err)
 }

@@ -61,6 +61,7 @@ func checkRows(all []shard.Content) error {
 
 // WriteRows writes the input's header, and for each edge of a result the first row that
 // states it at its cost: as they are written, and in the input's order. UTF-16 becomes UTF-8.
+// A reused edge gets its first row at any cost, if it has one.
 //
 // It reads the input once more, within the Threads and Memory of options. That pass goes to
 // their Progress, and is added to the result's ledger.
@@ -83,7 +84,7 @@ func (in *Input) WriteRows(ctx context.Context, w io.Writer, result *cfp.Result,
 		}
 		return m.Book(func(read func(edges int)) error {
 			out := bufio.NewWriterSize(w, 64<<10)
-			job, rows := edges.Job{Options: in.options, Charge: lease.Reserve, Count: func(int) {}, Tell: func(string) {}}, shard.NewSelection(result.Forest, out)
+			job, rows := edges.Job{Options: in.options, Charge: lease.Reserve, Count: func(int) {}, Tell: func(string) {}}, shard.NewSelection(result.Forest, result.Reused, out)
 			job.Room = func() int64 { return cmp.Or(options.Memory, 64<<30) / 16 }
 			for range workers {
 				job.Writers = append(job.Writers, rows.NewWriter(read))

@@ -65,6 +65,9 @@ type Manager struct {
 	checksum     atomic.Uint64 // of the scan, if the source is to be read again
 	lasting      []*stream.Lease
 
+	free       []stream.NamedEdge // see [internalManager.SetFreeEdges]
+	beyondPack []string           // those of their ends that a pack lacks, until other ranks have been told
+
 	group      *cluster.Group // nil unless there are other ranks
 	below      [][]uint32     // for each child, this rank's numbers of its nodes; nil once all ranks agree
 	belowLease *stream.Lease
@@ -244,6 +247,9 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 	defer func() { m.sink = nil }()
 	hook.Of(m.sink).SetRoom(m.roomForSpeed)
 	if err := m.source.Edges(ctx, m.sink); err != nil {
+		return err
+	}
+	if err := m.writeFreeEdges(); err != nil {
 		return err
 	}
 	return cmp.Or(hook.Of(m.sink).Finish(), ctx.Err())

@@ -7,6 +7,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/cfpstream/cfpstream/internal/hook"
+	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/pack"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/stream"
@@ -23,7 +24,11 @@ func (m internalManager) OpenPack(ctx context.Context) (*pack.File, error) {
 	}
 	reason := fmt.Sprintf("the source is a pack, so its %s edges need no scan", humanize.Comma(m.pack.Edges()))
 	return m.pack, m.Step("open", reason, func() error {
-		return m.Run(routine.Scan, func() error { return hook.Of(m.names).ReadPack(ctx, m.pack) })
+		return m.Run(routine.Scan, func() error {
+			mem.Check(hook.Of(m.names).ReadPack(ctx, m.pack))
+			m.nameFreeEnds()
+			return nil
+		})
 	})
 }
 
@@ -32,7 +37,7 @@ func (m *Manager) findPack(ctx context.Context) (err error) {
 		m.pack, err = source.OpenPack(ctx, m.lastingLease(routine.Scan).Reserve)
 	}
 	if m.pack != nil {
-		m.ledger.Edges = m.pack.Edges()
+		m.ledger.Edges = m.pack.Edges() + int64(len(m.free))
 	}
 	return err
 }
@@ -45,10 +50,8 @@ func (m *Manager) followPack(ctx context.Context, fingerprint uint64) error {
 	f, err := hook.Of(m).OpenPack(ctx)
 	if err == nil && (f == nil || f.Fingerprint != fingerprint) {
 		return stream.InputErrorf("rank %d does not find the pack that rank 0 does; all need it at the same path", m.group.Rank())
-	} else if err != nil {
-		return err
 	}
-	return hook.Of(m).NumberByName()
+	return err
 }
 
 // NumberByName renumbers the nodes in the order of their names, unless they have been renumbered.
@@ -93,5 +96,8 @@ func (m *Manager) replayParts(ctx context.Context, parts []pack.Part, sieve stre
 	lease := m.Lease(routine.Spool)
 	defer lease.Release()
 	m.skipped, err = hook.Of(m.names).ReplayPack(ctx, m.pack, parts, m.config.Workers, lease, sieve, guarded(fold), func(edges int) { read(edges, 0) })
-	return err
+	if err != nil {
+		return err
+	}
+	return m.replayFreeEdges(sieve, fold, read)
 }

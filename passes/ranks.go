@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/cfpstream/cfpstream/internal/cluster"
+	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/routine"
 	"github.com/cfpstream/cfpstream/internal/wire"
@@ -75,6 +76,7 @@ func (m *Manager) lead(ctx context.Context, phase int, how reading, fold Fold) e
 		reports, err := m.group.Lead(ctx, func(edges int) { read(edges, 0) }, func(halt func()) (own cluster.Report, err error) {
 			if err := m.group.Announce(func(c *wire.Codec) {
 				wire.Value(c, &o)
+				m.shareFreeEnds(c)
 				wire.Text(c, kindOf(fold), nil)
 				fold.Copy(c)
 			}); err != nil {
@@ -120,6 +122,9 @@ func (m *Manager) follow(ctx context.Context, zeroFolds []Fold) error {
 	if err := m.group.Announce(func(c *wire.Codec) {
 		wire.Value(c, &o)
 		mem.Check(m.followPack(ctx, o.pack))
+		if m.shareFreeEnds(c); m.pack != nil {
+			mem.Check(hook.Of(m).NumberByName())
+		}
 		kind := wire.Text(c, "", new([]byte))
 		i := slices.IndexFunc(zeroFolds, func(zero Fold) bool { return kindOf(zero) == kind })
 		if i < 0 {

@@ -28,6 +28,7 @@ type job struct {
 	inputs    []string // the paths of all files that are read
 	memory    *memory
 	problem   cfp.Problem
+	built     cfp.Existing
 	said      warnings
 	rankInfo  rankInfo // of all ranks
 }
@@ -59,31 +60,38 @@ func (j *job) start(a *app, paths []string, more ...string) (err error) {
 	if j.input, j.edgePaths, err = j.open(&j.command, paths); err != nil || a.ranks.group.Follows() {
 		return err
 	}
-	j.inputs = slices.Concat(j.edgePaths, j.paths(), given(more...))
+	j.inputs = slices.Concat(j.edgePaths, j.paths(), given(j.existing), given(more...))
 	return cmp.Or(checkInputs(j.inputs), checkOutside(j.edgePaths, j.inputs[len(j.edgePaths):]))
 }
 
-// options loads the requirements, and returns the options that all jobs have.
-func (j *job) options(ctx context.Context, a *app) (o cfp.Options, err error) {
+// options loads the requirements, and returns the tuning with the options that all jobs have.
+func (j *job) options(ctx context.Context, a *app, tuning cfp.Options) (o cfp.Options, err error) {
 	j.said.console = a.console
 	j.input.Watch(a.console.warn)
 	if !a.ranks.group.Follows() {
 		if j.problem, err = j.load(ctx, j.input, j.memory.lease); err != nil {
 			return o, err
 		}
+		if j.existing != "" {
+			if j.built, err = formats.ReadExisting(ctx, j.existing, j.memory.lease); err != nil {
+				return o, err
+			}
+		}
 	}
 	j.rankInfo, err = a.ranks.compare(rankInfo{OneCore: a.ranks.group != nil && j.threads != 1 && isBoundToOneCore(os.DirFS("/")), SpoolsInRAM: j.spoolDir != "" && isInRAM(j.spoolDir)})
 	if j.rankInfo.OneCore {
 		j.said.add("a rank is bound to one core of its machine; give mpirun --bind-to none, or srun --cpus-per-task; --threads 1 says that it is meant")
 	}
-	return cfp.Options{Epsilon: &j.epsilon, Threads: j.threads, SkipUnknown: j.skipUnknown, Memory: j.memory.remaining(), Stated: j.warnOfProblem}, err
+	o = tuning
+	o.Epsilon, o.Threads, o.Memory, o.Stated = &j.epsilon, j.threads, j.memory.remaining(), j.warnOfProblem
+	o.SkipUnknown, o.AllowDisconnected, o.Existing = j.skipUnknown, j.allowDisconnected, j.built
+	return o, err
 }
 
 // serve is all that a rank other than 0 does. Of the tuning, only the spool's concerns it.
 func (j *job) serve(ctx context.Context, a *app, tuning cfp.Options) error {
-	options, err := j.options(ctx, a)
+	options, err := j.options(ctx, a, cfp.Options{SpoolDir: tuning.SpoolDir, NoSpool: tuning.NoSpool})
 	if err == nil {
-		options.SpoolDir, options.NoSpool = tuning.SpoolDir, tuning.NoSpool
 		_, err = cfp.Solve(ctx, j.input, cfp.Problem{}, options)
 	}
 	return j.explain(err)
@@ -97,7 +105,7 @@ func (j *job) explain(err error) error {
 	if is[*cfp.UnknownNodesError](err) {
 		j.warnOfProblem(nil, nil) // a list that was misread is a likely cause
 	}
-	return withAdvice(j.memory.explain(j.locate(err, j.input)))
+	return withAdvice(j.memory.explain(j.explainStrays(j.locate(err, j.input))))
 }
 
 func (j *job) notes() []string { return append(j.input.Notes(), j.problemFlags.notes()...) }

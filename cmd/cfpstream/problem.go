@@ -17,7 +17,8 @@ import (
 type problemFlags struct {
 	terminals, pairs, groups, sources, targets, clients, facilities string
 	named                                                           []string // terminals on the command line
-	spanning, skipUnknown                                           bool
+	spanning, skipUnknown, allowDisconnected                        bool
+	existing                                                        string
 	prizeFlags
 
 	lists []*formats.List // once loaded, in the order of paths
@@ -35,6 +36,8 @@ func (f *problemFlags) register(c *command) {
 	g.StringVar(&f.facilities, "facilities", "", "... among the lines \"node cost\" of `FILE`")
 	g.BoolVar(&f.spanning, "spanning", false, "the exact minimum spanning forest, in one pass")
 	g.BoolVar(&f.skipUnknown, "skip-unknown", false, "leave out listed nodes that the graph lacks")
+	g.BoolVar(&f.allowDisconnected, "allow-disconnected", false, "connect what the graph can connect, and name what it cannot")
+	g.StringVar(&f.existing, "existing", "", "the edges in `FILE` are built, and cost 0: an earlier forest, or lines \"u v\"")
 	f.prizeFlags.register(c)
 }
 

@@ -26,6 +26,7 @@ type report struct {
 	Edges     int64    `json:"edges"`
 	Terminals int      `json:"terminals"`
 	Skipped   []string `json:"skipped_nodes"`
+	Strays    []stray  `json:"strays"`
 	Read      []string `json:"read"`
 	Warnings  []string `json:"warnings"`
 
@@ -36,6 +37,8 @@ type report struct {
 	Collected   *float64   `json:"collected_prizes,omitempty"`
 	Forfeited   *float64   `json:"forfeited_prizes,omitempty"`
 	ForestEdges int        `json:"forest_edges"`
+	ReusedEdges int        `json:"reused_edges"`
+	Trees       int        `json:"trees"`
 	LowerBound  float64    `json:"lower_bound"`
 	Ratio       *float64   `json:"ratio"`
 	Certified   bool       `json:"certified"`
@@ -67,6 +70,12 @@ type report struct {
 type opening struct {
 	Node string  `json:"node"`
 	Cost float64 `json:"cost"`
+}
+
+type stray struct {
+	Node    string `json:"node"`
+	From    string `json:"from,omitempty"`
+	LeftOut bool   `json:"left_out"`
 }
 
 type routineRecord struct {
@@ -146,8 +155,9 @@ func writeReport(w io.Writer, r *cfp.Result, effort cfp.Effort, notes, warnings 
 	out := report{
 		FormatVersion: reportVersion, Problem: r.Problem, Schedule: r.Schedule, Model: r.Model, Form: r.Form, counts: countsIn(r.Model, ledger.Counts), Epsilon: r.Epsilon, Effort: effort,
 		Nodes: r.Nodes, Edges: ledger.Edges, Terminals: r.Terminals,
-		Skipped: append([]string{}, r.Skipped...), Read: notes, Warnings: append([]string{}, warnings...),
+		Skipped: append([]string{}, r.Skipped...), Strays: []stray{}, Read: notes, Warnings: append([]string{}, warnings...),
 		Cost: r.Cost, EdgeCost: edgeCost(r), OpeningCost: r.OpeningCost, Opened: []opening{}, ForestEdges: len(r.Forest),
+		ReusedEdges: len(r.Reused), Trees: r.Trees,
 		LowerBound: r.LowerBound, Ratio: new(1.0), Certified: r.Certified, Optimal: r.Optimal,
 		ShellCost: r.ShellCost, ShellBound: r.ShellBound,
 		Passes: len(ledger.Passes), Phases: len(r.Phases), Seconds: ledger.Duration.Seconds(),
@@ -176,6 +186,9 @@ func writeReport(w io.Writer, r *cfp.Result, effort cfp.Effort, notes, warnings 
 	}
 	if r.Cost > 0 {
 		out.Ratio = finite(r.Cost / r.LowerBound)
+	}
+	for _, s := range r.Strays {
+		out.Strays = append(out.Strays, stray(s))
 	}
 	for _, f := range r.Opened {
 		out.Opened = append(out.Opened, opening(f))

@@ -40,7 +40,7 @@ type solveJob struct {
 	sketch, gap                              string
 	output, outputFormat, coordinates, rows  string
 	reportPath, profilePath, certificatePath string
-	cpuProfile, memProfile                   string
+	nodesOutput, cpuProfile, memProfile      string
 }
 
 func newSolveJob() *solveJob {
@@ -70,6 +70,7 @@ func newSolveJob() *solveJob {
 	g.StringVarP(&j.output, "output", "o", "", "write the forest to `FILE`")
 	g.StringVar(&j.outputFormat, "output-format", "", "the forest's `FORMAT`: "+english.WordSeries(outputFormatNames, "or")+" (default: by the extension, or tsv)")
 	g.StringVar(&j.rows, "rows", "", "also write the input's header and the forest's rows to `FILE`, in one more pass")
+	g.StringVar(&j.nodesOutput, "nodes-output", "", "also write each node's tree, role and facility as CSV to `FILE`")
 	g.StringVar(&j.coordinates, "coordinates", "", "read lines \"node x y\" from `FILE`, for geojson and the profile")
 	g.StringVar(&j.certificatePath, "certificate", "", "write the proof of the lower bound to `FILE`")
 	g.StringVar(&j.reportPath, "report", "", "write the run as JSON to `FILE`")
@@ -95,7 +96,7 @@ func (a *app) solve(ctx context.Context, args []string) error {
 	} else if a.ranks.group.Follows() {
 		return j.serve(ctx, a, j.tuning)
 	}
-	outputs := given(cmp.Or(j.output, stdoutPath), j.rows, j.certificatePath, j.reportPath, j.profilePath, j.cpuProfile, j.memProfile)
+	outputs := given(cmp.Or(j.output, stdoutPath), j.rows, j.nodesOutput, j.certificatePath, j.reportPath, j.profilePath, j.cpuProfile, j.memProfile)
 	if err := cmp.Or(checkOutputs(outputs, j.inputs), checkOutside(j.edgePaths, outputs)); err != nil {
 		return err
 	}
@@ -136,7 +137,7 @@ func (j *solveJob) check() error {
 	if t.SpoolDir != "" && t.NoSpool {
 		return usagef("--spool-dir and --no-spool contradict each other")
 	}
-	for _, path := range given(j.output, j.rows, j.certificatePath, j.reportPath) {
+	for _, path := range given(j.output, j.rows, j.nodesOutput, j.certificatePath, j.reportPath) {
 		if isUnwritable(path) {
 			return usagef("%s: %s cannot be written; see --output-format, and end the name in .gz or .zst to compress", path, strings.ToLower(filepath.Ext(path)))
 		}
@@ -181,7 +182,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
-	options, err := j.options(ctx, a)
+	t, err := j.options(ctx, a, j.tuning)
 	if err != nil {
 		return err
 	}
@@ -190,9 +191,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 			return err // rather now than after the long work
 		}
 	}
-	t := j.tuning
-	t.Epsilon, t.Threads, t.SkipUnknown, t.Memory = options.Epsilon, options.Threads, options.SkipUnknown, options.Memory
-	t.Stated, t.StopImproving = options.Stated, a.enough
+	t.StopImproving, t.ListNodes = a.enough, j.nodesOutput != "" || j.profilePath != "" && !j.spanning
 	if j.rows != "" {
 		if err := j.input.CheckRows(budget.With(ctx, j.memory.lease)); err != nil {
 			return err
@@ -226,6 +225,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 	if err != nil {
 		return err
 	}
+	j.warnOfStrays(result.Strays)
 	j.said.add(j.caveats(result)...)
 	points, err := j.points(ctx, result)
 	if err != nil {
@@ -243,6 +243,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		}},
 		output{j.certificatePath, func(w io.Writer) error { return formats.WriteCertificate(w, result.Certificate) }},
 		output{cmp.Or(j.output, stdoutPath), func(w io.Writer) error { return formats.WriteForest(w, j.format(), result, points) }},
+		output{j.nodesOutput, func(w io.Writer) error { return formats.WriteNodes(w, result) }},
 		output{j.profilePath, func(w io.Writer) error {
 			return page.Write(w, page.Run{
 				Result: result, Facts: j.summary(result), Warnings: warnings, Points: points,

@@ -27,7 +27,12 @@ func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 	facts := append(readFacts(j.notes()),
 		page.Fact{Name: "problem", Text: fmt.Sprintf("%s: %s, %s, %s", r.Problem,
 			units.Count(r.Nodes, "node"), units.Count(ledger.Edges, "edge"), units.Count(r.Terminals, "terminal"))},
-		page.Fact{Name: "forest", Text: j.describeForest(r)})
+		page.Fact{Name: "forest", Text: j.describeForest(r)},
+		page.Fact{Name: "trees", Text: humanize.Comma(int64(r.Trees))})
+	if j.existing != "" {
+		facts = append(facts, page.Fact{Name: "existing", Text: j.describeReuse(r)})
+	}
+	facts = append(facts, strayFacts(r.Strays)...)
 	if r.Prizes != nil {
 		facts = append(facts, page.Fact{Name: "prizes", Text: describePrizes(r.Prizes)})
 	}
@@ -86,6 +91,28 @@ func (j *solveJob) describeForest(r *cfp.Result) string {
 		parts += ", prizes left " + units.Amount(r.Prizes.Forfeited)
 	}
 	return fmt.Sprintf("%s, cost %s (%s)", size, units.Amount(r.Cost), parts)
+}
+
+func (j *solveJob) describeReuse(r *cfp.Result) string {
+	text := fmt.Sprintf("%s, and %s reused of %s that are built", units.Count(len(r.Forest)-len(r.Reused), "new edge"),
+		humanize.Comma(int64(len(r.Reused))), humanize.Comma(int64(len(j.built.Edges))))
+	if reopened := j.countReopened(r); reopened > 0 {
+		text += "; " + units.Count(reopened, "opening") + " reused"
+	}
+	return text
+}
+
+func (j *solveJob) countReopened(r *cfp.Result) (count int) {
+	isOpen := map[string]bool{}
+	for _, f := range j.built.Opened {
+		isOpen[f.Node] = true
+	}
+	for _, f := range r.Opened {
+		if isOpen[f.Node] {
+			count++
+		}
+	}
+	return count
 }
 
 // edgeCost is not Cost less OpeningCost, which would show the rounding of both.

@@ -68,7 +68,7 @@ func (j *verifyJob) run(ctx context.Context, a *app) error {
 	if j.certificate != "" {
 		claim.Certificate = formats.ReadCertificate(budget.With(ctx, j.memory.lease), j.certificate)
 	}
-	options, err := j.options(ctx, a)
+	options, err := j.options(ctx, a, cfp.Options{})
 	if err != nil {
 		return err
 	}
@@ -81,9 +81,11 @@ func (j *verifyJob) run(ctx context.Context, a *app) error {
 		return err
 	}
 
+	j.warnOfStrays(verdict.Strays)
 	figures := "cost\t" + exact(verdict.Cost) + "\n"
 	facts := append(readFacts(j.notes()), page.Fact{Name: "verified",
 		Text: fmt.Sprintf("%s of the input, no cycle, all requirements met", units.Count(len(claim.Forest), "edge"))})
+	facts = append(facts, strayFacts(verdict.Strays)...)
 	if verdict.Prizes != nil {
 		facts = append(facts, page.Fact{Name: "prizes", Text: describePrizes(verdict.Prizes)})
 	}

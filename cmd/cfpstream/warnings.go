@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/units"
 )
 
@@ -40,17 +41,24 @@ func (j *job) warnOfProblem(skipped, alike []string) {
 		j.said.add(j.input.PrizeWarnings()...)
 	}
 	if len(skipped) > 0 {
-		const most = 50
-		var names []string
-		for _, name := range skipped[:min(most, len(skipped))] {
-			names = append(names, strconv.Quote(name))
-		}
-		if len(skipped) > most {
-			names = append(names, "and more, which --report lists")
-		}
-		j.said.add(fmt.Sprintf("left out %s that the graph lacks: %s", units.Count(len(skipped), "node"), strings.Join(names, ", ")))
+		j.said.add(fmt.Sprintf("left out %s that the graph lacks: %s", units.Count(len(skipped), "node"), listSome(skipped, strconv.Quote, seeReport)))
 	}
 	if alike != nil {
 		j.said.add(fmt.Sprintf("%+q and %+q look alike, but are taken as two nodes", alike[0], alike[1]))
 	}
+}
+
+const seeReport = "and more, which --report lists"
+
+// listSome spells as many items as a message can bear, and then what stands for the rest.
+func listSome[T string | cfp.Stray](items []T, spell func(T) string, rest string) string {
+	const most = 50
+	var words []string
+	for _, item := range items[:min(most, len(items))] {
+		words = append(words, spell(item))
+	}
+	if len(items) > most {
+		words = append(words, rest)
+	}
+	return strings.Join(words, ", ")
 }

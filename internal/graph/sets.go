@@ -24,6 +24,14 @@ func (s Sets) Find(x uint32) uint32 {
 	return x
 }
 
+// Root is Find without its shortening of paths, so that several goroutines may call it at once.
+func (s Sets) Root(x uint32) uint32 {
+	for s[x] > 0 {
+		x = uint32(s[x] - 1)
+	}
+	return x
+}
+
 // Size returns that of the set with a root.
 func (s Sets) Size(root uint32) int { return 1 - int(s[root]) }
 

@@ -43,6 +43,8 @@ func (r *Requirement) Account(parts graph.Sets, nodes iter.Seq[uint32]) (*Accoun
 		case first == graph.None:
 			first = v
 		case parts.Find(v) == parts.Find(first):
+		case r.Rooted:
+			return nil, &UnmetError{Nodes: []uint32{v}, Format: "the tree of %s holds no terminal"}
 		case r.Facilities:
 			return nil, &UnmetError{Nodes: []uint32{v}, Format: "the tree of %s is not opened"}
 		default:

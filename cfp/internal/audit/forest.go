@@ -98,12 +98,16 @@ func (in *Inspection) checkOpenings(r *Requirement, parts graph.Sets, total *tal
 		if cost, listed := closed[names.Name(e.U)]; !listed || e.Cost < cost {
 			closed[names.Name(e.U)] = e.Cost
 		}
+		if r.Rooted {
+			parts.Union(e.U, e.V)
+		}
 	}
 	for _, f := range r.Alone {
 		closed[f.Node] = f.Cost
 	}
 	for _, f := range in.claim.Opened {
-		if _, ok := names.Lookup(f.Node); ok && r.Collecting != nil && r.Collecting.Anywhere {
+		_, listed := closed[f.Node]
+		if _, ok := names.Lookup(f.Node); ok && !listed && r.Collecting != nil && r.Collecting.Anywhere {
 			closed[f.Node] = r.Collecting.TreeCost
 		}
 	}

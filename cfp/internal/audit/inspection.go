@@ -3,6 +3,7 @@ package audit
 import (
 	"sync"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/reach"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/stream"
@@ -13,6 +14,7 @@ import (
 type Inspection struct {
 	*Case
 	graph *stream.Names
+	Reach *reach.Fold // if not nil, it is shown all edges too
 
 	growing sync.RWMutex
 	nodes   []inspectedNode // by node of the graph
@@ -68,7 +70,10 @@ func (in *Inspection) cover() {
 }
 
 // Add implements [passes.Fold].
-func (in *Inspection) Add(_ int, batch []stream.Edge) error {
+func (in *Inspection) Add(worker int, batch []stream.Edge) error {
+	if in.Reach != nil {
+		mem.Check(in.Reach.Add(worker, batch))
+	}
 	in.growing.RLock()
 	if len(in.nodes) < in.graph.Len() {
 		in.growing.RUnlock()

@@ -27,6 +27,9 @@ func (in *Inspection) Copy(c *wire.Codec) {
 		wire.Slice(c, &in.potentials.owners)
 		wire.Slice(c, &in.potentials.values)
 	}
+	if wire.Present(c, &in.Reach) {
+		in.Reach.Copy(c)
+	}
 	if c.Reads() {
 		in.start(c.Names)
 	}
@@ -58,7 +61,9 @@ func (c *Case) copyForest(codec *wire.Codec) {
 
 // Pool implements [passes.Fold].
 func (in *Inspection) Pool(c *wire.Codec) {
-	in.cover()
+	if in.cover(); in.Reach != nil {
+		in.Reach.Pool(c)
+	}
 	wire.Sparse(c, len(in.nodes), func(v int) Excess { return in.nodes[v].excess }, func(v uint32, theirs Excess) {
 		own := &in.nodes[c.Node(v)].excess
 		for i := range own {

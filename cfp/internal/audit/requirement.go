@@ -22,6 +22,9 @@ type Requirement struct {
 	Facilities bool          // the members are clients, and their leader is the virtual node
 	Openings   []stream.Edge // from each facility to the virtual node
 	Alone      []Opening     // clients outside the graph, which can only open themselves
+	// Rooted says that the openings are free, and hold without being claimed. Each stands for
+	// the tree of one component of the graph.
+	Rooted bool
 
 	Collecting *Collecting // nil without prizes
 }
@@ -172,7 +175,9 @@ func (r *Requirement) checkServed(parts graph.Sets) error {
 			stranded = append(stranded, v)
 		}
 	}
-	if len(stranded) > 0 {
+	if len(stranded) > 0 && r.Rooted {
+		return &UnmetError{Nodes: stranded, Format: "no path leads from %s to the other terminals of the same component of the graph"}
+	} else if len(stranded) > 0 {
 		return &UnmetError{Nodes: stranded, Format: "no path leads from %s to a facility"}
 	}
 	return nil

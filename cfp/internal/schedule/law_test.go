@@ -10,6 +10,7 @@ import (
 	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	state "github.com/cfpstream/cfpstream/cfp/internal/engine/moats"
 	"github.com/cfpstream/cfpstream/cfp/internal/engine/streamed"
+	"github.com/cfpstream/cfpstream/cfp/internal/reach"
 	"github.com/cfpstream/cfpstream/cfp/internal/shell"
 	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
@@ -42,6 +43,15 @@ func TestEveryFoldObeysTheLaw(t *testing.T) {
 		}
 		foldtest.ObeysTheLaw(t, rng, host, edges, func() *spanning.Kruskal { return spanning.NewKruskal(nil, parts, lease) },
 			func(k *spanning.Kruskal) string { return fmt.Sprint(k.Edges(lease)) })
+
+		foldtest.ObeysTheLaw(t, rng, host, edges[:min(n, len(edges))/2], func() *reach.Fold { return reach.NewFold(lease) }, func(f *reach.Fold) (text string) {
+			first, components := map[uint32]uint32{}, f.Components(n)
+			for v := range uint32(n) {
+				first[components.Find(v)] = cmp.Or(first[components.Find(v)], v+1)
+				text += fmt.Sprint(" ", first[components.Find(v)])
+			}
+			return text
+		})
 
 		// The first five nodes grow, and the others wait to be reached.
 		round := streamed.Round{Nodes: make([]state.Node, n), End: 2 * meanEdge}

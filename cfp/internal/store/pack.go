@@ -151,7 +151,8 @@ func (b *Base) open(ctx context.Context, f *pack.File) error {
 	m, held := hook.Of(b.Manager), b.Manager.Lease(routine.Scan)
 	defer held.Release()
 	plan := b.Options.plan(m.Names())
-	b.Nodes, b.Edges, plan.edges = m.Names().Len(), f.Edges(), f.Edges()
+	b.Nodes, b.Edges = m.Names().Len(), m.Ledger().Edges
+	plan.edges = b.Edges
 	return b.keep(ctx, plan, func() error {
 		if plan.holdsWhole(b.Edges) || b.Edges == 0 {
 			return b.collectAll(held, func(all *collection) error { return m.LoadPack(ctx, f.Parts(pack.Edges), passes.Costs{}, all.Add) })

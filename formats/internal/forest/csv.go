@@ -1,9 +1,13 @@
 package forest
 
 import (
+	"bufio"
+	"io"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
@@ -16,6 +20,22 @@ func (w writer) csv() {
 	w.rows(func(e stream.NamedEdge) {
 		w.put(csvField(e.U), ",", csvField(e.V), ",", text.FormatNumber(e.Cost), "\n")
 	})
+}
+
+// WriteNodes writes the table of a forest's nodes.
+func WriteNodes(to io.Writer, result *cfp.Result) error {
+	w, hasFacilities := writer{Writer: bufio.NewWriterSize(to, 64<<10)}, strings.HasSuffix(result.Problem, "-placement")
+	row := func(node, tree, role, facility string) {
+		if w.put(node, ",", tree, ",", role); hasFacilities {
+			w.put(",", facility)
+		}
+		w.put("\n")
+	}
+	row("node", "tree", "role", "facility")
+	for _, n := range result.ForestNodes {
+		row(csvField(n.Node), strconv.Itoa(n.Tree), string(n.Role), csvField(n.Facility))
+	}
+	return w.Flush()
 }
 
 // needsApostrophe reports whether a spreadsheet could take a cell for a formula.

@@ -15,7 +15,7 @@ import (
 
 // Read reads a forest in any of the formats. If lease is not nil, its memory is
 // reserved in it.
-func Read(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim, error) {
+func Read(ctx context.Context, source file.File, withCosts bool, lease *stream.Lease) (cfp.Claim, error) {
 	// A forest's first name may start like any other kind of file.
 	source.Accept = func(t *text.Reader) bool {
 		return t.BufferedLines() != "" && isOwnTSV(t.BufferedLines()) || isOwnGraphML(t.Buffered())
@@ -25,7 +25,7 @@ func Read(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim
 		return cfp.Claim{}, err
 	}
 	at := slices.IndexFunc(formats, func(f format) bool { return f.recognise != nil && f.recognise(l.Text) })
-	r := &reader{List: l}
+	r := &reader{List: l, withCosts: withCosts}
 	err = formats[max(at, 0)].read(r)
 	return r.claim, err
 }
@@ -33,13 +33,14 @@ func Read(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim
 // A reader is what a format reads with: the file's text, and the claim so far.
 type reader struct {
 	*list.List
-	claim cfp.Claim
+	withCosts bool
+	claim     cfp.Claim
 }
 
 // add takes an edge whose cost is empty if it is not stated.
 func (r *reader) add(line int64, u, v, cost string) error {
 	value := math.NaN()
-	if cost != "" {
+	if cost != "" && r.withCosts {
 		var err error
 		if value, err = text.ParseFloat(cost); err != nil {
 			return r.ErrorAt(line, "cost %s %v", text.Quote(cost), err)

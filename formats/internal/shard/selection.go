@@ -3,6 +3,7 @@ package shard
 import (
 	"io"
 	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -16,26 +17,28 @@ type Selection struct {
 	out     io.Writer
 	edges   map[[2]string]*wantedEdge // by both ends, the lesser first
 	numbers []uint64                  // a bit for the hash of each end that is a number
-	Missing int                       // edges whose row has not been found
+	Missing int                       // edges that must have a row, which has not been found
 	lineEnd bool                      // is owed by the last row written
 }
 
 type wantedEdge struct {
-	cost  float64
-	found atomic.Bool
+	cost   float64
+	reused bool // it was built already, so the input has it at any cost, or not at all
+	found  atomic.Bool
 }
 
 // BytesPerSelected covers an edge of a [Selection].
 const BytesPerSelected = 128
 
-// NewSelection returns one that writes to out.
-func NewSelection(forest []stream.NamedEdge, out io.Writer) *Selection {
+// NewSelection returns one that writes to out. Reused are rising indices into the forest.
+func NewSelection(forest []stream.NamedEdge, reused []int, out io.Writer) *Selection {
 	s := &Selection{
-		out: out, Missing: len(forest), edges: make(map[[2]string]*wantedEdge, len(forest)),
+		out: out, Missing: len(forest) - len(reused), edges: make(map[[2]string]*wantedEdge, len(forest)),
 		numbers: make([]uint64, 1<<bits.Len(uint(len(forest)))),
 	}
-	for _, e := range forest {
-		s.edges[endsOf(e.U, e.V)] = &wantedEdge{cost: e.Cost}
+	for i, e := range forest {
+		_, isReused := slices.BinarySearch(reused, i)
+		s.edges[endsOf(e.U, e.V)] = &wantedEdge{cost: e.Cost, reused: isReused}
 		for _, name := range []string{e.U, e.V} {
 			if number, ok := text.ParseCount(name); ok {
 				word, bit := s.bitOf(number)
@@ -87,7 +90,7 @@ type pickedRow struct {
 }
 
 func (p *picker) Add(u, v string, cost float64) error {
-	if e := p.edges[endsOf(u, v)]; e != nil && e.cost == cost && !e.found.Load() {
+	if e := p.edges[endsOf(u, v)]; e != nil && (e.cost == cost || e.reused) && !e.found.Load() {
 		p.wanted = append(p.wanted, e)
 	}
 	return p.see()
@@ -119,13 +122,16 @@ func (p *picker) Flush() error {
 // write must be given the rows in the input's order.
 func (s *Selection) write(rows []pickedRow) error {
 	for _, row := range rows {
-		before := s.Missing
+		isFirst := false
 		for _, e := range row.edges {
-			if !e.found.Swap(true) {
+			if e.found.Swap(true) {
+				continue
+			}
+			if isFirst = true; !e.reused {
 				s.Missing--
 			}
 		}
-		if s.Missing == before {
+		if !isFirst {
 			continue
 		}
 		if err := s.Write(row.text); err != nil {
