@@ -1,6 +1,7 @@
 package cfp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -24,11 +25,12 @@ type Graph struct {
 // Scan makes the first pass over a source, or opens it if it is a pack. The options hold for all problems
 // that are then solved on the graph, but see [Graph.SolveWith]. The caller closes it.
 func Scan(ctx context.Context, source stream.Source, options Options) (*Graph, error) {
-	return scan(ctx, source, options, func(*passes.Manager) error { return nil })
+	return scan(ctx, source, options, nil)
 }
 
-// scan calls opened once a pack's names have been read, before the longer work on its edges.
-func scan(ctx context.Context, source stream.Source, options Options, opened func(*passes.Manager) error) (*Graph, error) {
+// scan takes the one problem that will be solved, or nil. It looks for that one's nodes as soon as a
+// pack's names have been read, before the longer work on its edges.
+func scan(ctx context.Context, source stream.Source, options Options, only *Problem) (*Graph, error) {
 	options, err := options.settled()
 	if err != nil {
 		return nil, err
@@ -40,12 +42,16 @@ func scan(ctx context.Context, source stream.Source, options Options, opened fun
 	if err == nil && packed == nil {
 		base, err = store.Scan(ctx, m, limits)
 	} else if err == nil {
-		if err = opened(m); err == nil {
+		if only != nil {
+			*only, err = lookFor(*only, m, options)
+		}
+		if err == nil {
 			base, err = store.Open(ctx, m, limits, packed)
 		}
 	}
 	if err != nil {
-		return nil, errors.Join(err, m.Close())
+		estimate := options.estimateFor(ctx, *cmp.Or(only, new(Problem)), m.Names())
+		return nil, errors.Join(explainShortage(err, m, estimate), m.Close())
 	}
 	return &Graph{options: options, manager: m, scanned: m.Ledger(), turn: make(chan struct{}, 1), base: base}, nil
 }
@@ -79,7 +85,12 @@ func (g *Graph) solve(ctx context.Context, problem Problem, options Options) (*R
 	}
 	g.manager.Rewind(g.scanned)
 	g.manager.SetProgress(options.Progress)
-	return solve(ctx, g.manager, g.base, problem, options)
+	problem, err := problem.settle((&binder{names: g.manager.Names()}).has)
+	if err != nil {
+		return nil, err
+	}
+	result, err := solve(ctx, g.manager, g.base, problem, options)
+	return result, explainShortage(err, g.manager, options.estimateFor(ctx, problem, g.manager.Names()))
 }
 
 // Close frees the graph's memory and its spool, once a call of Solve that is under

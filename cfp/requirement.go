@@ -14,6 +14,8 @@ import (
 	"github.com/cfpstream/cfpstream/internal/hook"
 	"github.com/cfpstream/cfpstream/internal/iri"
 	"github.com/cfpstream/cfpstream/internal/mem"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -97,14 +99,17 @@ func bind(p Problem, names *stream.Names, components graph.Sets, options Options
 
 // lookFor fails as bind would for names that the graph lacks, but can be called before the nodes
 // are renumbered. It returns the problem itself, in place of one that is deferred.
-func lookFor(p Problem, names *stream.Names, options Options, lease *mem.Lease) (Problem, error) {
-	b := &binder{names: names, nodes: names.Len(), lease: lease, opened: options.Existing.Opened, onlyLooks: true}
-	p, err := b.prepare(p, options)
-	if err != nil {
-		return p, err
-	}
-	_, _ = p.bind(b) // any other fault is left to bind
-	return p, b.checkUnknown(options)
+func lookFor(p Problem, m *passes.Manager, options Options) (Problem, error) {
+	b := &binder{names: m.Names(), nodes: m.Names().Len(), lease: m.Lease(routine.Problem), opened: options.Existing.Opened, onlyLooks: true}
+	defer b.lease.Release()
+	err := m.Run(routine.Problem, func() (err error) {
+		if p, err = b.prepare(p, options); err != nil {
+			return err
+		}
+		_, _ = p.bind(b) // any other fault is left to bind
+		return b.checkUnknown(options)
+	})
+	return p, err
 }
 
 // prepare settles a problem, and reserves the memory for binding it.

@@ -38,20 +38,13 @@ func Solve(ctx context.Context, source stream.Source, problem Problem, options O
 			return nil, err
 		}
 		m := options.manager(source)
-		if _, err := hook.Of(m).OpenPack(ctx); err != nil {
-			return unlessFailed(nil, err, m.Close())
+		var result *Result
+		if _, err = hook.Of(m).OpenPack(ctx); err == nil {
+			result, err = span(ctx, m, nil, options)
 		}
-		result, err := span(ctx, m, nil, options)
-		return unlessFailed(result, err, m.Close())
+		return unlessFailed(result, explainShortage(err, m, options.estimateFor(ctx, problem, m.Names())), m.Close())
 	}
-	g, err := scan(ctx, source, options, func(m *passes.Manager) error {
-		lease := m.Lease(routine.Problem)
-		defer lease.Release()
-		return m.Run(routine.Problem, func() (err error) {
-			problem, err = lookFor(problem, m.Names(), options, lease)
-			return err
-		})
-	})
+	g, err := scan(ctx, source, options, &problem)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +60,7 @@ func unlessFailed(result *Result, errs ...error) (*Result, error) {
 	return result, nil
 }
 
-// solve turns names into numbers, has the problem solved, and turns them back.
+// solve turns names into numbers, has a problem that is not deferred solved, and turns them back.
 func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Problem, options Options) (*Result, error) {
 	lease, forestLease, names := m.Lease(routine.Problem), m.Lease(routine.Forest), m.Names()
 	defer lease.Release()
@@ -75,9 +68,6 @@ func solve(ctx context.Context, m *passes.Manager, base *store.Base, problem Pro
 	result := &Result{Nodes: base.Nodes}
 	var r *requirement
 	err := m.Run(routine.Problem, func() (err error) {
-		if problem, err = problem.settle((&binder{names: names}).has); err != nil {
-			return err
-		}
 		if r, err = bind(problem, names, nil, options, lease); err == nil {
 			result.Skipped, result.Lookalikes = r.skipped, options.state(r.skipped, names)
 		}

@@ -135,7 +135,7 @@ func (in *Input) read(ctx context.Context, sink *stream.Sink, files []file.File,
 	var group sync.WaitGroup
 	for lane := range lanes {
 		group.Go(func() {
-			job := edges.Job{Options: in.options, Charge: lease.Reserve, Count: count, Tell: in.watcher.tell}
+			job := edges.Job{Options: in.options, Charge: lease.Reserve, Decoding: hook.Of(sink).Decoding(), Count: count, Tell: in.watcher.tell}
 			job.Room = func() int64 { return hook.Of(sink).Room() / int64(lanes) }
 			for i := int(next.Add(1) - 1); i < len(files) && shardCtx.Err() == nil; i = int(next.Add(1) - 1) {
 				if errs[i] = job.AddWriters(sink, (sink.Workers()+lane)/lanes); errs[i] == nil {

@@ -62,6 +62,7 @@ type Manager struct {
 	skipped      int64      // edges that this rank's last replay did not read
 	sparedPasses int        // which count towards the limit, though they were not made
 	costs        Costs
+	size         graphSize
 	checksum     atomic.Uint64 // of the scan, if the source is to be read again
 	lasting      []*stream.Lease
 
@@ -94,7 +95,7 @@ type (
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func New(source stream.Source, config Config) *Manager {
-	m := &Manager{source: source, config: config, accounting: newAccounting()}
+	m := &Manager{source: source, config: config, accounting: newAccounting(), size: graphSize{reading: map[string]int64{}}}
 	m.names, m.managerHook = stream.NewNames(m.lastingLease(routine.Names)), hook.New(internalManager{m})
 	return m
 }
@@ -237,7 +238,7 @@ func (m *Manager) pass(phase int, body func(read onRead) error) error {
 
 // read runs the source once.
 func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error {
-	lease := m.Lease(routine.Scan)
+	lease := m.readingLease(routine.Scan)
 	defer lease.Release()
 	fold = guarded(fold)
 	m.sink = stream.NewSink(ctx, m.names, lease, m.config.Workers, func(worker int, batch []stream.Edge) error {
@@ -245,14 +246,25 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 		return fold(worker, batch)
 	})
 	defer func() { m.sink = nil }()
-	hook.Of(m.sink).SetRoom(m.roomForSpeed)
+	sink := hook.Of(m.sink)
+	sink.SetRoom(m.roomForSpeed)
+	sink.SetDecoding(m.readingLease(routine.Decoder).Reserve) // the source gives all of it back
+	counts := m.PassesMade() == 0 && m.group == nil           // a rank would count only its share
+	if counts {
+		sink.CountAfter(isShortage, func(edges int) { read(edges, m.sink.Fraction()) })
+	}
 	if err := m.source.Edges(ctx, m.sink); err != nil {
 		return err
 	}
 	if err := m.writeFreeEdges(); err != nil {
 		return err
 	}
-	return cmp.Or(hook.Of(m.sink).Finish(), ctx.Err())
+	err := sink.Finish()
+	if counts && isShortage(err) {
+		m.size.nodes, m.size.nameBytes = sink.Size()
+		m.size.edges, m.size.whole = m.progress.Edges, true
+	}
+	return cmp.Or(ctx.Err(), err)
 }
 
 // reread replays the source itself, and fails if its edges are not the scan's.

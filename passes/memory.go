@@ -1,6 +1,7 @@
 package passes
 
 import (
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"time"
@@ -16,6 +17,16 @@ type MemoryError struct {
 	Needed int64
 	// AtLeast is set when the run stopped too early to know all that it needs.
 	AtLeast bool
+	// Shortage is set in an error that package cfp returns.
+	Shortage *Shortage
+}
+
+// A Shortage tells what a run needs its memory for.
+type Shortage struct {
+	// Bytes is by [Routine]: the parts of Needed, or with AtLeast what each held, or asked for in vain.
+	Bytes  map[string]int64
+	Nodes  int    // about how many the graph has; 0 with AtLeast
+	Ledger Ledger // up to the failure
 }
 
 func (e *MemoryError) Error() string {
@@ -38,7 +49,11 @@ func (m *Manager) charge(name string, bytes int64) error {
 	defer m.mu.Unlock()
 	limit, held := m.config.Memory, m.progress.Memory+bytes
 	if bytes > 0 && limit != 0 && held > limit {
-		return &MemoryError{Limit: limit, Needed: held, AtLeast: true}
+		holders := map[string]int64{name: bytes}
+		for i, r := range m.ledger.Routines {
+			holders[r.Name] += m.held[i]
+		}
+		return &MemoryError{Limit: limit, Needed: held, AtLeast: true, Shortage: &Shortage{Bytes: holders}}
 	}
 	m.makeRoom(bytes, held)
 	i := m.indexOf(name)
@@ -49,6 +64,41 @@ func (m *Manager) charge(name string, bytes int64) error {
 	m.ledger.PeakBytes = max(m.ledger.PeakBytes, held)
 	m.sample(MemorySample{At: m.now(), Bytes: append([]int64(nil), m.held...), total: held})
 	return nil
+}
+
+func isShortage(err error) bool { return errors.As(err, new(*MemoryError)) }
+
+// A graphSize is what the first pass has learnt, even if it ran out of memory.
+type graphSize struct {
+	nodes     int
+	edges     int64
+	nameBytes int64
+	reading   map[string]int64 // the source's peak, by routine
+	whole     bool             // the source has been read to its end
+}
+
+// Size returns that of the graph, and what reading it has taken. Unless whole is set, it is of no use.
+func (m internalManager) Size() (nodes int, edges, nameBytes int64, reading map[string]int64, whole bool) {
+	s := m.size
+	if edges := m.Ledger().Edges; edges > 0 { // so a pass has succeeded, or a pack has been opened
+		s.nodes, s.edges, s.nameBytes, s.whole = m.names.Len(), edges, m.names.Footprint(), true
+	}
+	return s.nodes, s.edges, s.nameBytes, s.reading, s.whole
+}
+
+// readingLease is a lease for the source, whose peak is noted apart from the routine's.
+func (m *Manager) readingLease(routine string) *stream.Lease {
+	var held int64 // which the lease's lock guards
+	return stream.NewLease(func(bytes int64) error {
+		err := m.charge(routine, bytes)
+		if err == nil {
+			m.mu.Lock()
+			defer m.mu.Unlock()
+			held += bytes
+			m.size.reading[routine] = max(m.size.reading[routine], held)
+		}
+		return err
+	})
 }
 
 // roomForSpeed returns how much a source may lease to read ahead. It is so small a share of what is

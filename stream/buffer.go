@@ -65,9 +65,12 @@ func (b *buffer) takePending() error {
 // may be out of range.
 func (b *buffer) take(edges []IntEdge, long longNames, check func([]IntEdge) error) error {
 	if len(b.batch)+len(edges) > BatchSize {
-		if err := b.foldBatch(); err != nil {
-			return b.sink.noteLoss(err)
+		if err := b.sink.loseOrCount(b.foldBatch()); err != nil {
+			return err
 		}
+	}
+	if b.sink.census.Load() != nil {
+		return b.sink.count(edges, len(long.text))
 	}
 	out := b.batch[len(b.batch):][:len(edges)]
 	// Beyond 32 bits these may be too high, which only costs a check or a lookup.
@@ -81,18 +84,21 @@ func (b *buffer) take(edges []IntEdge, long longNames, check func([]IntEdge) err
 	if err == nil {
 		b.batch = b.batch[:len(b.batch)+len(edges)]
 	}
-	return b.sink.noteLoss(err)
+	return b.sink.loseOrCount(err)
 }
 
 func (b *buffer) flush() error {
 	if err := b.takePending(); err != nil {
 		return err
 	}
-	return b.sink.noteLoss(b.foldBatch())
+	return b.sink.loseOrCount(b.foldBatch())
 }
 
 func (b *buffer) foldBatch() error {
 	s := b.sink
+	if s.census.Load() != nil {
+		b.batch = b.batch[:0] // a fold that has failed is not called again
+	}
 	if err := s.ctx.Err(); err != nil || len(b.batch) == 0 {
 		return err
 	}

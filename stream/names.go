@@ -66,12 +66,15 @@ func (n internalNames) Span() int {
 // figure it does not depend on the order in which they came, so plans that are
 // based on it are repeatable.
 func (n *Names) Footprint() int64 {
+	return footprintOf(int64(n.table.len()), n.table.largest.Load(), n.table.text.size.Load())
+}
+
+func footprintOf(nodes int64, largest uint64, text int64) int64 {
 	const halfKey, orderAndRank, hashSlots = 4, 8, 64
-	nodes := int64(n.table.len())
-	if largest := n.table.largest.Load(); largest < uint64(directPerNode/2*nodes) {
+	if largest < uint64(directPerNode/2*nodes) {
 		return (halfKey+orderAndRank)*nodes + 4<<bits.Len64(largest)
 	}
-	return (2*halfKey+orderAndRank+hashSlots)*nodes + n.table.text.size.Load()*3/2
+	return (2*halfKey+orderAndRank+hashSlots)*nodes + text*3/2
 }
 
 // Add returns the number of the named node, which is new if the name is.

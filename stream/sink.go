@@ -23,6 +23,11 @@ type Sink struct {
 	folding  []*buffer // by worker
 	fraction atomic.Uint64
 	room     func() int64
+	decoding func(bytes int64) error // charges for decompression
+
+	census     atomic.Pointer[census] // nil for as long as edges are kept; see [internalSink.CountAfter]
+	isShortage func(error) bool
+	counted    func(edges int)
 
 	free    chan *buffer // those that no writer holds
 	unmade  atomic.Int64 // how many more writers may get a new one
@@ -47,7 +52,7 @@ type (
 // Deprecated: plumbing for package cfp, which no program needs.
 func NewSink(ctx context.Context, names *Names, lease *Lease, workers int, fold Fold) *Sink {
 	s := &Sink{ctx: ctx, names: names, lease: lease, fold: fold, idle: make(chan int, workers), free: make(chan *buffer, workers)}
-	s.room = func() int64 { return 0 }
+	s.room, s.decoding = func() int64 { return 0 }, lease.Reserve
 	s.folding, s.sinkHook = make([]*buffer, workers), hook.New(internalSink{s})
 	s.unmade.Store(int64(workers))
 	for worker := range workers {
@@ -67,6 +72,12 @@ func (s internalSink) SetRoom(room func() int64) { s.room = room }
 
 // Room returns that, as it is now.
 func (s internalSink) Room() int64 { return s.room() }
+
+// SetDecoding says where decompression is charged, apart from a source's other buffers.
+func (s internalSink) SetDecoding(charge func(bytes int64) error) { s.decoding = charge }
+
+// Decoding returns that.
+func (s internalSink) Decoding() func(bytes int64) error { return s.decoding }
 
 // HasNode reports whether the edges that have been flushed name a node.
 func (s *Sink) HasNode(name string) bool {
@@ -134,6 +145,12 @@ func (s *Sink) noteLoss(err error) error {
 	return err
 }
 
+func (s *Sink) firstLoss() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.loss
+}
+
 // Finish passes on what the source left in its writers, none of which may be in use.
 func (s internalSink) Finish() error {
 	err := s.loss
@@ -144,5 +161,5 @@ func (s internalSink) Finish() error {
 		t.former.free(t.lease)
 		t.former = nil
 	}
-	return err
+	return cmp.Or(s.loss, err)
 }

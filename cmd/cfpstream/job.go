@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"os"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats"
+	"github.com/cfpstream/cfpstream/passes"
 )
 
 // A job is what solve, verify and pack have in common: a graph, limits and perhaps a problem.
@@ -48,6 +50,7 @@ func (j *job) registerMPI(g *pflag.FlagSet) {
 
 // start checks the command line. More are the job's other input files.
 func (j *job) start(a *app, paths []string, more ...string) (err error) {
+	j.said.console = a.console
 	if err := j.checkProblem(); err != nil {
 		return err
 	}
@@ -66,7 +69,6 @@ func (j *job) start(a *app, paths []string, more ...string) (err error) {
 
 // options loads the requirements, and returns the tuning with the options that all jobs have.
 func (j *job) options(ctx context.Context, a *app, tuning cfp.Options) (o cfp.Options, err error) {
-	j.said.console = a.console
 	j.input.Watch(a.console.warn)
 	if !a.ranks.group.Follows() {
 		if j.problem, err = j.load(ctx, j.input, j.memory.lease); err != nil {
@@ -104,6 +106,9 @@ func (j *job) explain(err error) error {
 	}
 	if is[*cfp.UnknownNodesError](err) {
 		j.warnOfProblem(nil, nil) // a list that was misread is a likely cause
+	}
+	if tight, ok := errors.AsType[*passes.MemoryError](err); ok && tight.Shortage != nil && j.verbose {
+		j.said.console.printLedger(tight.Shortage.Ledger)
 	}
 	return withAdvice(j.memory.explain(j.explainStrays(j.locate(err, j.input))))
 }

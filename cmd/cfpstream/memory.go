@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"runtime/debug"
@@ -24,7 +23,7 @@ const (
 // that the command loads, and the library.
 type memory struct {
 	ceiling int64
-	advice  string        // for a run that needs more
+	origin  string        // of that, unless it is --memory
 	loaded  int64         // bytes in lease
 	lease   *stream.Lease // for those files; used by one goroutine
 }
@@ -32,13 +31,13 @@ type memory struct {
 // newMemory takes the bytes of the leases that will lie outside the heap.
 func newMemory(flag string, foreign int64, warn func(string)) (*memory, error) {
 	limit := defaultCeiling(os.DirFS("/"))
-	m := &memory{ceiling: limit.bytes, advice: "that is " + limit.origin + ", which --memory overrides"}
+	m := &memory{ceiling: limit.bytes, origin: limit.origin}
 	if flag != "" {
 		bytes, err := parseCeiling(flag)
 		if err != nil {
 			return nil, err
 		}
-		m.ceiling, m.advice = bytes, "raise --memory"
+		m.ceiling, m.origin = bytes, ""
 		if safe := lowest(mappingCeilings()); bytes > safe.bytes {
 			warn(fmt.Sprintf("the run may crash if it needs more than %s; that is %s", units.Size(safe.bytes), safe.origin))
 		}
@@ -61,18 +60,6 @@ func newMemory(flag string, foreign int64, warn func(string)) (*memory, error) {
 // remaining returns what the library may lease.
 func (m *memory) remaining() int64 {
 	return max(1, m.ceiling-m.ceiling/32-programBytes-runtimeBytes-m.loaded)
-}
-
-// explain restates a shortage in terms of the whole process.
-func (m *memory) explain(err error) error {
-	tight, ok := errors.AsType[*passes.MemoryError](err)
-	if !ok {
-		return err
-	}
-	// The extra 5% keeps the figure sufficient after it is rounded for printing.
-	needed := (tight.Needed + m.loaded + programBytes + runtimeBytes) * 32 / 31 * 21 / 20
-	whole := &passes.MemoryError{Limit: m.ceiling, Needed: needed, AtLeast: tight.AtLeast}
-	return fmt.Errorf("%w; %s", whole, m.advice)
 }
 
 // watchResident samples the resident set, if wanted, until the function that it

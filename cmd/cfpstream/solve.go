@@ -100,7 +100,7 @@ func (a *app) solve(ctx context.Context, args []string) error {
 	if err := cmp.Or(checkOutputs(outputs, j.inputs), checkOutside(j.edgePaths, outputs)); err != nil {
 		return err
 	}
-	if j.said.console = a.console; countPrinted(outputs) > 1 {
+	if countPrinted(outputs) > 1 {
 		j.said.add("several documents go to standard output, one after another; give -o or the other flag a file")
 	}
 	return j.explain(j.run(ctx, a))

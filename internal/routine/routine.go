@@ -5,6 +5,7 @@ package routine
 // The routines, as docs/profiling.md describes them.
 const (
 	Scan        = "scan"
+	Decoder     = "decoder"
 	Names       = "names"
 	Spool       = "spool"
 	Problem     = "problem"

@@ -34,6 +34,9 @@ type inspectedNode struct {
 	hash    uint32 // of its name
 }
 
+// BytesPerNode covers those records while their array grows by copying, and the sets that follow.
+var BytesPerNode = mem.SizeOf[inspectedNode]()*5/2 + 16
+
 type foundEdge struct {
 	cheapest        float64
 	seen, atItsCost bool

@@ -57,7 +57,7 @@ func (m *Ascent) Propose(ctx context.Context, w *working.Graph, effort Effort) (
 		return int(min(int64(wanted), spare/ascent.BytesPerPotential))
 	}
 	if try.potentials, try.cramped = fitting(1), fitting(1) < wanted; try.potentials < len(w.Demand.Terminals) {
-		return nil, w.Plan.TooLittle(false)
+		return nil, w.Plan.TooLittle()
 	}
 
 	if len(m.variants) > 1 && arcs > t.SmallArcs && largestTree(w) >= t.OneTreeShare {

@@ -23,7 +23,7 @@ func (s *solver) act(ctx context.Context, r *record) (err error) {
 		w.EnterRegion(r.nodes)
 	case takeAll:
 		if s.dropDuals(); !w.MayTakeAll() {
-			return w.Plan.TooLittle(false)
+			return w.Plan.TooLittle()
 		}
 		w.TakeAll()
 	case widen:
@@ -86,7 +86,7 @@ func (s *solver) sketchLate(ctx context.Context) error {
 	w, lease, room := s.w, s.w.Manager.Lease(routine.Sketch), s.w.Plan.SketchSize(0)
 	defer lease.Release()
 	if room == 0 {
-		return w.Plan.TooLittle(false)
+		return w.Plan.TooLittle()
 	}
 	pricing.Gather(ctx, w, pricing.Nearness(w, nil, false, lease), room, lease)
 	w.Mode = working.LateSketch
@@ -158,7 +158,7 @@ func (s *solver) priceInPass(ctx context.Context, r *record) error {
 	s.rivals = s.rivals.Release()
 	request := pricing.Request{Room: w.Plan.Room(r.pass.doublings, len(w.Region.Edges)), AmongNear: r.pass.amongNear}
 	if request.Room < min(w.Nodes, w.Base.Nodes) {
-		return w.Plan.TooLittle(false)
+		return w.Plan.TooLittle()
 	}
 	request.Room = min(request.Room, 2*int(w.Base.Edges))
 	if r.pass.moatsInMemory {

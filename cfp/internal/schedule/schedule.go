@@ -167,7 +167,7 @@ func (s *solver) run(ctx context.Context) error {
 			s.Limit = r.limit
 			return nil
 		case r.action == stop:
-			return s.explain(lastFailure)
+			return cmp.Or(lastFailure, fmt.Errorf("internal error: the bound %v does not prove the guarantee for the cost %v", s.Bound, s.Cost))
 		case err != nil && r.failure == "":
 			return err
 		default:
@@ -200,16 +200,6 @@ func (s *solver) take(ctx context.Context, r *record) error {
 		s.dropPending()
 	}
 	return err
-}
-
-// explain returns the error of a run that has no answer.
-func (s *solver) explain(lastFailure error) error {
-	if tight, ok := errors.AsType[*passes.MemoryError](lastFailure); ok {
-		if estimate := s.w.Plan.TooLittle(false); estimate.Needed > tight.Limit {
-			return estimate
-		}
-	}
-	return cmp.Or(lastFailure, fmt.Errorf("internal error: the bound %v does not prove the guarantee for the cost %v", s.Bound, s.Cost))
 }
 
 // untilStopped returns a context that also ends at the time limit, and when told to stop.

@@ -19,6 +19,9 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
+// BytesPerNode covers Kruskal's arrays while they grow by copying, and later the forest with its names.
+const BytesPerNode = 160
+
 // Find returns the forest, in lease, by rising cost. Without a base, it makes the manager's first and only pass.
 func Find(ctx context.Context, m *passes.Manager, base *store.Base, lease *mem.Lease) (forest []stream.Edge, err error) {
 	defer mem.Catch(&err)

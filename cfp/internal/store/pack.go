@@ -152,7 +152,6 @@ func (b *Base) open(ctx context.Context, f *pack.File) error {
 	defer held.Release()
 	plan := b.Options.plan(m.Names())
 	b.Nodes, b.Edges = m.Names().Len(), m.Ledger().Edges
-	plan.edges = b.Edges
 	return b.keep(ctx, plan, func() error {
 		if plan.holdsWhole(b.Edges) || b.Edges == 0 {
 			return b.collectAll(held, func(all *collection) error { return m.LoadPack(ctx, f.Parts(pack.Edges), passes.Costs{}, all.Add) })

@@ -9,7 +9,6 @@ import (
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/mem"
 	"github.com/cfpstream/cfpstream/internal/option"
-	"github.com/cfpstream/cfpstream/passes"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
@@ -48,7 +47,6 @@ func bufferBytes(limit int64) int64 {
 type Plan struct {
 	Options
 	all, region int64 // the graph's nodes, and those that the solver works on
-	edges       int64 // in a pass, once the scan is over
 	fixed       int64 // bytes for the names, the terminals and the tables
 	base        int64 // bytes of a base that a region is cut from, and of the index
 	freed       int64 // those of them that are given up once the region is the whole graph
@@ -62,7 +60,7 @@ func (o Options) plan(names *stream.Names) Plan {
 // Plan returns the plan for a demand, with the base as it is now.
 func (b *Base) Plan(d *demand.Demand, r *region.Region) Plan {
 	p := b.Options.plan(b.Manager.Names())
-	p.all, p.region, p.edges = int64(b.Nodes), int64(b.Nodes), b.Edges
+	p.all, p.region = int64(b.Nodes), int64(b.Nodes)
 	if p.fixed += b.beside; b.View != nil {
 		p.fixed += b.View.Bytes()
 	}
@@ -199,18 +197,3 @@ func (p Plan) lightestBytes() int64 { return p.bytesPerListedNode() * p.all }
 func (p Plan) allowsLightest() bool { return !p.Phases && p.lightestBytes() <= p.Spare() }
 
 func (p Plan) allowsPhases() bool { return p.Needs.Phases.Node*p.all <= p.Spare() }
-
-// TooLittle returns the error for a graph that fits no schedule, of which the scan may have seen
-// only a part. It names the memory at which a run takes few passes, since that is what a user will want.
-func (p Plan) TooLittle(unfinished bool) *passes.MemoryError {
-	state := min(p.wholeBytes(p.edges), (p.Needs.Sketch.Of(1, option.LeastSketch)+4)*p.all)
-	switch {
-	case p.Phases:
-		state = p.Needs.Phases.Node * p.all
-	case unfinished:
-		state = min(state, p.lightestBytes())
-	}
-	needed := state + p.fixed
-	needed += bufferBytes(needed + needed/8)
-	return &passes.MemoryError{Limit: p.Memory, Needed: needed, AtLeast: unfinished}
-}

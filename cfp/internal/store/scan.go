@@ -61,10 +61,6 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 	err := m.Step("scan", "the first pass numbers the nodes, and keeps edges while they fit", func() error { return m.Run(routine.Scan, read) })
 	b.Nodes, b.Edges = names.Len(), m.Ledger().Edges
 	plan := options.plan(names)
-	plan.edges = b.Edges
-	if tight, ok := errors.AsType[*passes.MemoryError](err); ok && !plan.allowsPhases() {
-		return plan.TooLittle(tight.AtLeast)
-	}
 	if err := cmp.Or(err, CheckCosts(m.Costs(), b.Nodes)); err != nil {
 		return err
 	}
@@ -79,7 +75,7 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 			}
 			light.addAll(lists, held)
 		case b.Whole:
-			return plan.TooLittle(false)
+			return plan.TooLittle()
 		case fits && m.PassesLeft() == 0 && m.Ledger().Ranks > 1:
 			return fmt.Errorf("%w: several ranks need a second to collect a graph this small", passes.ErrPassLimit)
 		case fits && m.PassesLeft() > 0:
@@ -98,8 +94,7 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 // keep is the step in which adopt fills the base, as a plan allows.
 func (b *Base) keep(ctx context.Context, plan Plan, adopt func() error) error {
 	if plan.WholeOnly && !plan.holdsWhole(b.Edges) && b.Edges > 0 {
-		needed := plan.wholeBytes(b.Edges) + plan.fixed
-		return &passes.MemoryError{Limit: plan.Memory, Needed: max(plan.Memory, needed+bufferBytes(needed)), AtLeast: true}
+		return plan.TooLittle()
 	}
 	return cmp.Or(b.Manager.Step("keep", plan.explain(b.Edges), func() error { return b.Manager.Run(routine.Sketch, adopt) }), ctx.Err())
 }
@@ -120,7 +115,7 @@ func (b *Base) collectAll(lease *mem.Lease, read func(*collection) error) error 
 // renumbered by name, and it is left to each region to put neighbours together.
 func (b *Base) adoptLightest(light *lightEdges, plan Plan) error {
 	if b.lightest = light.finish(); b.lightest == nil && !plan.allowsPhases() {
-		return plan.TooLittle(false)
+		return plan.TooLittle()
 	}
 	return hook.Of(b.Manager).NumberByName()
 }

@@ -18,13 +18,14 @@ import (
 
 // A Job says how files are read, and where their edges go.
 type Job struct {
-	Options shard.Options  // which have passed [CheckOptions]
-	Writers []shard.Writer // one for each worker
-	Charge  func(bytes int64) error
-	Count   func(bytes int)      // is told of what is read
-	Tell    func(warning string) // is told of each as soon as it is known
-	Piece   shard.Piece
-	Room    func() int64 // for decompression on several threads; nil keeps it to one
+	Options  shard.Options  // which have passed [CheckOptions]
+	Writers  []shard.Writer // one for each worker
+	Charge   func(bytes int64) error
+	Decoding func(bytes int64) error // if not nil, it is charged for decompression instead
+	Count    func(bytes int)         // is told of what is read
+	Tell     func(warning string)    // is told of each as soon as it is known
+	Piece    shard.Piece
+	Room     func() int64 // for decompression on several threads; nil keeps it to one
 
 	looking *headWriter // nil unless only the heads are read
 }
@@ -79,7 +80,7 @@ func (j Job) finish(s *shard.Shard, err error) error {
 }
 
 func (j Job) readText(ctx context.Context, f file.File, lease *stream.Lease) (found []shard.Content, err error) {
-	visit := file.Visit{Lease: lease, Count: j.Count, Patterns: j.Options.Members, Paced: func(p file.Pace) { found[len(found)-1].Pace = p }}
+	visit := file.Visit{Lease: lease, Decoding: j.Decoding, Count: j.Count, Patterns: j.Options.Members, Paced: func(p file.Pace) { found[len(found)-1].Pace = p }}
 	if j.Room != nil {
 		visit.Threads = archive.Threads{Count: len(j.Writers), Room: j.Room}
 	}

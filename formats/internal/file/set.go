@@ -15,9 +15,10 @@ import (
 // A Visit reads a file that may be an archive of many.
 type Visit struct {
 	Lease    *stream.Lease
-	Count    func(bytes int) // is told of what is read, before decompression
-	Patterns string          // as for [Judge]
-	Threads  archive.Threads // for decompression
+	Decoding func(bytes int64) error // if not nil, it is charged for decompression instead
+	Count    func(bytes int)         // is told of what is read, before decompression
+	Patterns string                  // as for [Judge]
+	Threads  archive.Threads         // for decompression
 
 	// Use reads the file itself, or one member. Abort stops all waiting for a pipe. It has not been
 	// checked for being of a foreign kind.
@@ -59,7 +60,12 @@ func (v *Visit) open(ctx context.Context, f File, unpack opener) error {
 func (v *Visit) read(f File, unpack func(archive.Memory) (*archive.Reader, error)) error {
 	lease, start, waited := stream.NewLease(v.Lease.Reserve), time.Now(), v.source.waited.Load()
 	defer lease.Release()
-	content, err := unpack(lease)
+	decoder := lease
+	if v.Decoding != nil {
+		decoder = stream.NewLease(v.Decoding)
+		defer decoder.Release()
+	}
+	content, err := unpack(decoder)
 	if err != nil {
 		return (&text.Reader{Name: f.Name}).Blame(err)
 	}

@@ -1,0 +1,50 @@
+package cfp
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
+	"github.com/cfpstream/cfpstream/cfp/internal/store"
+	"github.com/cfpstream/cfpstream/internal/hook"
+	"github.com/cfpstream/cfpstream/internal/routine"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// explainShortage completes a [*passes.MemoryError] with the ledger, and with an estimate for
+// the whole job if there is one. Otherwise it tells only of the request that was refused.
+func explainShortage(err error, m *passes.Manager, estimate func(store.Graph) map[string]int64) error {
+	tight, ok := errors.AsType[*passes.MemoryError](err)
+	if !ok {
+		return err
+	}
+	if tight.Shortage == nil {
+		tight.Shortage = new(passes.Shortage)
+	}
+	tight.Shortage.Ledger = m.Ledger()
+	var g store.Graph
+	var whole bool
+	if g.Nodes, g.Edges, g.NameBytes, g.Reading, whole = hook.Of(m).Size(); !whole {
+		return err
+	}
+	bytes := estimate(g)
+	if needed := store.LimitFor(bytes); needed > tight.Limit {
+		tight.Needed, tight.AtLeast, tight.Shortage.Nodes, tight.Shortage.Bytes = needed, false, g.Nodes, bytes
+	}
+	return err
+}
+
+// estimateFor returns the estimate for solving a problem, which may be the zero value.
+func (o Options) estimateFor(ctx context.Context, problem Problem, names *stream.Names) func(store.Graph) map[string]int64 {
+	return func(g store.Graph) map[string]int64 {
+		problem, _ := problem.settle((&binder{names: names}).has) // if that fails, it lists no names
+		if problem.kind == spanningKind && o.Model == ModelStream {
+			return g.OnePass(routine.MST, spanning.BytesPerNode)
+		} else if problem.kind == spanningKind {
+			problem.names = g.Nodes
+		}
+		return o.store(ctx).Solving(g, problem.names, strings.HasPrefix(problem.kind, "prize"))
+	}
+}

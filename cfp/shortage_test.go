@@ -1,0 +1,70 @@
+package cfp_test
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"testing"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats"
+	"github.com/cfpstream/cfpstream/passes"
+	"github.com/cfpstream/cfpstream/stream"
+)
+
+// Each job is refused long before the end of its first pass.
+func TestARefusalNamesAnAmountThatWorks(t *testing.T) {
+	const n = 100_000
+	edges, ends := dense(n, 2, scattered), []string{"a long name 0", "a long name 70000"}
+	for i := range edges {
+		edges[i].U, edges[i].V = "a long name "+edges[i].U, "a long name "+edges[i].V
+	}
+	tree := cfp.SteinerTree(ends...)
+	claim := claimOf(solve(t, edges, tree, cfp.Options{Effort: cfp.EffortNone}))
+	solving := func(problem cfp.Problem) func(cfp.Options) error {
+		return func(o cfp.Options) error {
+			_, err := cfp.Solve(t.Context(), stream.Slice(edges), problem, o)
+			return err
+		}
+	}
+	for name, job := range map[string]func(cfp.Options) error{
+		"tree":     solving(tree),
+		"spanning": solving(cfp.SpanningForest()),
+		"verify": func(o cfp.Options) error {
+			_, err := cfp.Verify(t.Context(), stream.Slice(edges), tree, claim, o)
+			return err
+		},
+		"pack": func(o cfp.Options) error {
+			_, _, err := cfp.WritePack(t.Context(), io.Discard, stream.Slice(edges), o)
+			return err
+		},
+	} {
+		options := cfp.Options{Memory: 7 << 20, Effort: cfp.EffortNone}
+		tight, ok := errors.AsType[*passes.MemoryError](job(options))
+		if !ok || tight.AtLeast || tight.Shortage.Nodes < n || tight.Shortage.Nodes > n*11/10 || len(tight.Shortage.Ledger.Passes) != 1 {
+			t.Fatalf("%s: %#v", name, tight)
+		}
+		if options.Memory = tight.Needed; job(options) != nil || tight.Needed > 600*n {
+			t.Errorf("%s in %d bytes: %v", name, tight.Needed, job(options))
+		}
+	}
+}
+
+func TestARefusalNamesADecodersWindow(t *testing.T) {
+	const window = 16 << 20
+	var packed bytes.Buffer
+	w, _ := zstd.NewWriter(&packed, zstd.WithWindowSize(window)) // which is a power of two
+	for _, e := range dense(20_000, 2, scattered) {
+		_, _ = fmt.Fprintln(w, e.U, e.V, e.Cost) // Close reports a failure
+	}
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
+	}
+	_, err := cfp.Solve(t.Context(), formats.Reader(formats.Options{}, "edges", &packed), cfp.SpanningForest(), cfp.Options{Memory: window})
+	if tight, ok := errors.AsType[*passes.MemoryError](err); !ok || !tight.AtLeast || tight.Shortage.Bytes["decoder"] < window {
+		t.Errorf("%#v", err)
+	}
+}
