@@ -90,6 +90,9 @@ func (m internalManager) Size() (nodes int, edges, nameBytes int64, reading map[
 func (m *Manager) readingLease(routine string) *stream.Lease {
 	var held int64 // which the lease's lock guards
 	return stream.NewLease(func(bytes int64) error {
+		if bytes == 0 { // which would put an idle decoder in the ledger
+			return nil
+		}
 		err := m.charge(routine, bytes)
 		if err == nil {
 			m.mu.Lock()

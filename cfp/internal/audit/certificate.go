@@ -3,6 +3,7 @@ package audit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -37,10 +38,14 @@ const (
 	stepValue    = 'V'
 )
 
+// bytesPerStep is about what a step takes, with the node that it names.
+const bytesPerStep = 100
+
 // readCertificate reads moats or potentials, whichever the first step belongs to.
 func (c *Case) readCertificate(ctx context.Context) (err error) {
 	ofMoats := &proof{moats: NewMoats(c.lease), virtual: graph.None, names: c.names, lease: c.lease}
 	var ofPotentials *listing
+	var refusal *passes.MemoryError
 	take, number := ofMoats.take, 0
 	for step, err := range c.claim.Certificate {
 		if number++; number%4096 == 0 {
@@ -53,13 +58,19 @@ func (c *Case) readCertificate(ctx context.Context) (err error) {
 			ofPotentials = &listing{names: c.names, lease: c.lease}
 			take = ofPotentials.takeOfForest
 		}
-		if err == nil {
+		if err == nil && refusal == nil {
 			// The steps are the caller's code, through which nothing may unwind.
-			err = mem.Guard(func() error { return take(step, number) })
+			if err = mem.Guard(func() error { return take(step, number) }); err != nil && errors.As(err, &refusal) {
+				continue // to count the rest
+			}
 		}
 		if err != nil {
 			return err
 		}
+	}
+	if refusal != nil {
+		refusal.Needed = max(refusal.Needed, bytesPerStep*int64(number))
+		return refusal
 	}
 	if ofPotentials == nil {
 		c.proof = ofMoats
