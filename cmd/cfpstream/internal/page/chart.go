@@ -60,10 +60,13 @@ func (a axis) ticks(unit, finest float64) (values []float64) {
 	return values
 }
 
-func (c *chart) xAxis(lo, hi float64, spell func(float64) string) axis {
-	a := axis{lo, hi, c.Left, c.Right}
+// xAxis has ticks from lo to hi, and beyond hi some room without any.
+func (c *chart) xAxis(lo, hi, room float64, spell func(float64) string) axis {
+	a := axis{lo, hi + room, c.Left, c.Right}
 	for _, v := range a.ticks(1, 1) {
-		c.XTicks = append(c.XTicks, label{a.at(v), c.Bottom + 16, spell(v)})
+		if v <= hi {
+			c.XTicks = append(c.XTicks, label{a.at(v), c.Bottom + 16, spell(v)})
+		}
 	}
 	return a
 }

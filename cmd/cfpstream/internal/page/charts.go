@@ -17,7 +17,7 @@ import (
 const wide, narrow = 1000, 490
 
 func (r Run) timeAxis(c *chart) axis {
-	return c.xAxis(0, float64(r.Ledger.Duration), func(v float64) string { return units.Duration(time.Duration(v)) })
+	return c.xAxis(0, float64(r.Ledger.Duration), 0, func(v float64) string { return units.Duration(time.Duration(v)) })
 }
 
 func spellCount(v float64) string { return humanize.Comma(int64(math.Round(v))) }
@@ -131,7 +131,8 @@ func (r Run) closing() *chart {
 		return nil
 	}
 	c := newChart(narrow, 260, "passes done")
-	x := c.xAxis(float64(max(0, standings[0].Passes-1)), float64(len(r.Ledger.Passes)+1), spellCount)
+	const spread = 0.8 // of a pass's width; what is found after the last needs that room too
+	x := c.xAxis(float64(max(0, standings[0].Passes-1)), float64(len(r.Ledger.Passes)), spread, spellCount)
 	y := c.yAxis(1.06*standings[0].Cost, 1, 0, func(v float64) string { return strconv.FormatFloat(v, 'g', 4, 64) })
 	for i, tick := range y.ticks(1, 0) {
 		if tick >= 1000 && tick < 1e18 {
@@ -145,7 +146,7 @@ func (r Run) closing() *chart {
 			count++
 		}
 		for i, s := range standings[:count] {
-			at := x.at(float64(s.Passes) + 0.8*float64(i)/float64(count))
+			at := x.at(float64(s.Passes) + spread*float64(i)/float64(count))
 			costs, bounds = append(costs, point{at, y.at(s.Cost)}), append(bounds, point{at, y.at(s.Bound)})
 		}
 		standings = standings[count:]
@@ -161,7 +162,7 @@ func (r Run) moats() *chart {
 		return nil
 	}
 	c, most := newChart(narrow, 260, "phase"), r.Phases[0].Growing+r.Phases[0].Merges
-	x := c.xAxis(0, float64(len(r.Phases)+1), spellCount)
+	x := c.xAxis(0, float64(len(r.Phases)), 0.5, spellCount)
 	y := c.yAxis(1.06*float64(most), 1, 1, spellCount)
 	growing, reached := []point{{c.Left, y.at(float64(most))}}, []point{{c.Left, c.Bottom}}
 	for i, p := range r.Phases {

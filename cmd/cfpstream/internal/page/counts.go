@@ -44,15 +44,17 @@ func (r Run) byPhase(m Measure) *chart {
 		highest = max(highest, tops[i/each][4])
 	}
 	c := newChart(narrow, 260, "phase")
-	x, y := c.xAxis(0, float64(len(tops)*each)+1, spellCount), c.yAxis(1.06*highest, 1, 1, spellCount)
+	x, y := c.xAxis(0, float64(len(r.Phases)), 1, spellCount), c.yAxis(1.06*highest, 1, 1, spellCount)
 	for place, name := range routine.OfAPhase {
 		bars := shape{Fill: colorOf(name), Title: name}
 		for i, top := range tops {
-			bars.Path += box(x.at(float64(i*each)+0.5), x.at(float64((i+1)*each)+0.5), y.at(top[place+1]), y.at(top[place]))
+			bars.Path += box(x.at(float64(i*each)+0.5), x.at(float64(min((i+1)*each, len(r.Phases)))+0.5), y.at(top[place+1]), y.at(top[place]))
 		}
 		c.Shapes, c.Legend = append(c.Shapes, bars), append(c.Legend, bars)
 	}
-	if each > 1 {
+	if rest := len(r.Phases) % each; rest > 0 {
+		c.Note = fmt.Sprintf("Each bar is the sum of %d phases, and the last of %d.", each, rest)
+	} else if each > 1 {
 		c.Note = fmt.Sprintf("Each bar is the sum of %d phases.", each)
 	}
 	return c
