@@ -26,6 +26,8 @@ type Run struct {
 	Facts        []Fact
 	Warnings     []string
 	Points       map[string]formats.Point // may be empty
+	Terminals    map[string]bool          // the nodes that the problem names; Result.Terminals is a count
+	Reused       []int                    // indices of the forest's edges that were built already
 	Resident     []Sample                 // may be empty
 	PeakResident int64
 	Ceiling      int64
