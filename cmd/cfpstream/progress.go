@@ -5,9 +5,11 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
+	"unicode/utf8"
 
 	"github.com/dustin/go-humanize"
 	"github.com/vbauerster/mpb/v8"
@@ -22,6 +24,9 @@ type status struct {
 	passes.Progress
 	elapsed time.Duration
 }
+
+// processStart is where the time so far counts from, as a run may show several displays in turn.
+var processStart = time.Now()
 
 // watch returns the callback that shows a run's progress, as the flags ask.
 func (c *console) watch(f *displayFlags) func(passes.Progress) {
@@ -48,7 +53,7 @@ func (c *console) watch(f *displayFlags) func(passes.Progress) {
 			if p.Skipped > 0 {
 				part = ", " + humanize.Comma(p.Edges-p.Skipped) + " of them cheap enough to read"
 			}
-			c.printf("pass %d (%s): %s edges in %s, %s%s\n", p.Pass, p.Routine, humanize.Comma(p.Edges), units.Duration(s.elapsed), s.figures(), part)
+			c.printf("pass %d (%s): %s edges in %s, %s%s\n", p.Pass, p.Routine, humanize.Comma(p.Edges), units.Duration(s.elapsed), s.passFigures(), part)
 		}
 		if reading = p.Reading; live != nil {
 			live.show(s)
@@ -66,24 +71,64 @@ func (c *console) hideProgress() {
 	}
 }
 
-func (s status) figures() string {
-	parts := []string{units.Size(s.Memory)}
-	if !math.IsInf(s.Cost, 1) {
+// usage says what a run has taken. Resident is 0 on a system that does not tell it.
+func (s status) usage(soFar time.Duration, resident int64) []string {
+	parts := []string{soFar.Truncate(time.Second).String() + " so far"}
+	if resident > 0 {
+		parts = append(parts, units.Size(resident)+" resident")
+	}
+	return append(parts, s.leased())
+}
+
+func (s status) leased() string { return units.Size(s.Memory) + " leased" }
+
+// quality says as much as is known. The gap is first, so that a narrow terminal keeps it.
+func (s status) quality() (parts []string) {
+	hasForest, hasBound := !math.IsInf(s.Cost, 1), s.Bound > 0
+	if hasBound && s.Cost <= s.Bound {
+		parts = append(parts, "no gap")
+	} else if hasForest && hasBound {
+		parts = append(parts, "gap "+units.Gap(s.Cost, s.Bound))
+	}
+	if hasForest {
 		parts = append(parts, "cost "+units.Amount(s.Cost))
 	}
-	if s.Bound > 0 {
+	if hasBound {
 		parts = append(parts, "bound "+units.Amount(s.Bound))
 	}
+	return parts
+}
+
+func (s status) cluster() (parts []string) {
 	if s.Ranks > 1 {
 		parts = append(parts, units.Count(s.Ranks, "rank"))
 	}
 	if s.NetworkBytes > 0 {
 		parts = append(parts, units.Size(s.NetworkBytes)+" of traffic", fmt.Sprintf("rank %d slowest with %s", s.SlowestRank, units.Duration(s.SlowestTime)))
 	}
-	return strings.Join(parts, ", ")
+	return parts
 }
 
-// liveProgress is two lines that redraw themselves: the pass, and the figures.
+// passFigures are those that --verbose prints after a pass.
+func (s status) passFigures() string {
+	return strings.Join(slices.Concat([]string{s.leased()}, s.quality(), s.cluster()), ", ")
+}
+
+// liveFigures returns the lines below the bar that have something to say. A line that
+// wrapped could not be redrawn and a cut number would mislead, so whole figures are left out.
+func (s status) liveFigures(soFar time.Duration, resident int64, width int) (lines []string) {
+	for _, parts := range [][]string{append(s.usage(soFar, resident), s.cluster()...), s.quality()} {
+		for ; len(parts) > 0; parts = parts[:len(parts)-1] {
+			if line := strings.Join(parts, ", "); utf8.RuneCountInString(line) <= width {
+				lines = append(lines, line)
+				break
+			}
+		}
+	}
+	return lines
+}
+
+// liveProgress is a few lines that redraw themselves: the pass, and the figures.
 type liveProgress struct {
 	container *mpb.Progress
 	bar       *mpb.Bar
@@ -106,8 +151,9 @@ func newLiveProgress() *liveProgress {
 		return spinner.Fill(w, stat)
 	})
 	figures := mpb.BarFillerFunc(func(w io.Writer, stat decor.Statistics) error {
-		line := l.status.Load().figures()
-		_, err := fmt.Fprintln(w, line[:min(len(line), max(0, stat.AvailableWidth))])
+		// The clock is read here, as work in memory may report nothing for many seconds.
+		lines := l.status.Load().liveFigures(time.Since(processStart), currentResident(), stat.AvailableWidth)
+		_, err := fmt.Fprintln(w, strings.Join(lines, "\n"))
 		return err
 	})
 	l.bar = l.container.New(barSteps+1, built{filler}, mpb.BarWidth(24), mpb.BarBtmExtender(figures),
