@@ -246,7 +246,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		output{j.nodesOutput, func(w io.Writer) error { return formats.WriteNodes(w, result) }},
 		output{j.profilePath, func(w io.Writer) error {
 			return page.Write(w, page.Run{
-				Result: result, Facts: j.summary(result), Warnings: warnings, Points: points,
+				Result: result, Facts: j.summary(result), Warnings: warnings, Points: points, Terminals: terminalsOf(result), Reused: result.Reused,
 				Resident: samples, PeakResident: peakResident(), Ceiling: j.memory.ceiling,
 			})
 		}},
@@ -263,37 +263,4 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		}
 	}
 	return err
-}
-
-// points returns where the forest's nodes lie, if that is needed and known.
-func (j *solveJob) points(ctx context.Context, r *cfp.Result) (map[string]formats.Point, error) {
-	if j.format() != formats.GeoJSON && j.profilePath == "" {
-		return nil, nil
-	}
-	// The solver's memory is free again, so this has the whole ceiling.
-	const bytesPerPoint = 160
-	if err := j.memory.lease.Reserve(bytesPerPoint * int64(len(r.Forest)+len(r.Opened))); err != nil {
-		return nil, err
-	}
-	wanted := map[string]bool{}
-	for _, e := range r.Forest {
-		wanted[e.U], wanted[e.V] = true, true
-	}
-	for _, f := range r.Opened {
-		wanted[f.Node] = true
-	}
-	isWanted := func(name string) bool { return wanted[name] }
-	if j.coordinates == "" {
-		return j.input.Coordinates(isWanted), nil
-	}
-	return formats.ReadCoordinates(budget.With(ctx, j.memory.lease), j.coordinates, isWanted)
-}
-
-func areDegrees(points map[string]formats.Point) bool {
-	for _, p := range points {
-		if math.Abs(p.X) > 360 || math.Abs(p.Y) > 90 {
-			return false
-		}
-	}
-	return true
 }
