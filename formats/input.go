@@ -11,6 +11,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/edges"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
@@ -182,6 +184,9 @@ func (in *Input) counter(sink *stream.Sink, total int64) func(bytes int) {
 func (in *Input) conclude(found []shard.Content, hasNode func(name string) bool) error {
 	in.found = found
 	in.doubtWhole(hasNode)
+	if rows, unfinished := in.rowsLeftOut(); rows > 0 && !unfinished && !slices.ContainsFunc(found, func(c shard.Content) bool { return c.Edges > 0 }) {
+		return &Error{File: in.files[0].Name, Message: fmt.Sprintf("no edge is left: %s leaves out all rows (%s)", in.whereFlags(), humanize.Comma(rows))}
+	}
 	if len(found) > 0 && !slices.ContainsFunc(found, func(c shard.Content) bool { return c.Description != shard.NoEdges }) {
 		return &Error{File: in.files[0].Name, Message: "there are no edges"}
 	}

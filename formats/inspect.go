@@ -25,7 +25,7 @@ type Preview struct {
 // if any. The last also has the error and the warnings that all heads give together. It reads a file
 // only when asked for its preview, and then a few thousand edges. A pipe is used up.
 //
-// Afterwards [Input.Notes] tells which members were left out.
+// Afterwards [Input.Notes] tells which members were left out, and how many of the rows that were looked at.
 func (in *Input) Inspect(ctx context.Context) iter.Seq2[Preview, error] {
 	return func(yield func(Preview, error) bool) {
 		if err := in.begin(); err != nil {

@@ -3,13 +3,17 @@ package formats
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
 )
 
-// Notes says how the input was read: what was taken for what.
+// Notes says how the input was read: what was taken for what, and what was left out.
 func (in *Input) Notes() (notes []string) {
 	for i, c := range in.found {
 		alike := func(other shard.Content) bool { return other.Description == c.Description }
@@ -27,7 +31,30 @@ func (in *Input) Notes() (notes []string) {
 			notes = append(notes, fmt.Sprintf("%s: left out %s", set.name, set.left))
 		}
 	}
+	if rows, unfinished := in.rowsLeftOut(); in.options.Where != "" && in.found != nil {
+		note := fmt.Sprintf("%s: left out %s %s", in.whereFlags(), humanize.Comma(rows), english.PluralWord(int(min(rows, 2)), "row", ""))
+		if unfinished {
+			note += " of those that were looked at"
+		}
+		notes = append(notes, note)
+	}
 	return notes
+}
+
+// rowsLeftOut counts those of all files, and reports whether some file was not read to its end.
+func (in *Input) rowsLeftOut() (rows int64, unfinished bool) {
+	for _, c := range in.found {
+		rows, unfinished = rows+int64(c.RowsLeftOut), unfinished || c.Unfinished
+	}
+	return rows, unfinished
+}
+
+func (in *Input) whereFlags() string {
+	var flags []string
+	for _, c := range in.options.Conditions() {
+		flags = append(flags, c.String())
+	}
+	return strings.Join(flags, " ")
 }
 
 // sets returns the folders, and the archives that have been read as such.

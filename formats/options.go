@@ -26,4 +26,9 @@ type Options struct {
 	// Members chooses the files with edges in a folder or an archive, by names or patterns such as
 	// "part-*", with commas between them. If it is empty, their names tell.
 	Members string
+
+	// Where has conditions such as "score >= 750" or "status != closed", one on each line. Only the
+	// rows for which all hold are read. A column is named as for Weight, and the operators are =, !=,
+	// <, <=, > and >=. A format without columns is refused, and so is a pack.
+	Where string
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/edges"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
-	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/cluster"
 	"github.com/cfpstream/cfpstream/internal/wire"
@@ -36,7 +35,7 @@ func (d plan) isDivided() bool { return len(d.Readers) < len(d.Names) }
 // A reply is what one rank has found in its share, and sends to rank 0.
 type reply struct {
 	Found [][]shard.Content // in each of its files, or its piece
-	Marks []string          // those of [table.MissingMarks] that are among its nodes
+	Marks []string          // those of [text.MissingMarks] that are among its nodes
 }
 
 // A share is a rank's part in reading an input.
@@ -65,7 +64,7 @@ func (in *Input) readShare(ctx context.Context, group *cluster.Group, sink *stre
 	if err != nil || again {
 		return err
 	}
-	own.Marks = slices.DeleteFunc(slices.Clone(table.MissingMarks), func(mark string) bool { return !sink.HasNode(mark) })
+	own.Marks = slices.DeleteFunc(slices.Clone(text.MissingMarks), func(mark string) bool { return !sink.HasNode(mark) })
 	if err := s.gather(own); err != nil || group.Follows() {
 		return err
 	}
@@ -228,7 +227,12 @@ func (s *share) accounts() (accounts []shard.Account, err error) {
 // contents returns what was found in each file, in the order of the files.
 func (s *share) contents() (found []shard.Content) {
 	if s.isDivided() {
-		return s.replies[0].Found[0]
+		found = s.replies[0].Found[0]
+		for i := 1; i < len(s.replies) && s.Cuts == nil; i++ { // those of text are in the first piece's already
+			piece := s.replies[i].Found[0][0]
+			found[0].Edges, found[0].RowsLeftOut = found[0].Edges+piece.Edges, found[0].RowsLeftOut+piece.RowsLeftOut
+		}
+		return found
 	}
 	taken := make([]int, len(s.replies))
 	for _, rank := range s.Readers {

@@ -29,11 +29,11 @@ func (o outcome) String() string {
 }
 
 // readOn reads files twice on so many ranks, and also returns how many edges each has had.
-func readOn(t *testing.T, ranks int, paths ...string) (o outcome, shares []int) {
+func readOn(t *testing.T, ranks int, options Options, paths ...string) (o outcome, shares []int) {
 	var mu sync.Mutex
 	shares = make([]int, ranks)
 	heard, err := clustertest.Run(t.Context(), ranks, func(ctx context.Context, rank int) error {
-		in := Files(Options{}, paths...)
+		in := Files(options, paths...)
 		in.Watch(func(warning string) { o.told = append(o.told, warning) })
 		edges, _, err := formatstest.Drain(ctx, in, 2)
 		if err != nil {
@@ -56,8 +56,8 @@ func readOn(t *testing.T, ranks int, paths ...string) (o outcome, shares []int) 
 
 func requireTheSameOnRanks(t *testing.T, want string, paths ...string) (shares []int) {
 	t.Helper()
-	alone, _ := readOn(t, 1, paths...)
-	together, shares := readOn(t, 3, paths...)
+	alone, _ := readOn(t, 1, Options{}, paths...)
+	together, shares := readOn(t, 3, Options{}, paths...)
 	if alone.String() != together.String() || alone.err == nil && !slices.Equal(alone.edges, together.edges) || !strings.Contains(alone.String(), want) {
 		t.Errorf("alone:    %v\ntogether: %v\nwant: %s", alone, together, want)
 	}
@@ -126,7 +126,7 @@ func TestRanksDivideOneLargeFileAsIfOneHadReadIt(t *testing.T) {
 func TestACutWithinAQuotedFieldIsNeverMisread(t *testing.T) {
 	rows := long("", "%d,%d,7,\"a"+strings.Repeat(" ", 300)+"\"\n", 7000)
 	text := "u,v,cost,note\n" + rows + "1,2,7,\"\n" + long("", "%d,%d,0,x\n", 50_000) + "1,2,0,x\"\n" + rows
-	if o, _ := readOn(t, 2, write(t, text)); o.err == nil || !strings.Contains(o.err.Error(), ":7002: a quote opens here and never closes in this rank's piece") {
+	if o, _ := readOn(t, 2, Options{}, write(t, text)); o.err == nil || !strings.Contains(o.err.Error(), ":7002: a quote opens here and never closes in this rank's piece") {
 		t.Errorf("got %v", o)
 	}
 }

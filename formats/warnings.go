@@ -10,6 +10,7 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
+	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
 // Warnings lists what was read as well as could be, but may not be what was meant.
@@ -87,7 +88,7 @@ func (in *Input) doubtWhole(has func(name string) bool) {
 		in.doubts = append(in.doubts, fmt.Sprintf("%s and %s both have blank nodes, and those with the same label are taken as one; in RDF that holds only if the files were split from one", blank[0].File, blank[1].File))
 	}
 	in.doubtSets()
-	for _, mark := range table.MissingMarks {
+	for _, mark := range text.MissingMarks {
 		warning := table.DoubtMissing(mark)
 		if has(mark) && !slices.ContainsFunc(said, func(w string) bool { return strings.HasSuffix(w, ": "+warning) }) {
 			in.doubts = append(in.doubts, warning)

@@ -20,6 +20,7 @@ type inputFlags struct {
 	formats.Options
 	header, noHeader          bool
 	delimiter, decimal, scale string
+	where                     []string
 }
 
 var inputFormats = strings.Fields("edges matrix sif adjlist jsonl graphml ntriples ntriples-verbatim tntp stp dimacs mtx metis orlib parquet")
@@ -38,6 +39,7 @@ func (f *inputFlags) register(c *command) {
 	g.StringVar(&f.Weight, "weight", "", "the column `COL` of the cost, or none for cost 1")
 	g.StringVar(&f.scale, "weight-scale", "", "multiply values by `X`, before any map")
 	g.StringVar(&f.WeightMap, "weight-map", "", "turn values into costs by `MAP`: inverse, neglog, complement or abs")
+	g.StringArrayVar(&f.where, "where", nil, "read only the rows for which `'COL OP VALUE'` holds, with OP one of = != < <= > >=; may be repeated")
 }
 
 var characterNames = map[string]string{
@@ -60,7 +62,7 @@ func (f *inputFlags) open(c *command, paths []string) (*formats.Input, []string,
 	case f.header || f.noHeader:
 		f.Header = &f.header
 	}
-	f.Delimiter, f.Decimal = delimiter[0], decimal[0]
+	f.Delimiter, f.Decimal, f.Where = delimiter[0], decimal[0], strings.Join(f.where, "\n")
 	if len(paths) == 0 {
 		paths = []string{formats.Stdin}
 	}

@@ -46,8 +46,9 @@ func (a *app) inspect(ctx context.Context, args []string) error {
 	if err := cmp.Or(err, checkInputs(paths)); err != nil {
 		return err
 	}
-	files := 0
+	files, descriptions := 0, map[string]bool{}
 	for preview, err := range input.Inspect(budget.With(ctx, memory.lease)) {
+		descriptions[preview.Description] = true
 		// Of further files, only those with a fault or a doubt are shown.
 		if files++; files <= mostFiles || err != nil || len(preview.Warnings) > 0 && files <= 2*mostFiles {
 			err = cmp.Or(printOut(printable(describePreview(preview, err == nil))), err)
@@ -56,14 +57,13 @@ func (a *app) inspect(ctx context.Context, args []string) error {
 			return err
 		}
 	}
-	var rest string
+	rest, notes := "", input.Notes()
 	if files > mostFiles {
 		rest = fmt.Sprintf("only the first %d files are shown\n", mostFiles)
 	}
-	for _, note := range input.Notes() {
-		if strings.Contains(note, ": left out ") {
-			rest += note + "\n"
-		}
+	// The notes start with one for each description, which the previews have given.
+	for _, note := range notes[min(len(descriptions), len(notes)):] {
+		rest += note + "\n"
 	}
 	return printOut(printable(rest))
 }

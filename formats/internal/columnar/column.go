@@ -25,6 +25,7 @@ type column struct {
 	decimal  bool
 	scale    int
 	uuid     bool
+	shortest bool   // a 32-bit float is spelled as it was typed, such as 0.7, and not exactly
 	repeated bool   // it is a list or a map, and no leaf
 	unusable string // what it holds, if that is neither names nor numbers
 }
@@ -59,6 +60,9 @@ func columnOf(leaf *parquet.Column) column {
 func (c *column) isReadable() bool {
 	return !c.repeated && (c.unusable == "" || c.kind == parquet.Boolean)
 }
+
+// isText reports whether the values are strings, whose numbers may have any spelling.
+func (c *column) isText() bool { return c.kind == parquet.ByteArray && !c.decimal }
 
 // isWhole reports whether the values are integers as they stand.
 func (c *column) isWhole() bool {
@@ -132,6 +136,8 @@ func (v *values) text(c *column, i int, buffer *[]byte) string {
 	switch {
 	case c.kind == parquet.Boolean:
 		b = strconv.AppendBool(b, v.bytes[i/8]>>(i%8)&1 == 1)
+	case c.kind == parquet.Float && c.shortest:
+		b = strconv.AppendFloat(b, v.number(c, i), 'g', -1, 32)
 	case c.kind == parquet.Double || c.kind == parquet.Float:
 		b = text.AppendNumber(b, v.number(c, i))
 	case c.unsigned:

@@ -99,14 +99,22 @@ func (c *cursor) skip(rows int) {
 	}
 }
 
-// nextOrNull passes a row, and returns its text, which for a null is empty.
-func (c *cursor) nextOrNull() string {
+// pass passes a row, which may be null.
+func (c *cursor) pass() {
 	if c.present(1) == 0 {
 		c.left, c.levels = c.left-1, c.levels[1:]
-		return ""
+	} else {
+		c.skip(1)
 	}
-	defer c.skip(1)
-	return c.text(0)
+}
+
+// nextOrNull passes a row, and returns its text, which for a null is empty.
+func (c *cursor) nextOrNull() (value string) {
+	if c.present(1) > 0 {
+		value = c.text(0)
+	}
+	c.pass()
+	return value
 }
 
 // pages describes those of one column in a row group.

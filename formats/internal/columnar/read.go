@@ -1,7 +1,7 @@
 // Package columnar reads edges from Parquet, through parquet-go.
 //
 // The first rows of all columns, as text, give the columns their roles as in any table. Then
-// each worker takes a row group at a time, and decodes only the columns that were taken.
+// each worker takes a row group at a time, and decodes only the columns that are taken or tested.
 package columnar
 
 import (
@@ -150,6 +150,11 @@ func (r *reader) layOut() (err error) {
 			return r.ErrorAt(0, "column %s holds %s, which is neither a name nor a cost; see --from, --to and --weight", text.Quote(c.name), c.unusable)
 		}
 	}
+	for _, i := range r.records.Filter().Columns() {
+		if c := r.columns[i]; !c.isReadable() {
+			return r.ErrorAt(0, "column %s holds %s, which --where cannot compare", text.Quote(c.name), c.unusable)
+		}
+	}
 	return nil
 }
 
@@ -160,6 +165,7 @@ const shownBytes = 64
 // sample fills in a column's first values, unless decoding would take more than so many bytes.
 func (r *reader) sample(column int, rows []table.Row, mostBytes int64) error {
 	c := r.columns[column]
+	c.shortest = r.Options.Where != ""
 	for i := 0; i < len(rows) && !c.isReadable(); i++ {
 		rows[i].Fields[column] = c.unusable
 	}
@@ -209,7 +215,7 @@ func (r *reader) readGroups(ctx context.Context, count func(int)) error {
 	readGroup := func(w *worker, g int) error {
 		var need int64
 		var chunks []pages
-		for _, i := range r.records.Taken() {
+		for _, i := range append(r.records.Taken(), r.records.Filter().Columns()...) {
 			p, err := r.pagesOf(r.columns[i], g)
 			if need, chunks = need+p.bytes, append(chunks, p); err != nil {
 				return err
@@ -229,6 +235,7 @@ func (r *reader) readGroups(ctx context.Context, count func(int)) error {
 	}
 	// Groups that have begun are finished, so the error is that of the first bad row.
 	var next atomic.Int64
+	var leftOut atomic.Uint64
 	first, end := r.Piece.Of(len(groups))
 	next.Store(int64(first))
 	var workers sync.WaitGroup
@@ -240,9 +247,11 @@ func (r *reader) readGroups(ctx context.Context, count func(int)) error {
 					next.Store(int64(len(groups)))
 				}
 			}
+			leftOut.Add(w.leftOut)
 		})
 	}
 	workers.Wait()
-	r.Edges = uint64(r.rows)
+	r.RowsLeftOut = leftOut.Load()
+	r.Edges = uint64(starts[end]-starts[first]) - r.RowsLeftOut
 	return cmp.Or(errs...)
 }

@@ -25,6 +25,7 @@ type format struct {
 	read func(ctx context.Context, s *shard.Shard) error
 
 	accepts optionSet
+	triples bool   // --where can test their relation, though no option chooses columns
 	whole   bool   // a file is a whole graph, with numbers or a problem of its own
 	refusal string // instead of name and read, for a format that is only recognised
 }
@@ -48,8 +49,8 @@ var formats = slices.Concat([]format{
 	{name: "adjlist", read: table.ReadEdges, accepts: tableOptions},
 	{name: "jsonl", recognise: isJSONLines, read: readJSONLines, accepts: columnOptions},
 	{name: "graphml", read: readGraphML, accepts: weightOption, whole: true},
-	{name: "ntriples", recognise: isNTriples, read: readNTriples},
-	{name: verbatimTriples, read: readNTriples},
+	{name: "ntriples", recognise: isNTriples, read: readNTriples, triples: true},
+	{name: verbatimTriples, read: readNTriples, triples: true},
 	{name: "tntp", recognise: isTNTP, read: readTNTP, accepts: tableOptions, whole: true},
 	{name: "stp", recognise: byContent(isSTP), read: readSTP, whole: true},
 	{name: "dimacs", recognise: isDIMACS, read: readDIMACS, whole: true},
@@ -76,6 +77,9 @@ func (f format) checkOptions(s *shard.Shard) error {
 	case weightOption:
 		o.Weight, o.Decimal = "", 0
 	case noOptions:
+		if o.Where != "" && !f.triples {
+			return s.ErrorAt(0, "this is in %s format, which has no columns for --where to test", f.name)
+		}
 		if o.DescribesTable() {
 			return s.ErrorAt(0, "this is in %s format, which has no columns to choose; to read it as a table, give --format edges", f.name)
 		}

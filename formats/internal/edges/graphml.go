@@ -66,7 +66,7 @@ func readGraphML(ctx context.Context, s *shard.Shard) error {
 	if r.directed {
 		s.Description += ", each arc taken as an undirected edge"
 	}
-	if err == nil && s.Edges == 0 {
+	if err == nil && s.Stated() == 0 {
 		s.Description = shard.NoEdges
 	}
 	return err
@@ -233,6 +233,14 @@ func (r *graphMLReader) layOut() (err error) {
 }
 
 func (r *graphMLReader) add(row table.Row) error {
+	kept, err := r.records.Filter().Keeps(func(column int) table.Cell { return table.Cell{Text: row.Field(column)} })
+	if err != nil {
+		return r.ErrorAt(row.Line, "%v", err)
+	}
+	if !kept {
+		r.RowsLeftOut++
+		return r.CheckLook(r.RowsLeftOut)
+	}
 	e, err := r.records.Edge(row.Fields[:min(len(row.Fields), len(r.names))])
 	if err != nil {
 		return r.ErrorAt(row.Line, "%v", err)

@@ -74,7 +74,7 @@ func (t *jsonSample) columnOf(k jsonKey, value gjson.Result, o shard.Options) in
 		if isAside {
 			held = len(t.asides)
 		}
-		if text.TooLong(k.outer) || text.TooLong(k.key) || held >= mostKeys && !slices.Contains([]string{o.From, o.To, o.Weight}, k.name()) {
+		if text.TooLong(k.outer) || text.TooLong(k.key) || held >= mostKeys && !slices.Contains(o.Choices(), k.name()) {
 			t.tooMany = t.tooMany || !isAside && held >= mostKeys
 			return -1
 		}

@@ -75,7 +75,7 @@ func readJSONLines(ctx context.Context, s *shard.Shard) error {
 	}
 	s.HasRows, s.Divisible = !records.HasConstants(), true
 	r := objectReader{records: records, keys: t.keys, depth: properDepth}
-	if slices.ContainsFunc(records.Taken(), func(i int) bool { return t.keys[i].isDeep() }) {
+	if slices.ContainsFunc(append(records.Taken(), records.Filter().Columns()...), func(i int) bool { return t.keys[i].isDeep() }) {
 		r.depth = deepestKey
 	}
 	if !s.Weighted && !s.Options.Unweighted() {
@@ -98,7 +98,7 @@ func (r objectReader) isLateCost(key string) bool {
 
 // shapeOf returns that of the lines which differ from a valid one only in their values, or nil.
 func (r objectReader) shapeOf(line string) *shard.Shape {
-	if text.TooLong(line) || r.records.HasConstants() || r.records.Costs().Comma {
+	if text.TooLong(line) || r.records.HasConstants() || r.records.Costs().Comma || len(r.records.Filter()) > 0 {
 		return nil
 	}
 	line = strings.Clone(line)
@@ -123,7 +123,14 @@ func (r objectReader) shapeOf(line string) *shard.Shape {
 
 func (r objectReader) parser(w *shard.Worker) shard.RecordParser {
 	fields, taken, hasCost, list := make([]string, len(r.keys)), r.records.Taken(), false, ""
+	filter := r.records.Filter()
+	cells, tested := make([]table.Cell, len(r.keys)), filter.Columns()
 	take := func(outer, key string, value gjson.Result) {
+		for _, i := range tested {
+			if r.keys[i] == (jsonKey{outer, key}) {
+				cells[i] = table.Cell{Text: textOf(value), IsNumber: value.Type == gjson.Number}
+			}
+		}
 		for _, i := range taken {
 			if r.keys[i] == (jsonKey{outer, key}) {
 				switch fields[i] = textOf(value); {
@@ -147,7 +154,14 @@ func (r objectReader) parser(w *shard.Worker) shard.RecordParser {
 		}
 		clear(fields)
 		hasCost, list = false, ""
-		if eachValue(line, r.depth, take); hasCost {
+		for _, i := range tested {
+			cells[i] = table.Cell{}
+		}
+		eachValue(line, r.depth, take)
+		if kept, err := filter.Keeps(func(column int) table.Cell { return cells[column] }); !kept {
+			return rest, 1, w.LeaveOut(err)
+		}
+		if hasCost {
 			w.Note(r.lateCost, line)
 		}
 		if list != "" {

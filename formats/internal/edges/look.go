@@ -13,21 +13,18 @@ import (
 	"github.com/cfpstream/cfpstream/stream"
 )
 
-// errEnough stops the reading once [Job.Look] has seen enough.
-var errEnough = errors.New("enough")
-
 // Look is Read for only the head of a file, whose first edges it returns too. The job's writers are not used.
 func (j Job) Look(ctx context.Context, f file.File) ([]shard.Content, error) {
 	j.looking = &headWriter{}
 	j.Writers = []shard.Writer{j.looking}
 	found, err := j.Read(ctx, f)
-	if errors.Is(err, errEnough) {
+	if errors.Is(err, shard.ErrEnough) {
 		err = nil
 	}
 	return found, err
 }
 
-// A headWriter keeps the first few edges of a file. It stops the reading with errEnough once it
+// A headWriter keeps the first few edges of a file. It stops the reading with [shard.ErrEnough] once it
 // has seen as many as are sampled to find a layout.
 type headWriter struct {
 	edges       []stream.NamedEdge
@@ -38,10 +35,11 @@ type headWriter struct {
 // that is far.
 func (h *headWriter) finish(s *shard.Shard, err error) error {
 	const far = 64 << 20
-	if s.First, *h = h.edges, (headWriter{}); errors.Is(err, errEnough) && s.InArchive {
+	s.First, s.Unfinished, *h = h.edges, errors.Is(err, shard.ErrEnough), headWriter{}
+	if s.Unfinished && s.InArchive {
 		if _, err = io.CopyN(io.Discard, s.Reader, far); err == nil {
 			s.Warn("is long, so any further members of the archive were not looked at")
-			return errEnough
+			return shard.ErrEnough
 		}
 	}
 	if err == io.EOF {
@@ -56,7 +54,7 @@ func (h *headWriter) Add(u, v string, cost float64) error {
 		h.edges = append(h.edges, stream.NamedEdge{U: strings.Clone(u), V: strings.Clone(v), Cost: cost})
 	}
 	if h.seen > text.SampleRows {
-		return errEnough
+		return shard.ErrEnough
 	}
 	return nil
 }
@@ -71,7 +69,7 @@ func (h *headWriter) AddInts(edges []stream.IntEdge) (err error) {
 func (h *headWriter) AddNode(string) error {
 	const mostNodes = 100_000 // GraphML lists all nodes before its first edge
 	if h.nodes++; h.nodes > mostNodes {
-		return errEnough
+		return shard.ErrEnough
 	}
 	return nil
 }

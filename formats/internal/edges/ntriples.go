@@ -8,6 +8,7 @@ import (
 
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
+	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/internal/iri"
 )
@@ -61,6 +62,10 @@ func parseTriple(line string) (subject, object string, ok bool) {
 
 func readNTriples(ctx context.Context, s *shard.Shard) error {
 	s.Description, s.HasRows, s.Divisible = "N-Triples, from subject to object", true, true
+	filter, err := table.RelationFilter(s, "predicate")
+	if err != nil {
+		return err
+	}
 	literals := &shard.Tally{Doubt: "has a literal for its object, and so is no edge"}
 	nameOf := func(term string) (name string, ok bool) {
 		if term[0] == '_' && !s.Blanks.Load() {
@@ -75,7 +80,18 @@ func readNTriples(ctx context.Context, s *shard.Shard) error {
 	return s.ParseEdges(ctx, text.CutAtLines, nil, func(w *shard.Worker) shard.RecordParser {
 		return func(block string) (string, int64, error) {
 			line, rest := text.CutLine(block)
-			switch subject, object, ok := parseTriple(line); {
+			subject, object, ok := parseTriple(line)
+			if ok && len(filter) > 0 {
+				_, after := cutTerm(line)
+				predicate, _ := cutTerm(after)
+				if name, resolved := nameOf(predicate); resolved {
+					predicate = name
+				}
+				if kept, err := filter.KeepsRelation(predicate); !kept {
+					return rest, 1, w.LeaveOut(err)
+				}
+			}
+			switch {
 			case ok && object != "":
 				u, okU := nameOf(subject)
 				if v, okV := nameOf(object); okU && okV {

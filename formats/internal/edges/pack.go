@@ -23,6 +23,9 @@ func IsPack(f file.File) bool { return f.Head(len(pack.Magic)) == pack.Magic }
 // OpenPack opens one, and gives the shard all that it holds but the graph. The caller closes it.
 // Each later error of reading it goes through restate.
 func OpenPack(ctx context.Context, s *shard.Shard, restate func(error) error) (*pack.File, error) {
+	if s.Options.Where != "" {
+		return nil, s.ErrorAt(0, "this is a pack, which has no columns for --where to test; give --where to cfpstream pack, with the source")
+	}
 	if flags := s.Options.Flags(); len(flags) > 0 {
 		return nil, s.ErrorAt(0, "this is a pack, whose edges were read when it was made; drop %s, or pack the source again; to give that to other files, pack them too", strings.Join(flags, " and "))
 	}

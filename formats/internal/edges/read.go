@@ -57,7 +57,7 @@ func (j Job) Read(ctx context.Context, f file.File) (found []shard.Content, err 
 }
 
 func (j Job) newShard(f file.File, t *text.Reader) *shard.Shard {
-	s := &shard.Shard{Reader: t, Options: j.Options, Writers: j.Writers, Tell: j.Tell, Piece: j.Piece, Partitions: f.Partitions()}
+	s := &shard.Shard{Reader: t, Options: j.Options, Writers: j.Writers, Tell: j.Tell, Piece: j.Piece, Looking: j.looking != nil, Partitions: f.Partitions()}
 	s.File, s.Member = f.Name, f.Member
 	return s
 }

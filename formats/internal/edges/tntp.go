@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/shard"
@@ -21,6 +23,19 @@ func isTNTP(_ *shard.Shard, sample string) bool {
 	return strings.HasPrefix(text.FirstStatement(sample), "<") && strings.Contains(sample, "<END OF METADATA>")
 }
 
+// leavesOutZones reports whether conditions on both ends fail for the first zone and the last.
+func leavesOutZones(o shard.Options, firstThru string) bool {
+	thru, _ := text.ParseCount(firstThru)
+	excludes := func(column string) bool {
+		return slices.ContainsFunc(o.Conditions(), func(c shard.Condition) bool {
+			first, _ := c.Holds("1", text.Spelling{})
+			last, _ := c.Holds(strconv.FormatUint(thru-1, 10), text.Spelling{})
+			return c.Column == column && !first && !last
+		})
+	}
+	return excludes("1") && excludes("2")
+}
+
 func readTNTP(ctx context.Context, s *shard.Shard) error {
 	if sample := s.Buffered(); !strings.Contains(sample, "<NUMBER OF LINKS>") {
 		return s.ErrorAt(0, "this is no TNTP network, as it declares no <NUMBER OF LINKS>; the edges are in the file _net.tntp")
@@ -30,8 +45,9 @@ func readTNTP(ctx context.Context, s *shard.Shard) error {
 			s.Heading = strings.Clone(line)
 		}
 	}
-	if m := firstThruNode.FindStringSubmatch(s.Buffered()); m != nil && m[1] != "1" && m[1] != "0" {
-		s.Warn(fmt.Sprintf("the nodes below %s are zones, through which no route may lead, but a forest may use them; remove the links of those that are no terminals", m[1]))
+	if m := firstThruNode.FindStringSubmatch(s.Buffered()); m != nil && m[1] != "1" && m[1] != "0" && !leavesOutZones(s.Options, m[1]) {
+		s.Warn(fmt.Sprintf("the nodes below %[1]s are zones, through which no route may lead, but a forest may use them; "+
+			"--where '1>=%[1]s' --where '2>=%[1]s' leaves out all their links, but if some are terminals, remove the links of the others", m[1]))
 	}
 	o := &s.Options
 	o.Comment, o.Delimiter, o.Header = "<~", text.Blanks, new(false)

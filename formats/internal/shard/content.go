@@ -18,11 +18,13 @@ type Content struct {
 	Description string // how the file was read, for the user; or [NoEdges]
 	Warnings    []string
 	Edges       uint64        // how many
+	RowsLeftOut uint64        // by --where
 	Weighted    bool          // the costs come from the file
 	Columns     *ColumnChoice // nil unless it is a table
 	Mark        byte          // the decimal one, if a table's first costs show it
 	Pace        file.Pace
 	First       []stream.NamedEdge // if only the head was read
+	Unfinished  bool               // and there is more
 
 	Whole      bool // the format is for a whole graph, and not for shards
 	BlankNodes bool // some names are RDF's blank nodes, which hold only within their file

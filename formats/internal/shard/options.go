@@ -24,6 +24,7 @@ type Options struct {
 	Comment          string
 	Coordinates      bool
 	Members          string
+	Where            string
 }
 
 // Check fails for options that make no sense, whatever the file. It does not look at Format.
@@ -45,7 +46,8 @@ func (o Options) Check() error {
 	case o.Delimiter >= 0x80 || strings.IndexByte("\"\r\n.0123456789", o.Delimiter) >= 0:
 		return stream.InputErrorf("--delimiter cannot be %q", o.Delimiter)
 	}
-	return nil
+	_, err := parseConditions(o.Where)
+	return err
 }
 
 // Unweighted reports whether every edge is to cost 1.
@@ -54,6 +56,15 @@ func (o Options) Unweighted() bool { return strings.EqualFold(o.Weight, "none") 
 // DescribesTable reports whether an option is set that only a table can obey.
 func (o Options) DescribesTable() bool {
 	return o.Header != nil || o.Delimiter != 0 || o.Decimal != 0 || o.Comment != "" || o.From != "" || o.To != "" || o.Weight != "" && !o.Unweighted()
+}
+
+// Choices returns the names and numbers by which the options refer to columns. Some may be empty.
+func (o Options) Choices() []string {
+	choices := []string{o.From, o.To, o.Weight}
+	for _, c := range o.Conditions() {
+		choices = append(choices, c.Column)
+	}
+	return choices
 }
 
 // Maps reports whether values are changed on their way to costs.

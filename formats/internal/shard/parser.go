@@ -25,7 +25,7 @@ func (s *Shard) ParseEdges(ctx context.Context, cut text.Cutter, fast *Shape, ne
 	return s.parsePiece(func() error {
 		err := s.ParseBlocks(ctx, cut, parsers, s.Abort)
 		for _, w := range workers {
-			s.Edges += w.edges
+			s.Edges, s.RowsLeftOut = s.Edges+w.edges, s.RowsLeftOut+w.leftOut
 		}
 		return err
 	})
@@ -33,10 +33,11 @@ func (s *Shard) ParseEdges(ctx context.Context, cut text.Cutter, fast *Shape, ne
 
 // A Worker parses blocks for [Shard.ParseEdges].
 type Worker struct {
-	shard  *Shard
-	writer Writer
-	record RecordParser
-	edges  uint64
+	shard   *Shard
+	writer  Writer
+	record  RecordParser
+	edges   uint64
+	leftOut uint64 // rows
 
 	shape   *Shape        // nil if there is no fast path
 	numbers *numberReader // nil if there is none for numbers
@@ -67,6 +68,15 @@ func (w *Worker) Add(u, v string, cost float64) error {
 func (w *Worker) AddInts(edges []stream.IntEdge) error {
 	w.edges += uint64(len(edges))
 	return w.writer.AddInts(edges)
+}
+
+// LeaveOut counts a row that a filter has not kept, or blames its line for the filter's fault.
+func (w *Worker) LeaveOut(fault error) error {
+	if fault != nil {
+		return text.BlameLine(fault)
+	}
+	w.leftOut++
+	return w.shard.CheckLook(w.leftOut)
 }
 
 // AddNode adds a node that may have no edge.

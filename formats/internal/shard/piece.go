@@ -33,11 +33,12 @@ func (p Piece) Of(parts int) (from, to int) {
 // An Account is what a rank found in a piece after the first. Lines count from the start of the
 // piece. For Parquet only Fault is set.
 type Account struct {
-	Lines  int64
-	Edges  uint64
-	Signs  [3]bool
-	Doubts []Doubt
-	Fault  *text.Error
+	Lines       int64
+	Edges       uint64
+	RowsLeftOut uint64
+	Signs       [3]bool
+	Doubts      []Doubt
+	Fault       *text.Error
 }
 
 // A Doubt is a [Tally] in an account.
@@ -67,7 +68,7 @@ func (s *Shard) parsePiece(parse func() error) error {
 	if err != nil && fault == nil {
 		return err
 	}
-	s.Account = Account{Lines: s.Line, Edges: s.Edges, Signs: s.signsSeen(), Fault: fault}
+	s.Account = Account{Lines: s.Line, Edges: s.Edges, RowsLeftOut: s.RowsLeftOut, Signs: s.signsSeen(), Fault: fault}
 	for _, t := range s.tallies {
 		s.Account.Doubts = append(s.Account.Doubts, Doubt{t.Doubt, t.Advice, t.first.quoted, t.first.count, t.first.line})
 	}
@@ -96,7 +97,7 @@ func (s *Shard) addOthers() error {
 			noted = append(noted, occurrences{tally, d.Count, d.Line, d.Quoted})
 		}
 		s.settle(noted, s.Line)
-		s.Line, s.Edges = s.Line+a.Lines, s.Edges+a.Edges
+		s.Line, s.Edges, s.RowsLeftOut = s.Line+a.Lines, s.Edges+a.Edges, s.RowsLeftOut+a.RowsLeftOut
 		for i, sign := range s.all() {
 			sign.CompareAndSwap(false, a.Signs[i])
 		}

@@ -8,6 +8,7 @@ package shard
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -36,6 +37,7 @@ type Shard struct {
 	Abort      func()               // stops all waiting for a pipe
 	Tell       func(warning string) // is called as soon as one is known
 	Piece      Piece
+	Looking    bool // only the head is wanted
 	Partitions []file.Partition
 	Signs
 	Content
@@ -61,14 +63,29 @@ func (s *Shard) record(warning string) {
 	s.Tell(warning)
 }
 
-// CheckCount compares the edges read with what a header declares. Fewer are an
+// ErrEnough stops the reading of a shard that is only being looked at.
+var ErrEnough = errors.New("enough")
+
+// CheckLook ends a look that has left out so many rows, as it might else go through a whole file for its first edges.
+func (s *Shard) CheckLook(leftOut uint64) error {
+	const most = 10 * text.SampleRows
+	if s.Looking && leftOut >= most {
+		return ErrEnough
+	}
+	return nil
+}
+
+// Stated returns how many edges the file has, with those that are left out.
+func (s *Shard) Stated() uint64 { return s.Edges + s.RowsLeftOut }
+
+// CheckCount compares the edges stated with what a header declares. Fewer are an
 // error, unless an end marker shows that the file is whole.
 func (s *Shard) CheckCount(declared uint64, whole bool) error {
-	message := fmt.Sprintf("the header declares %d edges, but there are %d", declared, s.Edges)
-	if s.Edges < declared && !whole {
+	message := fmt.Sprintf("the header declares %d edges, but there are %d", declared, s.Stated())
+	if s.Stated() < declared && !whole {
 		return s.Errorf("%s; the file seems to be cut off", message)
 	}
-	if s.Edges != declared {
+	if s.Stated() != declared {
 		s.Warn(message)
 	}
 	return nil

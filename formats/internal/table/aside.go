@@ -105,8 +105,8 @@ func (c *roles) doubtAsides(o shard.Options, rows []Row, partitions bool) string
 			doubt = fmt.Sprintf("and is not read; if it is an end, give --from %s, and the other's column as --to", a.Name)
 		case mayBeCost:
 			doubt = "and is not read unless --weight names it"
-		case partitions && !a.onlyByFlag && saysNo(a.Name, values):
-			doubt = "and says no for some files, but those are read too; --members chooses the others"
+		case partitions && !a.onlyByFlag && !c.filter.tests(i) && saysNo(a.Name, values):
+			doubt = "and says no for some files, but those are read too; " + c.suggestWhere(i, values)
 		}
 		if doubt != "" {
 			doubts = append(doubts, fmt.Sprintf("%s %s, %s", c.Label(i), a.Is, doubt))

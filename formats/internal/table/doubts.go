@@ -12,25 +12,22 @@ import (
 )
 
 // doubts returns a warning for each sign in the sample that the columns were given the wrong
-// roles. What an option has chosen gets none.
-func (c *roles) doubts(o shard.Options, rows []Row) []string {
+// roles. What an option has chosen gets none. Kept says that the rows are ones that --where keeps.
+func (c *roles) doubts(o shard.Options, rows []Row, kept bool) []string {
 	from, to := contentOf(rows, c.from), contentOf(rows, c.to)
-	doubts := []string{c.doubtUnused(rows), c.doubtAsides(o, rows, false)}
+	doubts := []string{c.doubtUnused(rows, kept), c.doubtAsides(o, rows, false)}
 	if o.From == "" || o.To == "" {
 		doubts = append(doubts, cmp.Or(c.doubtPlaces(from, to), c.doubtEnds(rows, from, to)), c.doubtIDSpaces(from, to), c.doubtTriples(rows, from, to))
 	}
-	for _, mark := range MissingMarks {
-		if from.distinct[mark] || to.distinct[mark] {
+	for _, mark := range text.MissingMarks {
+		if kept && (from.distinct[mark] || to.distinct[mark]) {
 			doubts = append(doubts, DoubtMissing(mark))
 		}
 	}
 	return slices.DeleteFunc(doubts, func(d string) bool { return d == "" })
 }
 
-// MissingMarks are what programs write where there is no value.
-var MissingMarks = []string{`\N`, "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "-", "?"}
-
-// DoubtMissing is the warning for one of the [MissingMarks] among the nodes.
+// DoubtMissing is the warning for one of the [text.MissingMarks] among the nodes.
 func DoubtMissing(mark string) string {
 	return fmt.Sprintf("%s is taken as a node, which joins all that lead to it; if it marks a missing value, remove its rows", mark)
 }

@@ -76,7 +76,7 @@ func IsHeader(r Row, below []Row, o shard.Options) bool {
 		// "from,to,2020" is a header, but "u v 3" and "start end 3" are edges.
 		return named && len(below) > 0 && HasWord(r.Fields[to], "to", "target") && !recurs([]string{r.Fields[from], r.Fields[to]}, below)
 	}
-	for _, choice := range []string{o.From, o.To, o.Weight} {
+	for _, choice := range o.Choices() {
 		if choice != "" && slices.ContainsFunc(filled, func(f string) bool { return strings.EqualFold(f, choice) }) {
 			return true
 		}

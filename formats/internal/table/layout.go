@@ -175,17 +175,26 @@ func (t *layout) expectNoRows(s *shard.Shard) error {
 }
 
 // pickColumns gives the columns their roles, finds how costs are spelled, and warns
-// of choices that are open to doubt.
-func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
-	t.addPartitions(s.Partitions, rows)
-	// A column that is empty throughout is a spreadsheet's margin.
-	usable := slices.DeleteFunc(t.Others(), func(i int) bool {
-		return len(ValuesOf(rows, i)) == 0 && (t.Header == nil || t.Header[i] == "")
-	})
-	if err := t.pickEnds(s.Options, rows, usable); err != nil {
+// of choices that are open to doubt. All of the sample tells the ends. The cost goes by the
+// rows that --where keeps, if there are any, as the others need have none.
+func pickColumns(s *shard.Shard, t *layout, sample []Row) error {
+	t.addPartitions(s.Partitions, sample)
+	rows, err := t.filterSample(s.Options, sample)
+	if err != nil {
 		return err
 	}
-	if doubt := t.doubtPair(s.Options, rows); doubt != "" {
+	someKept := len(rows) > 0
+	if !someKept {
+		rows = sample
+	}
+	// A column that is empty throughout is a spreadsheet's margin.
+	usable := slices.DeleteFunc(t.Others(), func(i int) bool {
+		return len(ValuesOf(sample, i)) == 0 && (t.Header == nil || t.Header[i] == "")
+	})
+	if err := t.pickEnds(s.Options, sample, usable); err != nil {
+		return err
+	}
+	if doubt := t.doubtPair(s.Options, sample); doubt != "" {
 		s.Warn(doubt)
 	}
 	warning, err := t.pickWeight(s.Options, rows, usable)
@@ -197,7 +206,7 @@ func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
 	}
 	if t.weight >= 0 {
 		values := ValuesOf(rows, t.weight)
-		t.costs = s.Costs(text.DetectSpelling(values, t.delimiter, s.Options.Decimal))
+		t.costs = s.Costs(text.DetectSpelling(slices.Concat(values, ValuesOf(sample, t.weight)), t.delimiter, s.Options.Decimal))
 		t.costs.Advice = t.adviseOnNegatives(rows)
 		t.costs.Median, t.costs.Highest = medianOf(values), contentOf(rows, t.weight).most
 		if s.Mark = t.costs.MarkIn(values); s.Options.Decimal == 0 && t.costs.MayBeThousands(values, t.delimiter) {
@@ -222,15 +231,15 @@ func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
 		s.Warn(fmt.Sprintf("%s and %s are taken as the ends; --from and --to choose others", t.Label(t.from), t.Label(t.to)))
 	}
 	if t.Header == nil {
-		lastUsed := slices.Max(append(unused, t.from, t.to, t.weight, 1))
+		lastUsed := slices.Max(slices.Concat(unused, t.filter.Columns(), []int{t.from, t.to, t.weight, 1}))
 		t.Width = min(t.Width, lastUsed+1)
 	}
-	for _, doubt := range t.doubts(s.Options, rows) {
+	for _, doubt := range t.doubts(s.Options, rows, someKept) {
 		s.Warn(doubt)
 	}
 	s.AboutFolders = t.doubtAsides(s.Options, rows, true)
 	const mostShown = 100
-	unused = append(unused, t.asideColumns(t.from, t.to, t.weight)...)
+	unused = slices.DeleteFunc(append(unused, t.asideColumns(t.from, t.to, t.weight)...), t.filter.tests)
 	for _, i := range unused[:min(len(unused), mostShown)] {
 		s.Left = append(s.Left, t.Label(i))
 	}
@@ -241,7 +250,8 @@ func pickColumns(s *shard.Shard, t *layout, rows []Row) error {
 	// Free text at the end of a row, such as a geometry, splits into any number of words.
 	next := max(t.from, t.to, t.weight) + 1
 	t.ragged = t.konect && t.weight >= 0 ||
-		t.delimiter == text.Blanks && next < t.Width && (!mostlyNumbers(ValuesOf(rows, next)) || s.Options.Unweighted())
+		t.delimiter == text.Blanks && next < t.Width && (!mostlyNumbers(ValuesOf(sample, next)) || s.Options.Unweighted())
+	t.settleFilter(s, sample, someKept)
 	return nil
 }
 

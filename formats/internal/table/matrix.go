@@ -38,6 +38,9 @@ func asMatrix(s *shard.Shard, t *layout, rows []Row) (reading, error) {
 	if o.Weight != "" && !o.Unweighted() || o.From != "" || o.To != "" {
 		return nil, s.ErrorAt(0, "this is a matrix, which has no columns to choose; to read it as a table, give --format edges")
 	}
+	if o.Where != "" {
+		return nil, s.ErrorAt(0, "this is a matrix, which has no columns for --where to test; to read it as a table, give --format edges")
+	}
 	s.Whole, t.costs = true, s.Costs(text.DetectSpelling(slices.Concat(m.cells(m.body[0]), m.cells(m.body[len(m.body)-1])), t.delimiter, o.Decimal))
 	s.Description, s.Weighted = fmt.Sprintf("%s matrix of %d columns, zeros and gaps taken as no edge", describeDelimiter(t.delimiter), m.size), !o.Unweighted()
 	if m.names == nil && !m.labelled {
@@ -69,7 +72,7 @@ func asMatrix(s *shard.Shard, t *layout, rows []Row) (reading, error) {
 }
 
 func isGap(cell string) bool {
-	return slices.Contains(MissingMarks, cell) || slices.Contains([]string{"", "inf", "infinity"}, strings.ToLower(text.Clip(cell)))
+	return slices.Contains(text.MissingMarks, cell) || slices.Contains([]string{"", "inf", "infinity"}, strings.ToLower(text.Clip(cell)))
 }
 
 func isLabel(cell string) bool { return isWord(cell) && !isGap(cell) }

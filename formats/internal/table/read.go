@@ -34,7 +34,7 @@ func ReadEdges(ctx context.Context, s *shard.Shard) error {
 	if s.Legacy.Load() {
 		s.Warn("some names are not UTF-8, and were read as Windows-1252")
 	}
-	if declared <= s.Edges || s.Description == shard.NoEdges {
+	if declared <= s.Stated() || s.Description == shard.NoEdges {
 		return nil
 	}
 	if err := s.CheckCount(declared, s.Options.Format == "edges"); err != nil {
@@ -51,7 +51,7 @@ func (t *layout) readRows(ctx context.Context, s *shard.Shard, above preamble) e
 	if err := s.ParseEdges(ctx, text.CutAtRecords(t.delimiter, t.comments), fast, t.parser); err != nil {
 		return err
 	}
-	if t.dropped.counts != "" && s.Edges == t.dropped.counted+1 {
+	if t.dropped.counts != "" && s.Stated() == t.dropped.counted+1 {
 		s.Warn(t.dropped.counts)
 	}
 	return nil
@@ -68,7 +68,7 @@ func cleanSeparator(s *shard.Shard, t *layout) byte {
 // shape returns the table's fast path, or nil.
 func (t *layout) shape(separator byte, commentMarks string) *shard.Shape {
 	r := shard.Roles{From: t.from, To: t.to, Weight: max(t.weight, -1)}
-	if t.key != "" || max(r.From, r.To, r.Weight) >= t.Width || t.Header != nil && len(t.Header) != t.Width {
+	if t.key != "" || len(t.filter) > 0 || max(r.From, r.To, r.Weight) >= t.Width || t.Header != nil && len(t.Header) != t.Width {
 		return nil
 	}
 	heading := ""
@@ -94,6 +94,12 @@ func (t *layout) parser(w *shard.Worker) shard.RecordParser {
 		if fields == nil || t.repeatsHeader(fields) {
 			return rest, lines, nil
 		}
+		// The fields of a row that is too long are out of place, so that is an error whatever they hold.
+		if len(t.filter) > 0 && !t.isTooLong(fields) {
+			if kept, err := t.keeps(Row{Fields: fields}); !kept {
+				return rest, lines, w.LeaveOut(err)
+			}
+		}
 		e, err := t.edge(Row{Fields: fields})
 		if err != nil {
 			return rest, lines, text.BlameLine(err)
@@ -108,16 +114,21 @@ func (t *layout) repeatsHeader(fields []string) bool {
 	return n >= 2 && n >= len(t.Header)-1 && slices.Equal(fields[:n], t.Header[len(t.Header)-n:]) && !text.IsNumber(fields[n-1])
 }
 
+// isTooLong reports whether a row has more than a comment beyond the table's columns.
+func (t *layout) isTooLong(fields []string) bool {
+	for _, extra := range fields[min(t.Width, len(fields)):] {
+		if extra != "" {
+			return !t.ragged && (t.weight < 0 || !t.comments(extra))
+		}
+	}
+	return false
+}
+
 func (t *layout) edge(r Row) (e stream.NamedEdge, err error) {
 	show := func() string { return text.QuoteRow(r.Fields, t.delimiter) }
-	for _, extra := range r.Fields[min(t.Width, len(r.Fields)):] {
-		if t.ragged || t.comments(extra) && t.weight >= 0 {
-			break
-		}
-		if extra != "" {
-			return e, fmt.Errorf("%s has more than the table's %d columns; quote names that hold the delimiter, "+
-				"or see --delimiter, and --format sif or adjlist for rows of several targets", show(), t.Width)
-		}
+	if len(r.Fields) > t.Width && t.isTooLong(r.Fields) {
+		return e, fmt.Errorf("%s has more than the table's %d columns; quote names that hold the delimiter, "+
+			"or see --delimiter, and --format sif or adjlist for rows of several targets", show(), t.Width)
 	}
 	u, v := t.field(r, t.from), t.field(r, t.to)
 	if u == "" || v == "" {

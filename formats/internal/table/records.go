@@ -37,7 +37,7 @@ func recordColumns(names []string, asides map[int]Aside) Columns {
 	return c
 }
 
-// Named tells from their names alone which of a shard's columns may be taken: those that it
+// Named tells from their names alone which of a shard's columns may be taken or tested: those that it
 // returns, or any if the ends or the cost are left to the content.
 func Named(s *shard.Shard, names []string, asides map[int]Aside) (columns []int, endsKnown, costKnown bool) {
 	c, o := roles{Columns: recordColumns(names, asides)}, s.Options
@@ -46,7 +46,7 @@ func Named(s *shard.Shard, names []string, asides map[int]Aside) (columns []int,
 	if named {
 		columns = []int{from, to}
 	}
-	for _, choice := range []string{o.From, o.To, o.Weight} {
+	for _, choice := range o.Choices() {
 		if i, err := c.choose("", choice); choice != "" && err == nil {
 			columns = append(columns, i)
 		}
@@ -66,6 +66,9 @@ func (r *Records) Taken() []int {
 
 // HasConstants reports whether an end or the cost is in the name of a folder.
 func (r *Records) HasConstants() bool { return r.constants }
+
+// Filter returns what tells the rows that are to be read.
+func (r *Records) Filter() Filter { return r.filter }
 
 // Weight returns the column of the cost, or −1.
 func (r *Records) Weight() int { return r.weight }

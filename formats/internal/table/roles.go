@@ -14,6 +14,7 @@ import (
 // roles says which of an edge table's columns holds what.
 type roles struct {
 	Columns
+	filter   Filter
 	from, to int
 	weight   int    // −1 if every edge costs 1
 	key      string // if the weight column holds NetworkX attributes: the one to take

@@ -103,9 +103,15 @@ func (t *layout) readingOf(f targetFormat, s *shard.Shard, above preamble) readi
 	if f == sif && s.Options.Comment == "" {
 		r.skipped = newCommentTally()
 	}
-	return func(ctx context.Context) error {
+	return func(ctx context.Context) (err error) {
 		if o := s.Options; o.Maps() || o.Header != nil || o.From != "" || o.To != "" || o.Weight != "" && !o.Unweighted() {
 			return s.ErrorAt(0, "rows of targets have no costs and no columns to choose; to read this as a table, give --format edges")
+		}
+		if f == adjlist && s.Options.Where != "" {
+			return s.ErrorAt(0, "adjacency lists have no columns for --where to test")
+		}
+		if t.filter, err = RelationFilter(s, "relation"); err != nil {
+			return fmt.Errorf("%w; to read this as a table, give --format edges", err)
 		}
 		if err := above.inspect(s, r.parser); err != nil {
 			return err
@@ -142,6 +148,20 @@ type targetReader struct {
 	skipped, spaced, marked *shard.Tally // the first may be nil
 }
 
+// relationIn returns that of a row of SIF, which is empty for a node alone. It reports false for a
+// line that is empty or faulty.
+func (t targetReader) relationIn(line string) (relation string, isRow bool) {
+	count := 0
+	text.EachField(line, t.delimiter, func(field string) {
+		if field != "" {
+			if count++; count == t.first {
+				relation = field
+			}
+		}
+	})
+	return relation, count == 1 || count > t.first
+}
+
 func (t targetReader) parser(w *shard.Worker) shard.RecordParser {
 	first := t.first
 	return func(block string) (string, int64, error) {
@@ -155,6 +175,13 @@ func (t targetReader) parser(w *shard.Worker) shard.RecordParser {
 		if t.trailing {
 			if line = withoutComment(line); strings.Contains(line, "#") {
 				w.Note(t.marked, line)
+			}
+		}
+		if len(t.filter) > 0 {
+			if relation, isRow := t.relationIn(line); isRow {
+				if kept, err := t.filter.KeepsRelation(relation); !kept {
+					return rest, 1, w.LeaveOut(err)
+				}
 			}
 		}
 		var source string

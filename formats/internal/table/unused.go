@@ -7,8 +7,8 @@ import (
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
-// doubtUnused warns of unused columns that would change the problem.
-func (c *roles) doubtUnused(rows []Row) string {
+// doubtUnused warns of unused columns that would change the problem. Kept is as for [roles.doubts].
+func (c *roles) doubtUnused(rows []Row, kept bool) string {
 	const mostLookedInto, mostNamed = 256, 3
 	var doubts []string
 	for i := range min(c.Width, text.UsualColumns) {
@@ -24,8 +24,12 @@ func (c *roles) doubtUnused(rows []Row) string {
 			doubts = append(doubts, c.Label(i)+" is not read: every edge is taken to go both ways")
 		case holdsDirections(values):
 			doubts = append(doubts, c.Label(i)+" seems to give directions, but is not read: every edge is taken to go both ways")
+		case c.filter.tests(i):
+			if someYes, someNo, _ := answersIn(name, values); kept && someYes && someNo { // as "open!=0" would miss "false"
+				doubts = append(doubts, c.Label(i)+" says both yes and no in the rows that --where keeps; "+c.suggestWhere(i, values))
+			}
 		case IsYesOrNo(name, values) && !HasPart(name, "reversed"): // which OSMnx has, and is about the geometry
-			doubts = append(doubts, c.Label(i)+" says yes or no, but is not read: every row is an edge")
+			doubts = append(doubts, c.Label(i)+" says yes or no, but is not read: every row is an edge; "+c.suggestWhere(i, values))
 		}
 	}
 	return strings.Join(doubts, "; ")

@@ -16,10 +16,13 @@ type Spelling struct {
 	Fortran bool // an exponent may start with D
 }
 
+// MissingMarks are what programs write where there is no value.
+var MissingMarks = []string{`\N`, "NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None", "-", "?"}
+
 // Why a text is no number.
 var (
 	ErrNotNumber     = errors.New("is not a number")
-	errNotFinite     = errors.New("is not a finite number")
+	ErrNotFinite     = errors.New("is not a finite number")
 	ErrAmbiguousMark = errors.New("has a comma or point that could mark decimals or thousands; say which with --decimal comma or --decimal point")
 )
 
@@ -78,7 +81,7 @@ func ParseFloat(text string) (float64, error) {
 	value, err := strconv.ParseFloat(text, 64)
 	switch {
 	case math.IsInf(value, 0) || math.IsNaN(value):
-		return 0, errNotFinite
+		return 0, ErrNotFinite
 	case err != nil || len(text) > 3 && (text[1]|0x20 == 'x' || text[2]|0x20 == 'x') || strings.IndexByte(text, '_') >= 0:
 		return 0, ErrNotNumber
 	}
