@@ -2,6 +2,8 @@ package cfp_test
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -66,5 +68,27 @@ func TestARefusalNamesADecodersWindow(t *testing.T) {
 	_, err := cfp.Solve(t.Context(), formats.Reader(formats.Options{}, "edges", &packed), cfp.SpanningForest(), cfp.Options{Memory: window})
 	if tight, ok := errors.AsType[*passes.MemoryError](err); !ok || !tight.AtLeast || tight.Shortage.Bytes["decoder"] < window {
 		t.Errorf("%#v", err)
+	}
+}
+
+// greedy is a source that holds some memory while it is read.
+type greedy struct {
+	stream.Source
+	bytes int64
+}
+
+func (g greedy) Edges(ctx context.Context, sink *stream.Sink) error {
+	lease := sink.NewLease()
+	defer lease.Release()
+	return cmp.Or(lease.Reserve(g.bytes), g.Source.Edges(ctx, sink))
+}
+
+func TestASourceThatCrowdsOutTheSketchCostsOnePass(t *testing.T) {
+	edges, problem := dense(60_000, 6, scattered), cfp.SteinerTree(every(5000, 60_000)...)
+	options := cfp.Options{Sketch: 4, Memory: 64 << 20, Threads: 1, Effort: cfp.EffortNone}
+	want := solve(t, edges, problem, options)
+	got, err := cfp.Solve(t.Context(), greedy{stream.Slice(edges), options.Memory - 2<<20}, problem, options)
+	if requireTheSame(t, got, err, want); len(got.Ledger.Passes) != len(want.Ledger.Passes)+1 {
+		t.Errorf("%d passes, and %d with room", len(got.Ledger.Passes), len(want.Ledger.Passes))
 	}
 }

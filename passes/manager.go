@@ -226,6 +226,7 @@ func (m *Manager) pass(phase int, body func(read onRead) error) error {
 	m.ledger.Passes = append(m.ledger.Passes, record)
 	if err == nil {
 		m.ledger.Edges = record.Edges
+		m.noteSize(record.Edges)
 	}
 	m.routine(record.Routine).Passes++
 	m.progress.Reading, m.progress.Fraction = false, 1
@@ -261,8 +262,8 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 	}
 	err := sink.Finish()
 	if counts && isShortage(err) {
+		m.noteSize(m.progress.Edges)
 		m.size.nodes, m.size.nameBytes = sink.Size()
-		m.size.edges, m.size.whole = m.progress.Edges, true
 	}
 	return cmp.Or(ctx.Err(), err)
 }

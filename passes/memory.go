@@ -80,10 +80,12 @@ type graphSize struct {
 // Size returns that of the graph, and what reading it has taken. Unless whole is set, it is of no use.
 func (m internalManager) Size() (nodes int, edges, nameBytes int64, reading map[string]int64, whole bool) {
 	s := m.size
-	if edges := m.Ledger().Edges; edges > 0 { // so a pass has succeeded, or a pack has been opened
-		s.nodes, s.edges, s.nameBytes, s.whole = m.names.Len(), edges, m.names.Footprint(), true
-	}
 	return s.nodes, s.edges, s.nameBytes, s.reading, s.whole
+}
+
+// noteSize is called once all names are known.
+func (m *Manager) noteSize(edges int64) {
+	m.size.nodes, m.size.edges, m.size.nameBytes, m.size.whole = m.names.Len(), edges, m.names.Footprint(), true
 }
 
 // readingLease is a lease for the source, whose peak is noted apart from the routine's.

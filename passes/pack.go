@@ -27,6 +27,7 @@ func (m internalManager) OpenPack(ctx context.Context) (*pack.File, error) {
 		return m.Run(routine.Scan, func() error {
 			mem.Check(hook.Of(m.names).ReadPack(ctx, m.pack))
 			m.nameFreeEnds()
+			m.noteSize(m.ledger.Edges)
 			return nil
 		})
 	})

@@ -110,7 +110,7 @@ func (j *job) explain(err error) error {
 	if tight, ok := errors.AsType[*passes.MemoryError](err); ok && tight.Shortage != nil && j.verbose {
 		j.said.console.printLedger(tight.Shortage.Ledger)
 	}
-	return withAdvice(j.memory.explain(j.explainStrays(j.locate(err, j.input))))
+	return withAdvice(j.memory.explain(j.explainStrays(j.locate(err, j.input, len(j.where) > 0))))
 }
 
 func (j *job) notes() []string { return append(j.input.Notes(), j.problemFlags.notes()...) }

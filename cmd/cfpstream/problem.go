@@ -129,7 +129,7 @@ func (f *problemFlags) state(has func(string) bool) (cfp.Problem, error) {
 }
 
 // locate adds to an unknown node where it is listed, and what to do.
-func (f *problemFlags) locate(err error, input *formats.Input) error {
+func (f *problemFlags) locate(err error, input *formats.Input, isFiltered bool) error {
 	unknown, ok := errors.AsType[*cfp.UnknownNodesError](err)
 	if !ok {
 		return err
@@ -143,6 +143,9 @@ func (f *problemFlags) locate(err error, input *formats.Input) error {
 	if unknown.Known == 0 {
 		return fmt.Errorf("%w; the graph has none of the listed nodes, so not even --skip-unknown helps. It was read as %s",
 			err, strings.Join(input.Notes(), "; "))
+	}
+	if isFiltered {
+		err = fmt.Errorf("%w; --where may have left out all rows of such a node", err)
 	}
 	return fmt.Errorf("%w; --skip-unknown leaves such nodes out", err)
 }

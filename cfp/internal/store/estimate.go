@@ -40,8 +40,10 @@ func (o Options) Solving(g Graph, listed int, hasPrizes bool) map[string]int64 {
 	switch whole := max(buildingSize.Of(p.all, g.Edges), p.Needs.Whole.Of(p.all, g.Edges)); {
 	case p.Phases:
 		state = p.Needs.Phases.Node * p.all
+	case p.WholeOnly:
+		state = 2 * whole // as the other models' engines are larger
 	// The scan knows nothing of the problem, and would take the problem's room for a whole graph.
-	case p.WholeOnly, g.Edges <= p.mostWhole() && whole <= state+state/4+problem:
+	case g.Edges <= p.mostWhole() && whole <= state+state/4+problem:
 		state = whole
 	}
 	if g.Reading[routine.Decoder] > 0 { // whose room the scan would take for edges, likewise

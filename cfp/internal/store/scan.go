@@ -87,6 +87,12 @@ func (b *Base) scan(ctx context.Context, options Options) error {
 			b.adoptAll(lists, held)
 			return nil
 		}
+		if light.finish() == nil && plan.allowsLightest() && m.PassesLeft() > 1 {
+			// The source had their room, as a decoder with a large window does. One pass is better than the phase schedule.
+			b.lease, b.listsRenumbered = m.Lease(routine.Sketch), true // a lease remembers its refusal
+			light = b.newLightEdges()
+			mem.Check(cmp.Or(hook.Of(m).NumberByName(), m.Apply(ctx, 0, light)))
+		}
 		return b.adoptLightest(light, plan)
 	})
 }
