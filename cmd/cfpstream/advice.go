@@ -17,7 +17,7 @@ func (j *solveJob) caveats(r *cfp.Result) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("--gap %s was not reached: %s", j.gap, j.obstacle(r)))
 	}
 	if built := j.built.Edges; len(built) > 0 && len(r.Forest) > 0 && len(r.Reused) == 0 {
-		warnings = append(warnings, fmt.Sprintf("no edge of --existing %s is of use; its first was read as %q to %q", j.existing, built[0].U, built[0].V))
+		warnings = append(warnings, fmt.Sprintf("no edge of --existing is of use; the first was read as %q to %q", built[0].U, built[0].V))
 	}
 	if r.Schedule != j.tuning.Schedule {
 		warnings = append(warnings, "the sketch was too small, so the run changed to the phase schedule; more --memory or --sketch saves passes")

@@ -94,7 +94,7 @@ func TestTheExamplesPrintWhatTheDocsShow(t *testing.T) {
 	for _, page := range append(pages, filepath.Join(root, "README.md")) {
 		for _, block := range regexp.MustCompile("(?s)```console(\n.*?\n)```").FindAllStringSubmatch(read(t, page), -1) {
 			for _, example := range strings.Split(strings.TrimSuffix(block[1], "\n"), "\n$ ")[1:] {
-				line, want, _ := strings.Cut(example+"\n", "\n")
+				line, want, _ := strings.Cut(strings.ReplaceAll(example, "\\\n", "")+"\n", "\n")
 				if strings.HasPrefix(line, "go test") {
 					continue
 				}

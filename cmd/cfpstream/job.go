@@ -63,7 +63,7 @@ func (j *job) start(a *app, paths []string, more ...string) (err error) {
 	if j.input, j.edgePaths, err = j.open(&j.command, paths); err != nil || a.ranks.group.Follows() {
 		return err
 	}
-	j.inputs = slices.Concat(j.edgePaths, j.paths(), given(j.existing), given(more...))
+	j.inputs = slices.Concat(j.edgePaths, j.paths(), j.existing, given(more...))
 	return cmp.Or(checkInputs(j.inputs), checkOutside(j.edgePaths, j.inputs[len(j.edgePaths):]))
 }
 
@@ -74,10 +74,12 @@ func (j *job) options(ctx context.Context, a *app, tuning cfp.Options) (o cfp.Op
 		if j.problem, err = j.load(ctx, j.input, j.memory.lease); err != nil {
 			return o, err
 		}
-		if j.existing != "" {
-			if j.built, err = formats.ReadExisting(ctx, j.existing, j.memory.lease); err != nil {
+		for _, path := range j.existing {
+			more, err := formats.ReadExisting(ctx, path, j.memory.lease)
+			if err != nil {
 				return o, err
 			}
+			j.built.Edges, j.built.Opened = append(j.built.Edges, more.Edges...), append(j.built.Opened, more.Opened...)
 		}
 	}
 	j.rankInfo, err = a.ranks.compare(rankInfo{OneCore: a.ranks.group != nil && j.threads != 1 && isBoundToOneCore(os.DirFS("/")), SpoolsInRAM: j.spoolDir != "" && isInRAM(j.spoolDir)})

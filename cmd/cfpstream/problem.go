@@ -18,7 +18,7 @@ type problemFlags struct {
 	terminals, pairs, groups, sources, targets, clients, facilities string
 	named                                                           []string // terminals on the command line
 	spanning, skipUnknown, allowDisconnected                        bool
-	existing                                                        string
+	existing                                                        []string
 	prizeFlags
 
 	lists []*formats.List // once loaded, in the order of paths
@@ -37,7 +37,7 @@ func (f *problemFlags) register(c *command) {
 	g.BoolVar(&f.spanning, "spanning", false, "the exact minimum spanning forest, in one pass")
 	g.BoolVar(&f.skipUnknown, "skip-unknown", false, "leave out listed nodes that the graph lacks")
 	g.BoolVar(&f.allowDisconnected, "allow-disconnected", false, "connect what the graph can connect, and name what it cannot")
-	g.StringVar(&f.existing, "existing", "", "the edges in `FILE` are built, and cost 0: an earlier forest, or lines \"u v\"")
+	g.StringArrayVar(&f.existing, "existing", nil, "the edges in `FILE` are built, and cost 0: an earlier forest, or lines \"u v\"; may be repeated")
 	f.prizeFlags.register(c)
 }
 

@@ -57,5 +57,14 @@ func strayFacts(strays []cfp.Stray) []page.Fact {
 		return nil
 	}
 	nodes, leftOut := countStrays(strays)
-	return []page.Fact{{Name: "strays", Text: fmt.Sprintf("%s cut off: %d left out, %d connected among themselves", units.Count(nodes, "listed node"), leftOut, nodes-leftOut)}}
+	text := units.Count(nodes, "listed node") + " cut off"
+	switch leftOut {
+	case nodes:
+		text += ", and left out"
+	case 0:
+		text += ", and connected among themselves"
+	default:
+		text += fmt.Sprintf(": %d left out, %d connected among themselves", leftOut, nodes-leftOut)
+	}
+	return []page.Fact{{Name: "strays", Text: text}}
 }

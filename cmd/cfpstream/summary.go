@@ -29,7 +29,7 @@ func (j *solveJob) summary(r *cfp.Result) []page.Fact {
 			units.Count(r.Nodes, "node"), units.Count(ledger.Edges, "edge"), units.Count(r.Terminals, "terminal"))},
 		page.Fact{Name: "forest", Text: j.describeForest(r)},
 		page.Fact{Name: "trees", Text: humanize.Comma(int64(r.Trees))})
-	if j.existing != "" {
+	if j.existing != nil {
 		facts = append(facts, page.Fact{Name: "existing", Text: j.describeReuse(r)})
 	}
 	facts = append(facts, strayFacts(r.Strays)...)
@@ -94,7 +94,7 @@ func (j *solveJob) describeForest(r *cfp.Result) string {
 }
 
 func (j *solveJob) describeReuse(r *cfp.Result) string {
-	text := fmt.Sprintf("%s, and %s reused of %s that are built", units.Count(len(r.Forest)-len(r.Reused), "new edge"),
+	text := fmt.Sprintf("%s, and %s reused of the %s that --existing lists", units.Count(len(r.Forest)-len(r.Reused), "new edge"),
 		humanize.Comma(int64(len(r.Reused))), humanize.Comma(int64(len(j.built.Edges))))
 	if reopened := j.countReopened(r); reopened > 0 {
 		text += "; " + units.Count(reopened, "opening") + " reused"
