@@ -18,7 +18,7 @@ type census struct {
 	largest  key
 }
 
-// mostCounted is a few seconds' worth of edges. It ends the wait for a source that has no end.
+// mostCounted edges end the wait for a source that has no end. Those with long names count as several.
 const mostCounted = 1 << 28
 
 // CountAfter makes the sink turn to counting at the first loss for which isShortage is true. Its
@@ -46,7 +46,7 @@ func (s *Sink) count(edges []IntEdge, longText int) error {
 		c.note(key(e.V))
 	}
 	c.edges, c.longText = c.edges+int64(len(edges)), c.longText+int64(longText)
-	if c.edges > mostCounted {
+	if c.edges+c.longText/64 > mostCounted {
 		return s.firstLoss()
 	}
 	return s.ctx.Err()

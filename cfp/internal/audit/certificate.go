@@ -38,15 +38,18 @@ const (
 	stepValue    = 'V'
 )
 
-// bytesPerStep is about what a step takes, with the node that it names.
-const bytesPerStep = 100
+// After a refusal of memory the steps are only counted, so that the error can name an amount.
+const (
+	bytesPerStep = 100 // with the node that it names
+	mostCounted  = 64  // times those that have fitted, as there may be no end to them
+)
 
 // readCertificate reads moats or potentials, whichever the first step belongs to.
 func (c *Case) readCertificate(ctx context.Context) (err error) {
 	ofMoats := &proof{moats: NewMoats(c.lease), virtual: graph.None, names: c.names, lease: c.lease}
 	var ofPotentials *listing
 	var refusal *passes.MemoryError
-	take, number := ofMoats.take, 0
+	take, number, last := ofMoats.take, 0, 0
 	for step, err := range c.claim.Certificate {
 		if number++; number%4096 == 0 {
 			err = cmp.Or(err, ctx.Err())
@@ -61,11 +64,13 @@ func (c *Case) readCertificate(ctx context.Context) (err error) {
 		if err == nil && refusal == nil {
 			// The steps are the caller's code, through which nothing may unwind.
 			if err = mem.Guard(func() error { return take(step, number) }); err != nil && errors.As(err, &refusal) {
-				continue // to count the rest
+				err, last = nil, mostCounted*number
 			}
 		}
 		if err != nil {
 			return err
+		} else if number == last {
+			break
 		}
 	}
 	if refusal != nil {
