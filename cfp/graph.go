@@ -51,7 +51,7 @@ func scan(ctx context.Context, source stream.Source, options Options, only *Prob
 	}
 	if err != nil {
 		estimate := options.estimateFor(ctx, *cmp.Or(only, new(Problem)), m.Names())
-		return nil, errors.Join(explainShortage(err, m, estimate), m.Close())
+		return nil, errors.Join(options.explainShortage(err, m, estimate), m.Close())
 	}
 	return &Graph{options: options, manager: m, scanned: m.Ledger(), turn: make(chan struct{}, 1), base: base}, nil
 }
@@ -90,7 +90,7 @@ func (g *Graph) solve(ctx context.Context, problem Problem, options Options) (*R
 		return nil, err
 	}
 	result, err := solve(ctx, g.manager, g.base, problem, options)
-	return result, explainShortage(err, g.manager, options.estimateFor(ctx, problem, g.manager.Names()))
+	return result, options.explainShortage(err, g.manager, options.estimateFor(ctx, problem, g.manager.Names()))
 }
 
 // Close frees the graph's memory and its spool, once a call of Solve that is under

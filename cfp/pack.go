@@ -31,5 +31,5 @@ func WritePack(ctx context.Context, w io.Writer, source stream.Source, options O
 	if err == nil {
 		err = out.Close()
 	}
-	return m.Names().Len(), m.Ledger(), errors.Join(explainShortage(err, m, options.store(ctx).Packing), m.Close())
+	return m.Names().Len(), m.Ledger(), errors.Join(options.explainShortage(err, m, options.store(ctx).Packing), m.Close())
 }

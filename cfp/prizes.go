@@ -36,6 +36,9 @@ func PrizeCollectingTree(prizes []Prize, terminals ...string) Problem {
 		r, err := asForest(b)
 		if err == nil && len(b.strays) > 0 { // even one that is alone may have prizes around it
 			r = b.rooted(r)
+			for i := range b.strays {
+				b.strays[i].leftOut = false
+			}
 		}
 		return r, err
 	}
@@ -79,7 +82,7 @@ func isAmount(x float64) bool { return x >= 0 && !math.IsInf(x, 1) }
 
 // withPrizes adds prizes to a problem of one tree, and lets finish amend the result.
 func withPrizes(kind string, prizes []Prize, required Problem, finish func(*requirement)) Problem {
-	return Problem{kind: kind, names: len(prizes) + required.names, bind: func(b *binder) (*requirement, error) {
+	return Problem{kind: kind, hasPrizes: true, names: len(prizes) + required.names, bind: func(b *binder) (*requirement, error) {
 		// Either list may be the one that is meant for another graph, which bind then reports.
 		r, err := required.bind(b)
 		if err != nil || b.found == 0 && len(b.unknown) > 0 {

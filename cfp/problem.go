@@ -16,11 +16,12 @@ import (
 // A Problem says what must be connected, in terms of node names. Its
 // constructors keep their arguments, which must not change while it is in use.
 type Problem struct {
-	kind     string
-	form     demand.Form // empty if only the stream model solves it
-	names    int         // listed, repeats included
-	bind     func(*binder) (*requirement, error)
-	deferred func(has func(name string) bool) (Problem, error)
+	kind      string
+	form      demand.Form // empty if only the stream model solves it
+	names     int         // listed, repeats included
+	hasPrizes bool
+	bind      func(*binder) (*requirement, error)
+	deferred  func(has func(name string) bool) (Problem, error)
 }
 
 const (
@@ -77,7 +78,10 @@ func PointToPoint(sources, targets []string) Problem {
 			return nil, stream.InputErrorf("there are %d sources and %d targets, not counting repeats, but they must be equally many", len(from), len(to))
 		}
 		if b.components != nil {
-			from, to = b.matchable(from, to)
+			var err error
+			if from, to, err = b.matchable(from, to); err != nil {
+				return nil, err
+			}
 		}
 		charged := make([]demand.Charged, 0, 2*len(from))
 		for i := range from {

@@ -2,7 +2,6 @@ package cfp
 
 import (
 	"iter"
-	"slices"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -75,7 +74,7 @@ func (r *Result) setForest(edges []stream.Edge, of *requirement, names *stream.N
 	mem.Check(lease.Reserve(bytesPerNamedEdge * int64(len(edges))))
 	virtual := uint32(r.Nodes)
 	if of.exact.Rooted {
-		edges = slices.DeleteFunc(edges, func(e stream.Edge) bool { return max(e.U, e.V) == virtual })
+		edges = withoutRoots(edges, virtual, of.exact.Collecting != nil)
 	}
 	for i, e := range edges {
 		switch {

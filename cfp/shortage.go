@@ -3,7 +3,6 @@ package cfp
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp/internal/spanning"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
@@ -15,7 +14,7 @@ import (
 
 // explainShortage completes a [*passes.MemoryError] with the ledger, and with an estimate for
 // the whole job if there is one. Otherwise it tells only of the request that was refused.
-func explainShortage(err error, m *passes.Manager, estimate func(store.Graph) map[string]int64) error {
+func (o Options) explainShortage(err error, m *passes.Manager, estimate func(store.Graph) map[string]int64) error {
 	tight, ok := errors.AsType[*passes.MemoryError](err)
 	if !ok {
 		return err
@@ -24,14 +23,14 @@ func explainShortage(err error, m *passes.Manager, estimate func(store.Graph) ma
 		tight.Shortage = new(passes.Shortage)
 	}
 	tight.Shortage.Ledger = m.Ledger()
-	var g store.Graph
-	var whole bool
-	if g.Nodes, g.Edges, g.NameBytes, g.Reading, whole = hook.Of(m).Size(); !whole {
+	g := store.Graph(hook.Of(m).Size())
+	if g.Nodes == 0 {
 		return err
 	}
 	bytes := estimate(g)
 	if needed := store.LimitFor(bytes); needed > tight.Limit {
-		tight.Needed, tight.AtLeast, tight.Shortage.Nodes, tight.Shortage.Bytes = needed, false, g.Nodes, bytes
+		tight.Needed, tight.Shortage.Nodes, tight.Shortage.Bytes = needed, g.Nodes, bytes
+		tight.AtLeast = o.Model == ModelCongest // whose messages no estimate covers
 	}
 	return err
 }
@@ -40,11 +39,16 @@ func explainShortage(err error, m *passes.Manager, estimate func(store.Graph) ma
 func (o Options) estimateFor(ctx context.Context, problem Problem, names *stream.Names) func(store.Graph) map[string]int64 {
 	return func(g store.Graph) map[string]int64 {
 		problem, _ := problem.settle((&binder{names: names}).has) // if that fails, it lists no names
-		if problem.kind == spanningKind && o.Model == ModelStream {
-			return g.OnePass(routine.MST, spanning.BytesPerNode)
-		} else if problem.kind == spanningKind {
+		if problem.kind == spanningKind {
 			problem.names = g.Nodes
 		}
-		return o.store(ctx).Solving(g, problem.names, strings.HasPrefix(problem.kind, "prize"))
+		bytes := o.store(ctx).Solving(g, problem.names, problem.hasPrizes)
+		if problem.kind == spanningKind && o.Model == ModelStream {
+			bytes = g.OnePass(routine.MST, spanning.BytesPerNode)
+		}
+		if o.ListNodes {
+			bytes[routine.Forest] = bytesPerListedNode * int64(problem.names)
+		}
+		return bytes
 	}
 }

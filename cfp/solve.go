@@ -42,7 +42,7 @@ func Solve(ctx context.Context, source stream.Source, problem Problem, options O
 		if _, err = hook.Of(m).OpenPack(ctx); err == nil {
 			result, err = span(ctx, m, nil, options)
 		}
-		return unlessFailed(result, explainShortage(err, m, options.estimateFor(ctx, problem, m.Names())), m.Close())
+		return unlessFailed(result, options.explainShortage(err, m, options.estimateFor(ctx, problem, m.Names())), m.Close())
 	}
 	g, err := scan(ctx, source, options, &problem)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/cfp/internal/audit"
 	"github.com/cfpstream/cfpstream/cfp/internal/reach"
 	"github.com/cfpstream/cfpstream/cfp/internal/store"
 	"github.com/cfpstream/cfpstream/internal/graph"
@@ -24,7 +25,8 @@ type Stray struct {
 	// listed nodes. It is empty for a client that can reach no facility, and for a source or
 	// target that can reach none of the other kind.
 	From string
-	// LeftOut is false if it has others of its group beside it, and is connected to those.
+	// LeftOut is false if it is in a tree all the same: with the others of its group in its
+	// component, or with prizes even alone.
 	LeftOut bool
 }
 
@@ -60,11 +62,8 @@ func withStrays(err error, problem Problem, names *stream.Names, parts graph.Set
 	lease := mem.NewLease(within.Reserve)
 	defer lease.Release()
 	if e, ok := errors.AsType[*InfeasibleError](err); ok {
-		_ = mem.Guard(func() error { // without the memory for them, the error is still true
-			r := mem.Must(bind(problem, names, parts, options, lease))
-			if r.exact.Rooted || r.exact.Check(parts, lease) == nil {
-				e.Strays = r.strays
-			}
+		_ = mem.Guard(func() error { // if the rest is infeasible too, or memory is short, it has none
+			e.Strays = mem.Must(bind(problem, names, parts, options, lease)).strays
 			return nil
 		})
 	}
@@ -134,18 +133,16 @@ func (b *binder) reaching(nodes, goals []uint32) []uint32 {
 	})
 }
 
-// matchable leaves out the sources that can reach no target, and the other way round, if equally
-// many then remain. A node that is both serves only itself.
-func (b *binder) matchable(sources, targets []uint32) (from, to []uint32) {
+// matchable leaves out the sources that can reach no target, and the other way round. It fails if
+// the rest cannot be matched. A node that is both serves only itself.
+func (b *binder) matchable(sources, targets []uint32) (from, to []uint32, err error) {
 	without := func(nodes, others []uint32) []uint32 {
 		return slices.DeleteFunc(slices.Clone(nodes), func(v uint32) bool { return isAmong(others, v) })
 	}
 	from, to = without(sources, targets), without(targets, sources)
 	both := without(sources, from)
-	if from, to = b.reaching(from, to), b.reaching(to, from); len(from) != len(to) {
-		return sources, targets
-	}
-	return distinct(append(from, both...)), distinct(append(to, both...))
+	from, to = distinct(append(b.reaching(from, to), both...)), distinct(append(b.reaching(to, from), both...))
+	return from, to, infeasible((&audit.Requirement{Sources: from, Targets: to}).Check(b.components, b.lease), b.names)
 }
 
 // rooted restates groups that lie in different components as one tree, through a virtual node
@@ -166,6 +163,24 @@ func (b *binder) rooted(groups *requirement) *requirement {
 	r := b.serve(groups.exact.Members, openings)
 	r.exact.Rooted = true
 	return r
+}
+
+// withoutRoots drops the openings of a rooted problem from its forest. With prizes, one whose tree
+// has no edge stays, to name that tree's node.
+func withoutRoots(forest []stream.Edge, virtual uint32, hasPrizes bool) []stream.Edge {
+	isAlone := map[uint32]bool{}
+	for _, e := range forest {
+		if max(e.U, e.V) == virtual {
+			isAlone[min(e.U, e.V)] = hasPrizes
+		}
+	}
+	for _, e := range forest {
+		if max(e.U, e.V) != virtual {
+			delete(isAlone, e.U)
+			delete(isAlone, e.V)
+		}
+	}
+	return slices.DeleteFunc(forest, func(e stream.Edge) bool { return max(e.U, e.V) == virtual && !isAlone[min(e.U, e.V)] })
 }
 
 // namedStrays returns the strays in the order of their names, without repeats.

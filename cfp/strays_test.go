@@ -89,9 +89,7 @@ func TestWhatCanBeConnectedIsConnectedAtTheOptimumsOrder(t *testing.T) {
 					case infeasible == nil || len(infeasible.Strays) == 0 || kind != "pairs" && kind != "groups" && !slices.Equal(infeasible.Strays, r.Strays):
 						t.Fatalf("%s: the strays are %v, but the error is %#v", mode, r.Strays, refusal)
 					}
-					if kind != "rooted" { // whose lone terminals are held without being listed
-						in.check(t, r)
-					}
+					in.check(t, r)
 					verdict, err := cfp.Verify(t.Context(), source, in.problem, claimOf(r), options)
 					if err != nil || !slices.Equal(verdict.Strays, r.Strays) || !atMost(verdict.LowerBound, optimum) || !atMost(r.Cost, verdict.Cost) ||
 						!atMost(r.LowerBound, optimum) || !atMost(optimum, r.Cost) || !r.Certified {
@@ -156,6 +154,18 @@ func TestOnlyWhatIsOutOfReachMayBeLeftOut(t *testing.T) {
 		}); len(r.Forest) != 4 || errors.Is(err, cfp.ErrRejected) != (name != "ppc") {
 			t.Errorf("%s: %v, with a bridge: %v", name, r.Forest, err)
 		}
+	}
+}
+
+func TestAnIslandWithoutATerminalGetsNoTreeForItsPrizes(t *testing.T) {
+	problem, options := cfp.PrizeCollectingTree([]cfp.Prize{{"x", 5}}, "a", "p"), cfp.Options{AllowDisconnected: true}
+	claim := claimOf(solve(t, archipelago, problem, options))
+	if !slices.Equal(claim.Opened, []cfp.Facility{{"a", 0}, {"p", 0}}) {
+		t.Errorf("opened are %v", claim.Opened)
+	}
+	claim.Opened = append(claim.Opened, cfp.Facility{Node: "x"})
+	if _, err := cfp.Verify(t.Context(), stream.Slice(archipelago), problem, claim, options); !errors.Is(err, cfp.ErrRejected) {
+		t.Error(err)
 	}
 }
 

@@ -48,6 +48,9 @@ func countTrees(n int, forest []stream.Edge, lease *mem.Lease) (trees int) {
 	return trees
 }
 
+// bytesPerListedNode covers a node of the list, with its name and the arrays that it is made from.
+const bytesPerListedNode = 96
+
 // listNodes lists those of a forest in which each opening is a loop, and then the clients that are alone.
 func listNodes(forest []stream.Edge, of *requirement, speller *speller) []ForestNode {
 	lease := mem.NewLease(speller.lease.Reserve)

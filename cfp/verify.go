@@ -61,7 +61,7 @@ func Verify(ctx context.Context, source stream.Source, problem Problem, claim Cl
 		verdict, err = verify(ctx, m, problem, claim, options)
 		return err
 	})
-	err = explainShortage(err, m, func(g store.Graph) map[string]int64 {
+	err = options.explainShortage(err, m, func(g store.Graph) map[string]int64 {
 		bytes := g.OnePass(routine.Verify, audit.BytesPerNode)
 		bytes[routine.Verify] += m.Ledger().PeakBytes // which has the claim
 		return bytes

@@ -43,13 +43,14 @@ func WriteNodes(w io.Writer, result *cfp.Result) error { return forest.WriteNode
 // tool's lines "u v" or "u v cost".
 // If lease is not nil, the forest's memory is reserved in it.
 func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Claim, error) {
-	claim, err := forest.Read(ctx, fileAt(path), true, lease)
+	claim, err := forest.Read(ctx, fileAt(path), lease)
 	return claim, public(err)
 }
 
-// ReadExisting reads what has been built, from a file that [ReadForest] would take. It ignores
-// costs, so a row may have anything beside its two ends.
-func ReadExisting(ctx context.Context, path string, lease *stream.Lease) (cfp.Existing, error) {
-	claim, err := forest.Read(ctx, fileAt(path), false, lease)
-	return cfp.Existing{Edges: claim.Forest, Opened: claim.Opened}, public(err)
+// ReadExisting reads what has been built: a forest in any [OutputFormat], or a table of edges. A table's
+// ends are the columns that the input's From and To name, if it has those. Its loops are ignored, and so
+// are all costs. The note says how the file was read. If lease is not nil, the memory is reserved in it.
+func (in *Input) ReadExisting(ctx context.Context, path string, lease *stream.Lease) (built cfp.Existing, note string, err error) {
+	built, note, err = forest.ReadBuilt(ctx, fileAt(path), in.options, lease)
+	return built, note, public(err)
 }

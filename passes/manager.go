@@ -95,7 +95,7 @@ type (
 //
 // Deprecated: plumbing for package cfp, which no program needs.
 func New(source stream.Source, config Config) *Manager {
-	m := &Manager{source: source, config: config, accounting: newAccounting(), size: graphSize{reading: map[string]int64{}}}
+	m := &Manager{source: source, config: config, accounting: newAccounting(), size: graphSize{Reading: map[string]int64{}}}
 	m.names, m.managerHook = stream.NewNames(m.lastingLease(routine.Names)), hook.New(internalManager{m})
 	return m
 }
@@ -224,7 +224,7 @@ func (m *Manager) pass(phase int, body func(read onRead) error) error {
 	m.mu.Lock()
 	record.Duration, record.Edges, record.Skipped, record.Traffic = m.now()-record.Start, m.progress.Edges, m.progress.Skipped, m.progress.Traffic
 	m.ledger.Passes = append(m.ledger.Passes, record)
-	if err == nil {
+	if err == nil && total == 0 {
 		m.ledger.Edges = record.Edges
 		m.noteSize(record.Edges)
 	}
@@ -263,7 +263,7 @@ func (m *Manager) read(ctx context.Context, fold stream.Fold, read onRead) error
 	err := sink.Finish()
 	if counts && isShortage(err) {
 		m.noteSize(m.progress.Edges)
-		m.size.nodes, m.size.nameBytes = sink.Size()
+		m.size.Nodes, m.size.NameBytes = sink.Size()
 	}
 	return cmp.Or(ctx.Err(), err)
 }

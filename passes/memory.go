@@ -23,9 +23,9 @@ type MemoryError struct {
 
 // A Shortage tells what a run needs its memory for.
 type Shortage struct {
-	// Bytes is by [Routine]: the parts of Needed, or with AtLeast what each held, or asked for in vain.
+	// Bytes is by [Routine]: the parts of Needed, or if Nodes is 0 what each held, or asked for in vain.
 	Bytes  map[string]int64
-	Nodes  int    // about how many the graph has; 0 with AtLeast
+	Nodes  int    // about how many the graph has, or 0 if the run could not tell
 	Ledger Ledger // up to the failure
 }
 
@@ -70,22 +70,18 @@ func isShortage(err error) bool { return errors.As(err, new(*MemoryError)) }
 
 // A graphSize is what the first pass has learnt, even if it ran out of memory.
 type graphSize struct {
-	nodes     int
-	edges     int64
-	nameBytes int64
-	reading   map[string]int64 // the source's peak, by routine
-	whole     bool             // the source has been read to its end
+	Nodes     int // 0 unless all have been met, or counted
+	Edges     int64
+	NameBytes int64
+	Reading   map[string]int64 // the most that the source has taken, by routine
 }
 
-// Size returns that of the graph, and what reading it has taken. Unless whole is set, it is of no use.
-func (m internalManager) Size() (nodes int, edges, nameBytes int64, reading map[string]int64, whole bool) {
-	s := m.size
-	return s.nodes, s.edges, s.nameBytes, s.reading, s.whole
-}
+// Size returns that of the graph.
+func (m internalManager) Size() graphSize { return m.size }
 
 // noteSize is called once all names are known.
 func (m *Manager) noteSize(edges int64) {
-	m.size.nodes, m.size.edges, m.size.nameBytes, m.size.whole = m.names.Len(), edges, m.names.Footprint(), true
+	m.size.Nodes, m.size.Edges, m.size.NameBytes = m.names.Len(), edges, m.names.Footprint()
 }
 
 // readingLease is a lease for the source, whose peak is noted apart from the routine's.
@@ -100,7 +96,7 @@ func (m *Manager) readingLease(routine string) *stream.Lease {
 			m.mu.Lock()
 			defer m.mu.Unlock()
 			held += bytes
-			m.size.reading[routine] = max(m.size.reading[routine], held)
+			m.size.Reading[routine] = max(m.size.Reading[routine], held)
 		}
 		return err
 	})

@@ -25,14 +25,15 @@ type job struct {
 	memoryFlag string
 	spoolDir   string // empty for a job that writes none
 
-	input     *formats.Input
-	edgePaths []string
-	inputs    []string // the paths of all files that are read
-	memory    *memory
-	problem   cfp.Problem
-	built     cfp.Existing
-	said      warnings
-	rankInfo  rankInfo // of all ranks
+	input      *formats.Input
+	edgePaths  []string
+	inputs     []string // the paths of all files that are read
+	memory     *memory
+	problem    cfp.Problem
+	built      cfp.Existing
+	builtNotes []string
+	said       warnings
+	rankInfo   rankInfo // of all ranks
 }
 
 func (j *job) registerEpsilon(g *pflag.FlagSet) {
@@ -64,6 +65,7 @@ func (j *job) start(a *app, paths []string, more ...string) (err error) {
 		return err
 	}
 	j.inputs = slices.Concat(j.edgePaths, j.paths(), j.existing, given(more...))
+	j.memory.expect(slices.Concat(j.paths(), j.existing)...)
 	return cmp.Or(checkInputs(j.inputs), checkOutside(j.edgePaths, j.inputs[len(j.edgePaths):]))
 }
 
@@ -75,11 +77,12 @@ func (j *job) options(ctx context.Context, a *app, tuning cfp.Options) (o cfp.Op
 			return o, err
 		}
 		for _, path := range j.existing {
-			more, err := formats.ReadExisting(ctx, path, j.memory.lease)
+			more, note, err := j.input.ReadExisting(ctx, path, j.memory.lease)
 			if err != nil {
 				return o, err
 			}
 			j.built.Edges, j.built.Opened = append(j.built.Edges, more.Edges...), append(j.built.Opened, more.Opened...)
+			j.builtNotes = append(j.builtNotes, note)
 		}
 	}
 	j.rankInfo, err = a.ranks.compare(rankInfo{OneCore: a.ranks.group != nil && j.threads != 1 && isBoundToOneCore(os.DirFS("/")), SpoolsInRAM: j.spoolDir != "" && isInRAM(j.spoolDir)})
@@ -115,4 +118,6 @@ func (j *job) explain(err error) error {
 	return withAdvice(j.memory.explain(j.explainStrays(j.locate(err, j.input, len(j.where) > 0))))
 }
 
-func (j *job) notes() []string { return append(j.input.Notes(), j.problemFlags.notes()...) }
+func (j *job) notes() []string {
+	return slices.Concat(j.input.Notes(), j.problemFlags.notes(), j.builtNotes)
+}

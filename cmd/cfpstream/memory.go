@@ -22,10 +22,11 @@ const (
 // memory divides a ceiling on the resident set between the runtime, the files
 // that the command loads, and the library.
 type memory struct {
-	ceiling int64
-	origin  string        // of that, unless it is --memory
-	loaded  int64         // bytes in lease
-	lease   *stream.Lease // for those files; used by one goroutine
+	ceiling  int64
+	origin   string        // of that, unless it is --memory
+	loaded   int64         // bytes in lease
+	expected int64         // bytes that it will hold, by the sizes of the files
+	lease    *stream.Lease // for those files; used by one goroutine
 }
 
 // newMemory takes the bytes of the leases that will lie outside the heap.
@@ -45,7 +46,7 @@ func newMemory(flag string, foreign int64, warn func(string)) (*memory, error) {
 
 	m.lease = stream.NewLease(func(bytes int64) error {
 		if bytes >= m.remaining() {
-			return &passes.MemoryError{Limit: m.remaining(), Needed: bytes, AtLeast: true}
+			return &passes.MemoryError{Limit: m.remaining(), Needed: max(m.loaded+bytes, m.expected), AtLeast: true}
 		}
 		m.loaded += bytes
 		return nil
@@ -55,6 +56,16 @@ func newMemory(flag string, foreign int64, warn func(string)) (*memory, error) {
 	debug.SetGCPercent(8)
 	debug.SetMemoryLimit(max(m.ceiling-programBytes-foreign, runtimeBytes))
 	return m, nil
+}
+
+// expect notes files that will be loaded, so that a refusal can name an amount for all of them.
+func (m *memory) expect(paths ...string) {
+	const perByte = 8 // for the text, and the rows that are made of it
+	for _, path := range paths {
+		if info, err := os.Stat(path); err == nil {
+			m.expected += perByte * info.Size()
+		}
+	}
 }
 
 // remaining returns what the library may lease.

@@ -73,7 +73,7 @@ func (f *problemFlags) stateWithPrizes(input *formats.Input, has func(string) bo
 		required = append(required, listed...)
 	}
 	if required = append(required, f.named...); f.root != "" {
-		if required = append(required, f.root); !has(f.root) {
+		if required = append([]string{f.root}, required...); !has(f.root) { // first, so that its component wins a tie
 			err = cmp.Or(err, stream.InputErrorf("--root %q is not in the graph", f.root))
 		}
 	}

@@ -22,7 +22,15 @@ func (m *memory) explain(err error) error {
 	if !ok {
 		return err
 	}
-	needed := (tight.Needed + m.loaded + programBytes + runtimeBytes) * 32 / 31
+	parts := map[string]int64{"the program itself": programBytes + runtimeBytes, listsHolder: tight.Needed}
+	needed := tight.Needed + programBytes + runtimeBytes
+	if tight.Shortage != nil { // else it is the lists' own
+		needed, parts[listsHolder] = needed+m.loaded, m.loaded
+		for name, held := range tight.Shortage.Bytes {
+			parts[cmp.Or(holders[name], "the routine "+name)] = held
+		}
+	}
+	needed = max(needed*32/31, m.ceiling)
 	whole, enough := &passes.MemoryError{Limit: m.ceiling, Needed: needed, AtLeast: tight.AtLeast}, needed+needed/20
 	if tight.AtLeast { // a little more would only be refused a little later
 		enough = 2 * needed
@@ -31,7 +39,7 @@ func (m *memory) explain(err error) error {
 	if m.origin != "" {
 		advice = fmt.Sprintf("that is %s, which --memory overrides: try --memory %s", m.origin, spellCeiling(enough))
 	}
-	return fmt.Errorf("%w; %s. %s", whole, advice, m.describeHolders(tight))
+	return fmt.Errorf("%w; %s. %s", whole, advice, describeHolders(tight, parts))
 }
 
 // spellCeiling rounds up to a size that --memory takes.
@@ -53,18 +61,12 @@ var holders = map[string]string{
 	routine.Verify:  "checking the forest",
 }
 
-func (m *memory) describeHolders(tight *passes.MemoryError) string {
-	const lists = "the lists that flags name"
-	text, bytes := "Of that, ", map[string]int64{"the program itself": programBytes + runtimeBytes, lists: m.loaded}
-	if s := tight.Shortage; s == nil {
-		bytes[lists] += tight.Needed
-	} else {
-		for name, held := range s.Bytes {
-			bytes[cmp.Or(holders[name], "the routine "+name)] = held
-		}
-		if s.Nodes > 0 {
-			text = fmt.Sprintf("With about %s nodes, ", humanize.Comma(roughly(s.Nodes)))
-		}
+const listsHolder = "the lists of nodes and edges that flags name"
+
+func describeHolders(tight *passes.MemoryError, bytes map[string]int64) string {
+	text := "Of that, "
+	if s := tight.Shortage; s != nil && s.Nodes > 0 {
+		text = fmt.Sprintf("With about %s nodes, ", humanize.Comma(roughly(s.Nodes)))
 	}
 	var parts []string
 	for _, holder := range slices.SortedFunc(maps.Keys(bytes), func(a, b string) int { return cmp.Or(cmp.Compare(bytes[b], bytes[a]), cmp.Compare(a, b)) }) {

@@ -9,11 +9,14 @@ import (
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/page"
 	"github.com/cfpstream/cfpstream/cmd/cfpstream/internal/units"
+	"github.com/cfpstream/cfpstream/passes"
 )
 
 // explainStrays adds to an infeasible problem all the nodes that make it so, and the way out.
 func (f *problemFlags) explainStrays(err error) error {
 	switch e, ok := errors.AsType[*cfp.InfeasibleError](err); {
+	case errors.Is(err, passes.ErrPassLimit) && f.allowDisconnected:
+		return fmt.Errorf("%w, and --allow-disconnected takes one of its own", err)
 	case !ok:
 	case e.Strays != nil:
 		return fmt.Errorf("%w; %s; --allow-disconnected connects what can be connected", err, describeStrays(e.Strays, "and more"))
@@ -62,9 +65,9 @@ func strayFacts(strays []cfp.Stray) []page.Fact {
 	case nodes:
 		text += ", and left out"
 	case 0:
-		text += ", and connected among themselves"
+		text += ", and given trees of their own"
 	default:
-		text += fmt.Sprintf(": %d left out, %d connected among themselves", leftOut, nodes-leftOut)
+		text += fmt.Sprintf(": %d left out, %d given trees of their own", leftOut, nodes-leftOut)
 	}
 	return []page.Fact{{Name: "strays", Text: text}}
 }

@@ -94,8 +94,7 @@ func (j *solveJob) describeForest(r *cfp.Result) string {
 }
 
 func (j *solveJob) describeReuse(r *cfp.Result) string {
-	text := fmt.Sprintf("%s, and %s reused of the %s that --existing lists", units.Count(len(r.Forest)-len(r.Reused), "new edge"),
-		humanize.Comma(int64(len(r.Reused))), humanize.Comma(int64(len(j.built.Edges))))
+	text := fmt.Sprintf("%s, and %s reused", units.Count(len(r.Forest)-len(r.Reused), "new edge"), humanize.Comma(int64(len(r.Reused))))
 	if reopened := j.countReopened(r); reopened > 0 {
 		text += "; " + units.Count(reopened, "opening") + " reused"
 	}

@@ -61,6 +61,7 @@ func (a *app) verify(ctx context.Context, args []string) error {
 }
 
 func (j *verifyJob) run(ctx context.Context, a *app) error {
+	j.memory.expect(j.forest)
 	claim, err := formats.ReadForest(ctx, j.forest, j.memory.lease)
 	if err != nil {
 		return err

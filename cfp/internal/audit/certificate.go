@@ -41,7 +41,7 @@ const (
 // After a refusal of memory the steps are only counted, so that the error can name an amount.
 const (
 	bytesPerStep = 100 // with the node that it names
-	mostCounted  = 64  // times those that have fitted, as there may be no end to them
+	countsOnFor  = 64  // times those that have fitted, as there may be no end to them
 )
 
 // readCertificate reads moats or potentials, whichever the first step belongs to.
@@ -64,7 +64,7 @@ func (c *Case) readCertificate(ctx context.Context) (err error) {
 		if err == nil && refusal == nil {
 			// The steps are the caller's code, through which nothing may unwind.
 			if err = mem.Guard(func() error { return take(step, number) }); err != nil && errors.As(err, &refusal) {
-				err, last = nil, mostCounted*number
+				err, last = nil, countsOnFor*number
 			}
 		}
 		if err != nil {

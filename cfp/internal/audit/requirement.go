@@ -152,16 +152,23 @@ func (r *Requirement) checkGroups(parts graph.Sets) error {
 
 func (r *Requirement) checkBalance(parts graph.Sets) error {
 	surplus := map[uint32]int{}
-	for i := range r.Sources {
-		surplus[parts.Find(r.Sources[i])]++
-		surplus[parts.Find(r.Targets[i])]--
-	}
 	for _, v := range r.Sources {
-		if more := surplus[parts.Find(v)]; more > 0 {
+		surplus[parts.Find(v)]++
+	}
+	for _, v := range r.Targets {
+		surplus[parts.Find(v)]--
+	}
+	// Where the two lists are equally long, some component has too many sources.
+	listed, sign := r.Sources, 1
+	if len(r.Targets) > len(r.Sources) {
+		listed, sign = r.Targets, -1
+	}
+	for _, v := range listed {
+		if more := surplus[parts.Find(v)]; sign*more > 0 {
 			from, to := beside(v, r.Sources, parts), beside(v, r.Targets, parts)
 			return &UnmetError{
 				Nodes: slices.Concat(from, to), Surplus: more,
-				Format: fmt.Sprintf("the component of %%s cannot balance: it has a surplus of %d (sources: %d, targets: %d)", more, len(from), len(to)),
+				Format: fmt.Sprintf("the component of %%s cannot balance: it has a surplus of %d (sources: %d, targets: %d)", sign*more, len(from), len(to)),
 			}
 		}
 	}

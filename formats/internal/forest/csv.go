@@ -2,12 +2,14 @@ package forest
 
 import (
 	"bufio"
+	"cmp"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
@@ -24,7 +26,7 @@ func (w writer) csv() {
 
 // WriteNodes writes the table of a forest's nodes.
 func WriteNodes(to io.Writer, result *cfp.Result) error {
-	w, hasFacilities := writer{Writer: bufio.NewWriterSize(to, 64<<10)}, strings.HasSuffix(result.Problem, "-placement")
+	w, hasFacilities := writer{Writer: bufio.NewWriterSize(to, 64<<10)}, result.Problem == "facility-placement" || result.Problem == "prize-collecting-placement"
 	row := func(node, tree, role, facility string) {
 		if w.put(node, ",", tree, ",", role); hasFacilities {
 			w.put(",", facility)
@@ -63,16 +65,23 @@ func (r *reader) readTable() error {
 	if own {
 		r.Delimiter = ','
 	}
-	s, err := r.EdgeSheet()
+	s, err := r.EdgeSheet(*cmp.Or(r.built, new(shard.Options)))
 	if err != nil {
 		return err
 	}
 	if s.Heading.Fields != nil {
 		own = slices.Equal(s.Heading.Fields, strings.Split(csvHeader, ","))
 	}
+	if r.built != nil && !own {
+		if r.how, err = s.SettleEnds(*r.built); err != nil {
+			return err
+		}
+	}
 	return s.EachEdge(func(line int64, u, v, cost string) error {
 		if own {
 			u, v = strings.TrimPrefix(u, "'"), strings.TrimPrefix(v, "'")
+		} else if u == v && r.built != nil {
+			return nil // in a table of streets, a loop is no opening
 		}
 		if strings.HasPrefix(cost, "{") {
 			cost, _ = table.Attribute(cost, "weight")

@@ -2,45 +2,67 @@ package forest
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/dustin/go-humanize/english"
+
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/list"
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
 
 // Read reads a forest in any of the formats. If lease is not nil, its memory is
 // reserved in it.
-func Read(ctx context.Context, source file.File, withCosts bool, lease *stream.Lease) (cfp.Claim, error) {
+func Read(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim, error) {
+	r := new(reader)
+	err := r.read(ctx, source, lease)
+	return r.claim, err
+}
+
+// ReadBuilt is Read for what has been built, beside an input with these options. It also says what it has read.
+func ReadBuilt(ctx context.Context, source file.File, input shard.Options, lease *stream.Lease) (built cfp.Existing, note string, err error) {
+	r := &reader{built: &shard.Options{From: input.From, To: input.To}}
+	if err := r.read(ctx, source, lease); err != nil {
+		return built, "", err
+	}
+	note = fmt.Sprintf("%s: %s: %s", r.Name, r.how, english.Plural(len(r.claim.Forest), "built edge", ""))
+	if len(r.claim.Opened) > 0 {
+		note += " and " + english.Plural(len(r.claim.Opened), "opening", "")
+	}
+	return cfp.Existing{Edges: r.claim.Forest, Opened: r.claim.Opened}, note, nil
+}
+
+func (r *reader) read(ctx context.Context, source file.File, lease *stream.Lease) (err error) {
 	// A forest's first name may start like any other kind of file.
 	source.Accept = func(t *text.Reader) bool {
 		return t.BufferedLines() != "" && isOwnTSV(t.BufferedLines()) || isOwnGraphML(t.Buffered())
 	}
-	l, err := list.Load(ctx, source, lease)
-	if err != nil {
-		return cfp.Claim{}, err
+	if r.List, err = list.Load(ctx, source, lease); err != nil {
+		return err
 	}
-	at := slices.IndexFunc(formats, func(f format) bool { return f.recognise != nil && f.recognise(l.Text) })
-	r := &reader{List: l, withCosts: withCosts}
-	err = formats[max(at, 0)].read(r)
-	return r.claim, err
+	f := formats[max(0, slices.IndexFunc(formats, func(f format) bool { return f.recognise != nil && f.recognise(r.Text) }))]
+	r.how = "a forest as " + f.name
+	return f.read(r)
 }
 
 // A reader is what a format reads with: the file's text, and the claim so far.
 type reader struct {
 	*list.List
-	withCosts bool
-	claim     cfp.Claim
+	built *shard.Options // the input's, if the edges are built ones, whose costs do not matter
+	how   string         // it has been read
+	claim cfp.Claim
 }
 
 // add takes an edge whose cost is empty if it is not stated.
 func (r *reader) add(line int64, u, v, cost string) error {
 	value := math.NaN()
-	if cost != "" && r.withCosts {
+	if cost != "" && r.built == nil {
 		var err error
 		if value, err = text.ParseFloat(cost); err != nil {
 			return r.ErrorAt(line, "cost %s %v", text.Quote(cost), err)
