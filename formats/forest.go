@@ -47,9 +47,9 @@ func ReadForest(ctx context.Context, path string, lease *stream.Lease) (cfp.Clai
 	return claim, public(err)
 }
 
-// ReadExisting reads what has been built: a forest in any [OutputFormat], or a table of edges. A table's
-// ends are the columns that the input's From and To name, if it has those. Its loops are ignored, and so
-// are all costs. The note says how the file was read. If lease is not nil, the memory is reserved in it.
+// ReadExisting reads what has been built: a forest in any [OutputFormat], lines "u v", or rows in the
+// layout of the input. It fails if that leaves a doubt. Costs are ignored, and so are loops except in a
+// forest. The note says how the file was read. If lease is not nil, the memory is reserved in it.
 func (in *Input) ReadExisting(ctx context.Context, path string, lease *stream.Lease) (built cfp.Existing, note string, err error) {
 	built, note, err = forest.ReadBuilt(ctx, fileAt(path), in.options, lease)
 	return built, note, public(err)

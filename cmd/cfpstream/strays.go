@@ -65,9 +65,9 @@ func strayFacts(strays []cfp.Stray) []page.Fact {
 	case nodes:
 		text += ", and left out"
 	case 0:
-		text += ", and given trees of their own"
+		text += ", each in a tree of its own component"
 	default:
-		text += fmt.Sprintf(": %d left out, %d given trees of their own", leftOut, nodes-leftOut)
+		text += fmt.Sprintf(": %d left out, %d in a tree of their own component", leftOut, nodes-leftOut)
 	}
 	return []page.Fact{{Name: "strays", Text: text}}
 }

@@ -159,16 +159,16 @@ func (r *Requirement) checkBalance(parts graph.Sets) error {
 		surplus[parts.Find(v)]--
 	}
 	// Where the two lists are equally long, some component has too many sources.
-	listed, sign := r.Sources, 1
+	listed, sign, fault := r.Sources, 1, "surplus"
 	if len(r.Targets) > len(r.Sources) {
-		listed, sign = r.Targets, -1
+		listed, sign, fault = r.Targets, -1, "shortfall"
 	}
 	for _, v := range listed {
 		if more := surplus[parts.Find(v)]; sign*more > 0 {
 			from, to := beside(v, r.Sources, parts), beside(v, r.Targets, parts)
 			return &UnmetError{
 				Nodes: slices.Concat(from, to), Surplus: more,
-				Format: fmt.Sprintf("the component of %%s cannot balance: it has a surplus of %d (sources: %d, targets: %d)", sign*more, len(from), len(to)),
+				Format: fmt.Sprintf("the component of %%s cannot balance: it has a %s of %d (sources: %d, targets: %d)", fault, sign*more, len(from), len(to)),
 			}
 		}
 	}

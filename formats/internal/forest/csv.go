@@ -2,14 +2,12 @@ package forest
 
 import (
 	"bufio"
-	"cmp"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/cfp"
-	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
@@ -65,22 +63,23 @@ func (r *reader) readTable() error {
 	if own {
 		r.Delimiter = ','
 	}
-	s, err := r.EdgeSheet(*cmp.Or(r.built, new(shard.Options)))
+	s, err := r.EdgeSheet()
 	if err != nil {
 		return err
 	}
 	if s.Heading.Fields != nil {
 		own = slices.Equal(s.Heading.Fields, strings.Split(csvHeader, ","))
 	}
-	if r.built != nil && !own {
-		if r.how, err = s.SettleEnds(*r.built); err != nil {
+	if r.isOwn, r.isLabelled = own, own; r.isBuilt && !own {
+		r.how = "a table of edges"
+		if err := s.CheckEnds(); err != nil {
 			return err
 		}
 	}
 	return s.EachEdge(func(line int64, u, v, cost string) error {
 		if own {
 			u, v = strings.TrimPrefix(u, "'"), strings.TrimPrefix(v, "'")
-		} else if u == v && r.built != nil {
+		} else if u == v && r.isBuilt {
 			return nil // in a table of streets, a loop is no opening
 		}
 		if strings.HasPrefix(cost, "{") {

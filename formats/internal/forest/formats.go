@@ -12,6 +12,7 @@ type format struct {
 	write       func(writer)
 	reserved    string // characters that it cannot hold in a name
 	needsPoints bool
+	likeRows    bool // nothing tells it from some rows of an input
 
 	// recognise reports whether a whole file is in this format. It and read are nil
 	// if another format's cover this one.
@@ -23,8 +24,8 @@ type format struct {
 // recognises is taken to be in the first.
 var formats = []format{
 	{name: "csv", write: writer.csv, read: (*reader).readTable},
-	{name: "tsv", write: writer.tsv, reserved: "\t\r\n", recognise: isOwnTSV, read: byLine((*reader).tsvLine)},
-	{name: "jsonl", write: writer.jsonLines, recognise: isJSONLines, read: byLine((*reader).jsonLine)},
+	{name: "tsv", write: writer.tsv, reserved: "\t\r\n", likeRows: true, recognise: isOwnTSV, read: byLine((*reader).tsvLine)},
+	{name: "jsonl", write: writer.jsonLines, likeRows: true, recognise: isJSONLines, read: byLine((*reader).jsonLine)},
 	{name: "graphml", write: writer.graphML, reserved: notInXML, recognise: isOwnGraphML, read: (*reader).readGraphML},
 	{name: "json", write: writer.json, recognise: file.IsJSON, read: (*reader).readJSON},
 	{name: "geojson", write: writer.geoJSON, needsPoints: true},

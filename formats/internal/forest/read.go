@@ -2,17 +2,13 @@ package forest
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/dustin/go-humanize/english"
-
 	"github.com/cfpstream/cfpstream/cfp"
 	"github.com/cfpstream/cfpstream/formats/internal/file"
 	"github.com/cfpstream/cfpstream/formats/internal/list"
-	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 	"github.com/cfpstream/cfpstream/stream"
 )
@@ -25,19 +21,6 @@ func Read(ctx context.Context, source file.File, lease *stream.Lease) (cfp.Claim
 	return r.claim, err
 }
 
-// ReadBuilt is Read for what has been built, beside an input with these options. It also says what it has read.
-func ReadBuilt(ctx context.Context, source file.File, input shard.Options, lease *stream.Lease) (built cfp.Existing, note string, err error) {
-	r := &reader{built: &shard.Options{From: input.From, To: input.To}}
-	if err := r.read(ctx, source, lease); err != nil {
-		return built, "", err
-	}
-	note = fmt.Sprintf("%s: %s: %s", r.Name, r.how, english.Plural(len(r.claim.Forest), "built edge", ""))
-	if len(r.claim.Opened) > 0 {
-		note += " and " + english.Plural(len(r.claim.Opened), "opening", "")
-	}
-	return cfp.Existing{Edges: r.claim.Forest, Opened: r.claim.Opened}, note, nil
-}
-
 func (r *reader) read(ctx context.Context, source file.File, lease *stream.Lease) (err error) {
 	// A forest's first name may start like any other kind of file.
 	source.Accept = func(t *text.Reader) bool {
@@ -47,22 +30,25 @@ func (r *reader) read(ctx context.Context, source file.File, lease *stream.Lease
 		return err
 	}
 	f := formats[max(0, slices.IndexFunc(formats, func(f format) bool { return f.recognise != nil && f.recognise(r.Text) }))]
-	r.how = "a forest as " + f.name
+	r.how, r.isOwn, r.isLabelled = "a forest as "+f.name, true, !f.likeRows
 	return f.read(r)
 }
 
 // A reader is what a format reads with: the file's text, and the claim so far.
 type reader struct {
 	*list.List
-	built *shard.Options // the input's, if the edges are built ones, whose costs do not matter
-	how   string         // it has been read
 	claim cfp.Claim
+
+	isBuilt    bool   // the edges have been built, so their costs do not matter
+	how        string // the text has been read
+	isOwn      bool   // it has the shape of one of our formats,
+	isLabelled bool   // and one that the rows of an input cannot have
 }
 
 // add takes an edge whose cost is empty if it is not stated.
 func (r *reader) add(line int64, u, v, cost string) error {
 	value := math.NaN()
-	if cost != "" && r.built == nil {
+	if cost != "" && !r.isBuilt {
 		var err error
 		if value, err = text.ParseFloat(cost); err != nil {
 			return r.ErrorAt(line, "cost %s %v", text.Quote(cost), err)

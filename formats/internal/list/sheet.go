@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/table"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
@@ -190,6 +191,40 @@ func (s Sheet) eachRow(wanted []int, required int, handle func(r table.Row, fiel
 	}
 	if count == 0 {
 		return s.ErrorAt(s.Heading.Line, "the file lists nothing below its heading")
+	}
+	return nil
+}
+
+// EdgeSheet returns the list as a table of edges, whose header is found without a graph.
+func (l *List) EdgeSheet() (Sheet, error) {
+	rows, err := l.begin(text.IsComment)
+	if err != nil {
+		return Sheet{}, err
+	}
+	s := Sheet{List: l, rows: rows}
+	if at := table.FindHeader(rows, l.Delimiter, shard.Options{}); at >= 0 {
+		s.Heading, s.rows = rows[at], rows[at+1:]
+	}
+	return s, nil
+}
+
+// EachEdge calls handle for the rows "u v [cost]", of which there may be none.
+func (s Sheet) EachEdge(handle func(line int64, u, v, cost string) error) error {
+	if len(s.rows) == 0 {
+		return nil
+	}
+	from, to := s.ends()
+	cost := append(table.FindCosts(s.Heading.Fields, s.columns().Others(from, to)), s.next(from, to))[0]
+	return s.eachRow([]int{from, to, cost}, 2, func(r table.Row, fields []string) error {
+		return handle(r.Line, fields[0], fields[1], fields[2])
+	})
+}
+
+// CheckEnds fails if the ends of the edges are a guess among the columns of a header.
+func (s Sheet) CheckEnds() error {
+	_, _, named := table.FindEnds(s.Heading.Fields)
+	if _, _, stem := table.FindTwins(s.Heading.Fields); len(s.Heading.Fields) > 2 && !named && stem == "" {
+		return s.ErrorAt(s.Heading.Line, `it is not clear which columns hold the ends of an edge; call them "from" and "to"`)
 	}
 	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cfpstream/cfpstream/formats/internal/shard"
 	"github.com/cfpstream/cfpstream/formats/internal/text"
 )
 
@@ -30,13 +29,6 @@ func (c *Columns) Label(i int) string {
 		return text.Quote(name)
 	}
 	return "column " + strconv.Itoa(i+1)
-}
-
-// ChosenEnds returns the columns that the options name as ends, if the table has both.
-func (c *Columns) ChosenEnds(o shard.Options) (from, to int, ok bool) {
-	from, errFrom := c.choose("", o.From)
-	to, errTo := c.choose("", o.To)
-	return from, to, o.From != "" && o.To != "" && errFrom == nil && errTo == nil
 }
 
 // choose returns the column that an option names, by name or by number from 1.
