@@ -20,6 +20,9 @@ type Existing struct {
 
 // among returns the indices of the existing edges among those of a forest. Loops do not count.
 func (x Existing) among(forest []stream.Edge, names *stream.Names, lease *mem.Lease) (indices []int) {
+	if len(x.Edges) == 0 {
+		return nil
+	}
 	ends := func(u, v uint32) uint64 { return uint64(min(u, v))<<32 | uint64(max(u, v)) }
 	built := mem.Make[uint64](lease, len(x.Edges))
 	defer mem.Free(lease, built)

@@ -42,9 +42,11 @@ func (o Options) estimateFor(ctx context.Context, problem Problem, names *stream
 		if problem.kind == spanningKind {
 			problem.names = g.Nodes
 		}
-		bytes := o.store(ctx).Solving(g, problem.names, problem.hasPrizes)
+		var bytes map[string]int64
 		if problem.kind == spanningKind && o.Model == ModelStream {
 			bytes = g.OnePass(routine.MST, spanning.BytesPerNode)
+		} else {
+			bytes = o.store(ctx).Solving(g, problem.names, problem.hasPrizes)
 		}
 		if o.ListNodes {
 			bytes[routine.Forest] = bytesPerListedNode * int64(problem.names)

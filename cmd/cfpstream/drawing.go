@@ -33,11 +33,11 @@ func (j *solveJob) points(ctx context.Context, r *cfp.Result) (map[string]format
 	return formats.ReadCoordinates(budget.With(ctx, j.memory.lease), j.coordinates, isWanted)
 }
 
-// terminalsOf returns the nodes of a forest that the problem wants connected.
-func terminalsOf(r *cfp.Result) map[string]bool {
+// terminalsOf returns the nodes of a forest that the problem wants connected, as far as a map can show them.
+func terminalsOf(r *cfp.Result, points map[string]formats.Point) map[string]bool {
 	terminals := map[string]bool{}
 	for _, n := range r.ForestNodes {
-		if n.Role != cfp.RoleSteiner && n.Role != cfp.RoleFacility {
+		if _, placed := points[n.Node]; placed && n.Role != cfp.RoleSteiner && n.Role != cfp.RoleFacility {
 			terminals[n.Node] = true
 		}
 	}

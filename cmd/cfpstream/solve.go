@@ -246,7 +246,7 @@ func (j *solveJob) run(ctx context.Context, a *app) error {
 		output{j.nodesOutput, func(w io.Writer) error { return formats.WriteNodes(w, result) }},
 		output{j.profilePath, func(w io.Writer) error {
 			return page.Write(w, page.Run{
-				Result: result, Facts: j.summary(result), Warnings: warnings, Points: points, Terminals: terminalsOf(result), Reused: result.Reused,
+				Result: result, Facts: j.summary(result), Warnings: warnings, Points: points, Terminals: terminalsOf(result, points), Reused: result.Reused,
 				Resident: samples, PeakResident: peakResident(), Ceiling: j.memory.ceiling,
 			})
 		}},

@@ -3,7 +3,6 @@ package store
 import (
 	"maps"
 
-	"github.com/cfpstream/cfpstream/cfp/internal/demand"
 	"github.com/cfpstream/cfpstream/internal/graph"
 	"github.com/cfpstream/cfpstream/internal/option"
 	"github.com/cfpstream/cfpstream/internal/routine"
@@ -32,9 +31,9 @@ func (g Graph) OnePass(of string, bytesPerNode int64) map[string]int64 {
 // Solving estimates a run in a few passes, which is what a user will want, for a problem that lists so many names.
 func (o Options) Solving(g Graph, listed int, hasPrizes bool) map[string]int64 {
 	p := Plan{Options: o, all: int64(g.Nodes), region: int64(g.Nodes)}
-	problem := p.Needs.Sketch.Terminal * int64(listed)
+	problem := p.problemBytes(listed, 0)
 	if hasPrizes {
-		problem += demand.BytesPerPrize * int64(listed)
+		problem = p.problemBytes(listed, listed)
 	}
 	state := (p.Needs.Sketch.Of(1, option.LeastSketch) + 4) * p.all
 	switch whole := max(buildingSize.Of(p.all, g.Edges), p.Needs.Whole.Of(p.all, g.Edges)); {

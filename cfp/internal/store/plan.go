@@ -64,7 +64,7 @@ func (b *Base) Plan(d *demand.Demand, r *region.Region) Plan {
 	if p.fixed += b.beside; b.View != nil {
 		p.fixed += b.View.Bytes()
 	}
-	p.fixed += p.Needs.Sketch.Terminal*int64(len(d.Terminals)) + demand.BytesPerPrize*int64(len(d.Prizes))
+	p.fixed += p.problemBytes(len(d.Terminals), len(d.Prizes))
 	if p.base = 4 * int64(min(len(b.index), b.Nodes+1)); !b.Whole || r.Renumbers() || b.View != nil && !b.LastUse {
 		p.base += b.bytes()
 	}
@@ -77,6 +77,10 @@ func (b *Base) Plan(d *demand.Demand, r *region.Region) Plan {
 		return p.forAllNodes()
 	}
 	return p
+}
+
+func (o Options) problemBytes(terminals, prizes int) int64 {
+	return o.Needs.Sketch.Terminal*int64(terminals) + demand.BytesPerPrize*int64(prizes)
 }
 
 func (p Plan) forAllNodes() Plan {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/cfpstream/cfpstream/formats/internal/file"
@@ -59,12 +58,7 @@ func (h *headWriter) Add(u, v string, cost float64) error {
 	return nil
 }
 
-func (h *headWriter) AddInts(edges []stream.IntEdge) (err error) {
-	for i := 0; i < len(edges) && err == nil; i++ {
-		err = h.Add(strconv.FormatUint(edges[i].U, 10), strconv.FormatUint(edges[i].V, 10), edges[i].Cost)
-	}
-	return err
-}
+func (h *headWriter) AddInts(edges []stream.IntEdge) error { return shard.AddByName(h, edges) }
 
 func (h *headWriter) AddNode(string) error {
 	const mostNodes = 100_000 // GraphML lists all nodes before its first edge

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/dustin/go-humanize/english"
@@ -85,12 +84,7 @@ func (c *collector) Add(u, v string, _ float64) error {
 	return c.list.Hold(list.BytesPerRow + len(u) + len(v))
 }
 
-func (c *collector) AddInts(edges []stream.IntEdge) (err error) {
-	for i := 0; i < len(edges) && err == nil; i++ {
-		err = c.Add(strconv.FormatUint(edges[i].U, 10), strconv.FormatUint(edges[i].V, 10), 0)
-	}
-	return err
-}
+func (c *collector) AddInts(edges []stream.IntEdge) error { return shard.AddByName(c, edges) }
 
 func (*collector) AddNode(string) error { return nil }
 func (*collector) Flush() error         { return nil }

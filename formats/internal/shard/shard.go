@@ -28,6 +28,14 @@ type Writer interface {
 	Flush() error
 }
 
+// AddByName is a [Writer]'s AddInts for one that has no faster way than its Add.
+func AddByName(w Writer, edges []stream.IntEdge) (err error) {
+	for i := 0; i < len(edges) && err == nil; i++ {
+		err = w.Add(strconv.FormatUint(edges[i].U, 10), strconv.FormatUint(edges[i].V, 10), edges[i].Cost)
+	}
+	return err
+}
+
 // A Shard is one file on its way to its writers. A format reads the text, adds the edges,
 // and fills in the content.
 type Shard struct {
